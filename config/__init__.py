@@ -1,0 +1,1 @@
+"""Example configurations, and a study file for each engine."""

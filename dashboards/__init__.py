@@ -1,0 +1,1 @@
+"""The browser app and the reports. They only read published results."""

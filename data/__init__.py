@@ -1,0 +1,1 @@
+"""The sample utility, which is invented."""

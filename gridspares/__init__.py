@@ -1,0 +1,1 @@
+"""How many spare power transformers to hold."""

@@ -1,0 +1,1 @@
+"""The sizing methods. They are pure: typed inputs in, tables out."""

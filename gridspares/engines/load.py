@@ -1,0 +1,43 @@
+"""Load curves: loads from highest to lowest, evenly spaced over the year, joined by straight lines."""
+
+from itertools import pairwise
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import AfterValidator
+
+from gridspares.units import FloatArray
+from gridspares.validation import NonNegative
+
+
+def _descending(curve: tuple[float, ...]) -> tuple[float, ...]:
+    if not curve or any(later > earlier for earlier, later in pairwise(curve)):
+        raise ValueError("should list loads from the highest to the lowest")
+    return curve if len(curve) > 1 else curve * 2
+
+
+def _peaks_at_one(curve: tuple[float, ...]) -> tuple[float, ...]:
+    if curve[0] > 1:
+        raise ValueError("should be shares of the peak, none above 1")
+    return curve
+
+
+LoadCurve = Annotated[tuple[NonNegative, ...], AfterValidator(_descending)]
+LoadShape = Annotated[LoadCurve, AfterValidator(_peaks_at_one)]
+"""A load curve in shares of the peak."""
+
+
+def mean_load(curve: ArrayLike) -> FloatArray:
+    """The year's mean, of one curve or of each along the last axis. Of a shape, that is the load factor."""
+    loads = np.asarray(curve, dtype=float)
+    return (loads[..., :-1] + loads[..., 1:]).mean(axis=-1) / 2
+
+
+def unserved_power(curve: ArrayLike, capacity: ArrayLike) -> FloatArray:
+    """The year's mean of max(load − capacity, 0). The curve is the last axis; the others broadcast."""
+    excess = np.asarray(curve, dtype=float) - np.asarray(capacity, dtype=float)[..., None]
+    high, low = excess[..., :-1], excess[..., 1:]
+    crosses = (high > 0) & (low < 0)
+    triangle = high * high / np.where(crosses, high - low, 1.0)
+    return np.where(crosses, triangle, np.maximum(high + low, 0.0)).mean(axis=-1) / 2

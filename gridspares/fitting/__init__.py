@@ -1,0 +1,1 @@
+"""Failure rates, life laws and load curves from history. Pure: tables in, tables out."""

@@ -1,0 +1,9 @@
+"""Limits on input, well above real use. Past one, the answer is a quick refusal instead of a hang."""
+
+MAX_FILE_BYTES = 4 * 2**30
+MAX_UNPACKED_WORKBOOK_BYTES = 2 * 2**30
+MAX_COLUMNS = 2_000
+MAX_CELL_CHARACTERS = 100_000
+MAX_YEARS = 100
+MAX_SPARES = 10_000
+MAX_SIMULATION_RUNS = 10_000_000

@@ -1,0 +1,1 @@
+"""Reads files and databases as utilities keep them, into typed rows."""

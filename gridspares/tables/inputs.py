@@ -1,0 +1,118 @@
+"""The input tables, as sources give them and as cleaning leaves them.
+
+In a source's table, a column that is not nullable must be there and must have a value in every row.
+"""
+
+from dataclasses import replace
+
+from gridspares.tables.declaration import Column, Invariant, Table, quantity
+
+ASSETS = Table(
+    "assets",
+    "The register: one row a transformer, in service, spare, on order or retired.",
+    (
+        Column("asset_id", "text", "The unit's identifier."),
+        Column("in_service_date", "date", "When it entered service; spares need none.", nullable=True),
+        Column("region", "text", "The region whose spares cover it.", nullable=True),
+        Column("station_id", "text", "The station where it stands.", nullable=True),
+        Column("pool", "text", "The set of units in its region that can share a spare.", nullable=True),
+        Column("owner", "text", "The company that owns it.", nullable=True),
+        Column(
+            "status",
+            "text",
+            "What the unit is doing.",
+            nullable=True,
+            choices=("in_service", "spare", "on_order", "retired"),
+        ),
+        Column("retired_date", "date", "When it left service for good.", nullable=True),
+        Column("retirement_reason", "text", "Why it left.", nullable=True, choices=("failure", "planned")),
+        Column("rating_mva", "number", "Nameplate rating.", "MVA", nullable=True, positive=True),
+        Column("hv_kv", "number", "High-side voltage.", "kV", nullable=True, positive=True),
+        Column("lv_kv", "number", "Low-side voltage.", "kV", nullable=True, positive=True),
+        Column("effective_age_years", "number", "Age by condition tests.", "years", True, 0, 200),
+        Column("due_date", "date", "When a unit on order is to arrive.", nullable=True),
+    ),
+)
+
+STATIONS = Table(
+    "stations",
+    "One row a station.",
+    (
+        Column("station_id", "text", "The station's identifier."),
+        quantity("peak_load_mw", "Peak load.", "MW", nullable=True),
+        quantity("transfer_mw", "Load that neighbouring stations can take over.", "MW", nullable=True),
+        quantity("interruption_cost_per_mwh", "Its own cost of unserved energy.", "money/MWh", nullable=True),
+        Column("layout", "text", "Its switchgear layout, for the substation engine.", nullable=True),
+    ),
+)
+
+OUTAGES = Table(
+    "outages",
+    "One row a record of a unit being out of service.",
+    (
+        Column("asset_id", "text", "The unit that was out."),
+        Column("started_at", "timestamp", "When the outage began.", "UTC"),
+        Column("ended_at", "timestamp", "When it ended; empty while still out.", "UTC", nullable=True),
+        Column("outage_id", "text", "The source's own reference; it may repeat.", nullable=True),
+        Column(
+            "kind", "text", "Only forced outages are failures.", nullable=True, choices=("forced", "planned")
+        ),
+        Column(
+            "severity", "text", "A major failure needs a spare.", nullable=True, choices=("major", "minor")
+        ),
+        Column("component", "text", "The part that failed.", nullable=True),
+        Column("cause", "text", "The cause, as recorded.", nullable=True),
+    ),
+)
+
+LOADS = Table(
+    "loads",
+    "Metered load of a station or a region, from which load curves are derived.",
+    (
+        Column("time", "timestamp", "When the load was metered.", "UTC"),
+        Column("load_mw", "number", "The load; negative while exporting.", "MW"),
+        Column("station_id", "text", "The station metered.", nullable=True),
+        Column("region", "text", "The region metered, where no station is named.", nullable=True),
+    ),
+)
+
+INPUTS = {table.name: table for table in (ASSETS, STATIONS, OUTAGES, LOADS)}
+
+MUST_BE_PRESENT = {"assets": ("in_service_date",)}
+"""Columns that a source must have although single cells may be empty."""
+
+_ASSUMED = Column("assumed", "text", "The columns that were filled in, joined by commas.", nullable=True)
+
+
+def _cleaned(table: Table, filled: set[str], added: tuple[Column, ...], *invariants: Invariant) -> Table:
+    columns = tuple(replace(c, nullable=False) if c.name in filled else c for c in table.columns)
+    return replace(table, columns=(*columns, *added, _ASSUMED), invariants=invariants)
+
+
+CLEAN_ASSETS = _cleaned(
+    ASSETS,
+    {"region", "pool", "status", "rating_mva"},
+    (Column("voltage_class", "text", "Its nominal voltages."),),
+    Invariant("asset_id is unique", lambda rows: ~rows["asset_id"].duplicated()),
+    Invariant(
+        "a unit in service has a date and a station",
+        lambda rows: (
+            (rows["status"] != "in_service") | rows[["in_service_date", "station_id"]].notna().all(axis=1)
+        ),
+    ),
+)
+CLEAN_STATIONS = _cleaned(
+    STATIONS,
+    {"peak_load_mw", "transfer_mw"},
+    (Column("region", "text", "The region of its units; null if it has none.", nullable=True),),
+    Invariant("station_id is unique", lambda rows: ~rows["station_id"].duplicated()),
+)
+CLEAN_OUTAGES = _cleaned(
+    OUTAGES,
+    {"kind"},
+    (Column("region", "text", "The unit's region."), Column("pool", "text", "The unit's pool.")),
+    Invariant("an outage ends after it starts", lambda rows: ~(rows["ended_at"] < rows["started_at"])),
+    Invariant(
+        "a forced outage has a severity", lambda rows: (rows["kind"] != "forced") | rows["severity"].notna()
+    ),
+)

@@ -1,0 +1,1 @@
+"""Prefect tasks: one module a stage, each a thin call into the library."""
