@@ -1,0 +1,1 @@
+"""The Markov chains of the `sharing` and `mobile` engines, and their two solvers."""

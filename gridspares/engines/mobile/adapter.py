@@ -1,0 +1,78 @@
+"""The `mobile` engine on a pool."""
+
+import numpy as np
+
+from gridspares.engines.markov.grid import ChainTooLargeError
+from gridspares.engines.markov.supply import ChainAssumptions, Supply
+from gridspares.engines.mobile.benefit import MobileUnit
+from gridspares.engines.mobile.chains import System
+from gridspares.engines.mobile.solve import Stations, appraise
+from gridspares.engines.outage import NO_UNITS, load_between, station_of_units, warning_rows
+from gridspares.engines.pool import Pool
+from gridspares.tables.declaration import Tables, stack
+from gridspares.validation import NonNegative
+
+MAX_RUN_STATES = 1_000
+
+
+class MobileAssumptions(ChainAssumptions):
+    mobile_rating_mw: NonNegative = 20
+    """The most load that a mobile substation carries. The default is Hydro One's."""
+    mobile_cost: NonNegative = 4_000_000
+    """The price of a mobile substation. The default is Hydro One's, for 20 MW."""
+    mobile_deploy_days: NonNegative = 2
+    """The time to move and connect a mobile substation."""
+    mobile_max_days: NonNegative | None = None
+    """The longest that a mobile substation may serve one outage. Default: no limit."""
+    emergency_unit_days: NonNegative = 50
+    """In `mobile`, the time to get a transformer from elsewhere when no spare is on the shelf."""
+
+
+def size_pool(pool: Pool, settings: MobileAssumptions) -> Tables:
+    if pool.units.empty:
+        return warning_rows("mobile", NO_UNITS)
+    mobile = MobileUnit(
+        settings.mobile_deploy_days,
+        settings.mobile_max_days,
+        settings.emergency_unit_days,
+        settings.mobile_cost * settings.carrying_rate,
+    )
+    sizes = np.bincount(station_of_units(pool), minlength=len(pool.stations))
+    transfer = pool.stations["transfer_mw"].to_numpy(float)
+    (loads,) = load_between(
+        pool, settings, np.arange(len(sizes)), transfer, transfer + settings.mobile_rating_mw
+    )
+    costs = loads * pool.interruption_costs(settings)
+    kinds = [
+        Stations(size, int(these.sum()), float(loads[these].sum()), float(costs[these].sum()))
+        for size in (1, 2)
+        if (these := sizes == size).any()
+    ]
+    try:
+        tables = appraise(_system(pool, settings), settings.chain, mobile, kinds, MAX_RUN_STATES)
+    except ChainTooLargeError as error:
+        return warning_rows("mobile", {"chain_too_large": str(error)})
+    if larger := int((sizes > 2).sum()):
+        message = (
+            f"No benefit is counted at stations with three or more units ({larger} of {len(sizes)}), "
+            "though their units draw on the spares."
+        )
+        return stack([tables, warning_rows("mobile", {"large_stations_left_out": message})])
+    return tables
+
+
+def _system(pool: Pool, settings: MobileAssumptions) -> System:
+    fitted = pool.reliability
+    supply = Supply(
+        len(pool.units),
+        fitted.major_rate_per_year,
+        settings.lead_time_years,
+        settings.install_days,
+        settings.install_crews,
+    )
+    # A unit on hand or on order that an empty position is waiting for is not a spare.
+    spares = max(len(pool.spares) - int(pool.units["out_days"].notna().sum()), 0)
+    if fitted.minor_repair_hours > 0:
+        return System(supply, spares, fitted.minor_rate_per_year, fitted.minor_repair_hours)
+    # Outages of no length are the same as none.
+    return System(supply, spares, minor_rate=0.0, minor_repair_hours=1.0)

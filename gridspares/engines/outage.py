@@ -1,0 +1,78 @@
+"""What one unit's outage costs in a run: the load that goes unserved, and its price."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gridspares.engines.assumptions import Assumptions
+from gridspares.engines.load import unserved_power
+from gridspares.engines.pool import Pool
+from gridspares.tables.declaration import WARNINGS
+from gridspares.units import FloatArray, IntArray
+
+HOURS_PER_DAY = 24.0
+
+
+def station_of_units(pool: Pool) -> IntArray:
+    """Each unit's row in `pool.stations`."""
+    return pd.Index(pool.stations["station_id"]).get_indexer(pool.units["station_id"]).astype(np.int64)
+
+
+def load_between(
+    pool: Pool,
+    settings: Assumptions,
+    station: IntArray,
+    low_mw: FloatArray,
+    high_mw: FloatArray,
+    years: int = 1,
+) -> FloatArray:
+    """The mean load between two capacities at each given station, as [year, entry of `station`]."""
+    growth = (1 + settings.load_growth) ** np.arange(years)
+    peaks = growth[:, None] * pool.stations["peak_load_mw"].to_numpy(float)[station]
+    curves = pool.load_curves(settings)
+    entries: dict[tuple[float, ...], list[int]] = {}
+    for entry, row in enumerate(station.tolist()):
+        entries.setdefault(curves[row], []).append(entry)
+    load = np.zeros(peaks.shape)
+    for curve, same in entries.items():
+        loads = peaks[:, same, None] * np.asarray(curve)
+        load[:, same] = unserved_power(loads, low_mw[same]) - unserved_power(loads, high_mw[same])
+    return np.maximum(load, 0.0)
+
+
+def load_at_risk(pool: Pool, settings: Assumptions, years: int = 1) -> FloatArray:
+    """The mean MW that each unit's station cannot carry without it, as [year, unit].
+
+    A shortfall that the station has with every unit in is left out.
+    """
+    station = station_of_units(pool)
+    own = pool.units["rating_mva"].to_numpy(float) * settings.power_factor
+    total = np.bincount(station, own)[station]
+    transfer = pool.stations["transfer_mw"].to_numpy(float)[station]
+    return load_between(pool, settings, station, total - own + transfer, total + transfer, years)
+
+
+def cost_per_mw(
+    days: float, interruption_cost: ArrayLike, emergency_days: float | None, emergency_cost: float | None
+) -> FloatArray:
+    """The cost of 1 MW unserved for `days`: at the interruption cost until emergency supply takes over."""
+    dark = days if emergency_days is None else min(days, emergency_days)
+    return HOURS_PER_DAY * (dark * np.asarray(interruption_cost) + (days - dark) * (emergency_cost or 0.0))
+
+
+def check_given_together(emergency_days: float | None, emergency_cost: float | None) -> None:
+    if (emergency_days is None) != (emergency_cost is None):
+        raise ValueError('give both "emergency_days" and "emergency_cost_per_mwh", or neither')
+
+
+def warning_rows(engine: str, messages: dict[str, str]) -> dict[str, pd.DataFrame]:
+    """The `warnings` table for some messages by code; nothing if there are none."""
+    rows = [{"origin": engine, "code": code, "message": message} for code, message in messages.items()]
+    return {WARNINGS.name: WARNINGS.frame(rows)} if rows else {}
+
+
+NO_UNITS = {"no_units": "The pool has no units in service, so there is nothing to size."}
+NO_LOAD_AT_RISK = {
+    "no_load_at_risk": "Every station can carry its load with any one unit out. This method prices units one "
+    "at a time, so it finds no saving in a spare; the fleet planner counts outages that overlap."
+}
