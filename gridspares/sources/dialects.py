@@ -1,0 +1,122 @@
+"""How each kind of database is opened: read-only, on one snapshot, and with a time limit of its own."""
+
+import math
+import sqlite3
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
+from sqlalchemy.exc import ArgumentError
+
+from gridspares.errors import GridsparesError
+from gridspares.sources.source import Source
+
+MYSQL = ("mysql", "mariadb")
+TESTED = ("postgresql", "sqlite", *MYSQL)
+
+_OUR_DRIVERS = {
+    "postgres": "postgresql+psycopg",
+    "postgresql": "postgresql+psycopg",
+    "mysql": "mysql+pymysql",
+    "mariadb": "mariadb+pymysql",
+}
+_SNAPSHOT_LEVELS = {"postgresql": "REPEATABLE READ"} | dict.fromkeys(MYSQL, "REPEATABLE READ")
+_MYSQL_TIMESTAMP = 7
+
+
+def open_engine(secret: str, source: Source, folder: Path) -> Engine:
+    url = _parse(secret)
+    connect_seconds = math.ceil(source.connect_timeout_seconds)
+    arguments: dict[str, Any] = {}
+    if url.get_backend_name() == "sqlite":
+        return _sqlite_engine(url, folder, source)
+    if url.drivername.startswith("postgresql+psycopg"):
+        arguments = {
+            "connect_timeout": connect_seconds,
+            "keepalives_idle": 60,
+            "application_name": "gridspares",
+        }
+        arguments["client_encoding"] = "utf8"
+    elif url.get_backend_name() in MYSQL and url.get_driver_name() in ("pymysql", "mysqldb"):
+        patience = connect_seconds + math.ceil(source.query_timeout_seconds)
+        arguments = {"connect_timeout": connect_seconds, "read_timeout": patience, "write_timeout": patience}
+    unset = {name: value for name, value in arguments.items() if name not in url.query}
+    level = _SNAPSHOT_LEVELS.get(url.get_backend_name())
+    return create_engine(url, poolclass=NullPool, connect_args=unset, isolation_level=level)
+
+
+def begin_snapshot(connection: Connection) -> None:
+    """Every later statement sees the database as it is now, and none can change it."""
+    dialect = connection.dialect
+    if dialect.name == "postgresql":
+        connection.exec_driver_sql("set transaction read only")
+        connection.exec_driver_sql("set local datestyle = 'ISO'")
+        if dialect.driver == "psycopg":
+            from psycopg.types.string import TextLoader
+
+            # As text, a date that Python cannot hold, such as 'infinity', spoils one cell and not the read.
+            for kind in ("date", "time", "timestamp", "timestamptz", "interval"):
+                _driver(connection).adapters.register_loader(kind, TextLoader)
+    elif dialect.name in MYSQL:
+        connection.exec_driver_sql("set time_zone = '+00:00', sql_select_limit = 18446744073709551615")
+        connection.exec_driver_sql("start transaction with consistent snapshot, read only")
+    elif dialect.name == "sqlite":
+        connection.exec_driver_sql("pragma query_only = on")
+        connection.exec_driver_sql("begin")
+    elif dialect.name == "oracle":
+        connection.exec_driver_sql("set transaction read only")
+
+
+def prepare_for(connection: Connection, source: Source) -> None:
+    """The server's own time limit frees it of a query that we have given up on."""
+    name, seconds = connection.dialect.name, source.query_timeout_seconds
+    if name == "postgresql":
+        connection.exec_driver_sql(f"set local statement_timeout = {math.ceil(1000 * seconds)}")
+        zone = source.timezone.replace("'", "''")
+        connection.exec_driver_sql(f"set local time zone '{zone}'")
+    elif name in MYSQL:
+        if getattr(connection.dialect, "is_mariadb", False):
+            connection.exec_driver_sql(f"set max_statement_time = {seconds:f}")
+        else:
+            connection.exec_driver_sql(f"set max_execution_time = {math.ceil(1000 * seconds)}")
+    elif name == "sqlite":
+        deadline = time.monotonic() + seconds
+        _driver(connection).set_progress_handler(lambda: time.monotonic() > deadline, 100_000)
+
+
+def columns_in_utc(connection: Connection, description: Sequence[Sequence[Any]]) -> list[int]:
+    """MySQL gives a TIMESTAMP in the session's zone, which is UTC here, without saying so."""
+    if connection.dialect.name not in MYSQL:
+        return []
+    return [position for position, column in enumerate(description) if column[1] == _MYSQL_TIMESTAMP]
+
+
+def _driver(connection: Connection) -> Any:
+    return connection.connection.driver_connection
+
+
+def _parse(secret: str) -> URL:
+    try:
+        url = make_url(secret.strip())
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or "@" in (url.host or ""):
+        raise GridsparesError(
+            'url is not a database URL. Write it as "postgresql://USER:PASSWORD@HOST:5432/DATABASE", '
+            "with %40 for an @ in the password."
+        )
+    return url.set(drivername=_OUR_DRIVERS.get(url.drivername, url.drivername))
+
+
+def _sqlite_engine(url: URL, folder: Path, source: Source) -> Engine:
+    path = (folder / (url.database or "").removeprefix("file:")).resolve()
+    if not path.is_file():
+        raise GridsparesError(f"the SQLite file {path} does not exist. Check url.")
+
+    def connect() -> sqlite3.Connection:
+        wait = min(source.connect_timeout_seconds, source.query_timeout_seconds / 2)
+        return sqlite3.connect(f"{path.as_uri()}?mode=ro", timeout=wait, uri=True, isolation_level=None)
+
+    return create_engine("sqlite://", creator=connect, poolclass=NullPool)

@@ -1,0 +1,94 @@
+"""Matches a table's declared columns to a source's headings."""
+
+import re
+from dataclasses import dataclass
+
+from gridspares.errors import GridsparesError
+from gridspares.sources.grid import Grid, Log, quoted
+from gridspares.sources.source import Source
+from gridspares.sources.spelling import key, tidy
+from gridspares.tables.declaration import Table
+from gridspares.tables.inputs import MUST_BE_PRESENT
+from gridspares.validation import nearest
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The headings to look for, as keys: they show which row is the header, and which sheet the table."""
+
+    table: str = ""
+    keys: frozenset[str] = frozenset()
+    required: frozenset[str] = frozenset()
+
+
+def required_columns(table: Table) -> list[str]:
+    return [c.name for c in table.columns if not c.nullable or c.name in MUST_BE_PRESENT.get(table.name, ())]
+
+
+def wanted_by(table: Table, source: Source) -> Wanted:
+    def keys(names: list[str]) -> frozenset[str]:
+        return frozenset(key(heading) for name in names for heading in _asked(name, source))
+
+    return Wanted(table.name, keys(table.names), keys([*required_columns(table), *source.columns]))
+
+
+def refuse_unknown_columns(table: Table, source: Source, log: Log) -> None:
+    for setting in ("columns", "values", "units"):
+        for name in getattr(source, setting):
+            if name not in table.names:
+                raise GridsparesError(
+                    f'{log.block}, {setting}: {table.name} has no column "{name}". '
+                    f"{nearest(name, table.names)} Its own names go on the left of each =."
+                )
+
+
+def match_headings(table: Table, source: Source, grid: Grid, log: Log) -> dict[str, tuple[str, ...]]:
+    """The heading, or headings, of each declared column that the source has."""
+    found = {}
+    for name in table.names:
+        headings = {asked: _find(asked, name, source, grid, log) for asked in _asked(name, source)}
+        lacking = [asked for asked, heading in headings.items() if heading is None]
+        if not lacking:
+            found[name] = tuple(filter(None, headings.values()))
+        elif name in source.columns:
+            raise GridsparesError(
+                f'{grid.name} has no column "{lacking[0]}", which {log.block} gives for {name}. '
+                f"{nearest(lacking[0], grid.headings)} Its columns are {quoted(grid.headings)}."
+            )
+    if missing := [name for name in required_columns(table) if name not in found]:
+        pairs = ", ".join(f'{name} = "..."' for name in missing)
+        raise GridsparesError(
+            f"{grid.name} has no column {' or '.join(missing)}. Its columns are {quoted(grid.headings)}. "
+            + log.remedy(f"columns = {{ {pairs} }}")
+            + ("" if source.url else " `gridspares inspect FILE` suggests them.")
+        )
+    return found
+
+
+def _asked(name: str, source: Source) -> tuple[str, ...]:
+    asked = source.columns.get(name, name)
+    return (asked,) if isinstance(asked, str) else asked
+
+
+def _find(asked: str, name: str, source: Source, grid: Grid, log: Log) -> str | None:
+    exact = tidy(asked)
+    if name in source.columns and exact in grid.headings and f"{exact} #2" not in grid.headings:
+        return exact
+    alike = [heading for heading in grid.headings if key(re.sub(r" #\d+$", "", heading)) == key(asked)]
+    if not alike:
+        # "Rating" over "MVA" in a units row, or a remark in brackets, as in "In service date (dd/mm/yyyy)".
+        alike = [
+            heading
+            for heading in grid.headings
+            if key(asked)
+            in (key(heading + grid.units.get(heading, "")), key(re.sub(r"[(\[].*", "", heading)))
+        ]
+    if re.fullmatch(r".* #1", exact) and exact[:-3] in grid.headings:
+        return exact[:-3]
+    if any(not grid.cells[heading].equals(grid.cells[alike[0]]) for heading in alike[1:]):
+        choices = [f"{h} #1" if f"{h} #2" in alike else h for h in alike]
+        raise GridsparesError(
+            f"{grid.name}: more than one column could be {name}: {quoted(choices)}. "
+            + log.remedy(f'columns = {{ {name} = "{choices[-1]}" }}, or the other,')
+        )
+    return alike[0] if alike else None

@@ -1,0 +1,135 @@
+"""One `[sources.NAME]` block of the configuration."""
+
+import codecs
+import re
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, SecretStr, field_validator, model_validator
+
+from gridspares.sources.passwords import without_passwords
+from gridspares.validation import Count, Model, Positive, PositiveCount
+
+Name = Annotated[str, Field(min_length=1)]
+Names = Name | Annotated[tuple[Name, ...], Field(min_length=1)]
+
+_FILE_KEYS = ("sheet", "header_row", "encoding", "delimiter")
+
+
+class FileOptions(Model):
+    """How a file is opened. Each setting is detected when it is left out."""
+
+    sheet: Names | None = None
+    """The workbook's sheet, or a list of sheets to join. By default, the one that has the columns."""
+    header_row: PositiveCount | None = None
+    """The row that holds the column headings, counting from 1. By default it is found."""
+    encoding: str | None = None
+    """A text file's encoding, such as "cp1250". By default its byte-order mark, UTF-8 or Windows-1252."""
+    delimiter: Annotated[str, Field(pattern=r"^[\t !#-~]$")] | None = None
+    """The character between the cells of a text file. By default a comma, semicolon, tab or pipe is found."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is not None:
+            try:
+                " ".encode(codecs.lookup(name).name)
+            except (LookupError, ValueError):
+                raise ValueError(f'"{name}" is no encoding; try "utf-8", "cp1252" or "cp1250"') from None
+        return name
+
+
+class File(FileOptions):
+    """One of the `files` of a query, where it needs settings of its own."""
+
+    path: Name
+    """The file, or a pattern that joins several."""
+
+
+class Source(FileOptions):
+    """Where one input table comes from, and how to read it."""
+
+    path: Name | None = None
+    """A CSV, Excel, Parquet, JSON or GeoJSON file. A pattern such as "outages/*.csv" joins several."""
+    files: dict[str, File] = Field(default_factory=dict)
+    """Files under the names by which `query` reads them: each a path, or a table with `path` and `sheet`."""
+    url: SecretStr | None = None
+    """A database, as a SQLAlchemy URL. It needs `table` or `query`."""
+    table: Name | None = None
+    """The database's table or view, as "name" or "schema.name"."""
+    query: Name | None = None
+    """One SELECT: in the database's own SQL with `url`, in DuckDB's with `files`."""
+    columns: dict[str, Names] = Field(default_factory=dict)
+    """The source's heading for each column that it names otherwise. A list joins cells with a space."""
+    values: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """For each column, what the source's own words stand for. "" is an empty cell, on either side."""
+    units: dict[str, str] = Field(default_factory=dict)
+    """The source's unit of each column that it holds in another, as in rating_mva = "kVA" or hv_kv = "V"."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark of numbers written as text. By default the numbers themselves must settle it."""
+    day_first: bool | None = None
+    """Whether 03/04/1987 is 3 April. By default the dates themselves must settle it."""
+    year_first: bool | None = None
+    """Whether 05-03-14 is 14 March 2005. By default, only where the dates themselves show it."""
+    unix_time: Literal["seconds", "milliseconds"] | None = None
+    """Set where dates are numbers that count from 1970, as in some JSON exports."""
+    timezone: str = "UTC"
+    """The zone of times that state none, such as "America/Los_Angeles"."""
+    connect_timeout_seconds: Annotated[Positive, Field(le=3600)] = 15
+    """How long to wait for a database to accept a connection."""
+    query_timeout_seconds: Annotated[Positive, Field(le=86_400)] = 600
+    """How long a query may take, with the reading of its rows."""
+    retries: Annotated[Count, Field(le=10)] = 2
+    """How often to try a database again after a passing fault, such as a dropped connection."""
+    retry_wait_seconds: Annotated[float, Field(ge=0, le=3600)] = 1
+    """The wait before the first retry. It doubles each time."""
+
+    @field_validator("files", mode="before")
+    @classmethod
+    def _paths_as_files(cls, files: object) -> object:
+        if not isinstance(files, dict):
+            return files
+        return {name: {"path": file} if isinstance(file, str) else file for name, file in files.items()}
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        if re.fullmatch(r"(?i)utc|gmt|z", name):
+            return "UTC"
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(
+                f'"{name}" is no time zone; use a name such as "Europe/London" or "America/Chicago"'
+            ) from None
+        return name
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        origins = [key for key in ("path", "files", "url") if getattr(self, key)]
+        if len(origins) != 1:
+            given = f", not {' and '.join(origins)}" if origins else ""
+            raise ValueError(f"give one of path, files or url{given}")
+        if self.path and "://" in self.path:
+            raise ValueError("path is a file on this machine; give a database as url")
+        if self.url and bool(self.table) == bool(self.query):
+            raise ValueError("url needs either table or query")
+        if self.table and not self.url:
+            raise ValueError("table is for a database; name a workbook's sheet with sheet")
+        if self.files and not self.query:
+            raise ValueError("files needs a query that reads them")
+        if self.path and self.query:
+            raise ValueError('to query a file, give it a name: files = { name = "file.csv" }')
+        if self.url and (keys := [key for key in _FILE_KEYS if getattr(self, key)]):
+            raise ValueError(f"{keys[0]} is for a file, not a database")
+        return self
+
+    def options_for(self, file: File) -> FileOptions:
+        """A queried file's own settings, over those of the source."""
+        return FileOptions(**{key: getattr(file, key) or getattr(self, key) for key in _FILE_KEYS})
+
+    def public(self) -> dict[str, Any]:
+        """Every setting, ready for JSON, with no password."""
+        settings = self.model_dump(mode="json", exclude={"url"})
+        settings["url"] = without_passwords(self.url.get_secret_value()) if self.url else None
+        return settings

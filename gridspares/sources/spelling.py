@@ -1,0 +1,50 @@
+"""What counts as the same word, and which words stand for an empty cell."""
+
+import re
+import unicodedata
+
+SPACES = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad\0"))
+
+NOTHING = frozenset(
+    (
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "n/a.",
+        "#n/a",
+        "#na",
+        "<na>",
+        "null",
+        "(null)",
+        "<null>",
+        "[null]",
+        "\\n",
+    )
+) | frozenset(("nan", "nat", "none", "(none)", "(blank)", "-", "--", "---", "–", "—", "−", ".", "?", "??"))
+"""Marks that mean an empty cell in any column."""
+
+NOT_KNOWN = frozenset(
+    ("unknown", "unk", "not known", "n/k", "tbd", "tbc", "tba", "missing", "no data", "not available")
+) | frozenset(("not applicable", "n/d", "n.d.", "k.a.", "???"))
+"""Words that mean an empty cell where a number, date or keyword is due. As a cause, they are text."""
+
+
+def tidy(text: str) -> str:
+    """Without padding, invisible characters or line breaks, and with one form of each accent."""
+    if not text.isascii() or "\0" in text:
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def key(name: str) -> str:
+    """What is left of a heading or keyword when case, spacing and punctuation do not count."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or tidy(name)
+
+
+def is_empty(text: str) -> bool:
+    """Whether tidy `text` stands for nothing, where a number, date or keyword is due."""
+    folded = text.casefold()
+    return folded in NOTHING or folded in NOT_KNOWN
