@@ -1,0 +1,177 @@
+"""What a reader should know about the fits. Each check gives rows of `warnings`."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from scipy.special import betainc, chdtrc
+
+from gridspares.fitting.estimates import Estimates
+from gridspares.fitting.groups import FLEET
+from gridspares.fitting.record import calendar_day
+from gridspares.fitting.tables import warning
+from gridspares.fitting.window import NEVER, SILENT_FAILURES, expected_wear
+from gridspares.units import CALENDAR_DAYS_PER_YEAR
+
+SIGNIFICANCE = 0.001
+"""Strict, because every pool is tested every night."""
+AGE_BANDS, LEAST_BAND_FAILURES, TOLERATED_MISFIT = 10, 5, 0.25
+OLD_SURVIVAL, OLD_SHARE, LEAST_OLD_UNITS = 0.01, 0.02, 3
+LOG_GAP_RECORDS = 20
+"""A stretch of the log is missing if it lasts over a year and should hold this many records."""
+
+
+def cautions(fit: Estimates, *, inferred: bool) -> list[Mapping]:
+    return [
+        *(_inferred_start(fit) if inferred else ()),
+        *fit.window.warnings,
+        *_missing_history(fit),
+        *_gaps_in_the_log(fit),
+        *_records_set_aside(fit),
+        *_units_too_old(fit),
+        *_prior_contradicted(fit),
+        *_poor_fits(fit),
+    ]
+
+
+def _inferred_start(fit: Estimates) -> Iterator[Mapping]:
+    starts = {"outages": fit.window.outages_from, "retirements": fit.window.retirements_from}
+    if found := [f"{name} from {calendar_day(day)}" for name, day in starts.items() if day < NEVER]:
+        yield warning(
+            "history_start_inferred",
+            f"history_start is not set, so it is inferred from the first records: {' and '.join(found)}. "
+            "If the records are complete from another day, set history_start.",
+        )
+
+
+def _missing_history(fit: Estimates) -> Iterator[Mapping]:
+    if not fit.window.has_log:
+        yield warning(
+            "no_outage_history",
+            "There is no outage history. Minor outages follow the prior, and major failures are seen only "
+            "where a unit was retired for one. Add [sources.outages].",
+        )
+    if fit.ageing.informative:
+        return
+    if fit.ageing.lives["event"].any():
+        reason = "No unit is seen to outlive the one age at which a failure is recorded"
+    elif fit.record.units["failed"].any():
+        reason = "No unit retired for failure has a known age and falls inside the recorded window"
+    else:
+        reason = "No unit is recorded as retired for failure, and survivors alone say nothing about life"
+    yield warning(
+        "life_from_prior",
+        f"{reason}, so the life law is the prior. Add the retired units, with their dates and "
+        "retirement_reason, or set `life`.",
+    )
+
+
+def _gaps_in_the_log(fit: Estimates) -> Iterator[Mapping]:
+    if not fit.window.has_log:
+        return
+    logged = np.sort(fit.record.logged[fit.record.logged >= fit.window.outages_from])
+    if not len(logged):
+        yield warning(
+            "outage_log_gap", "The outage log has no record in the window, so rates may be too low."
+        )
+        return
+    edges = np.r_[fit.window.outages_from, logged, fit.record.now]
+    longest = int(np.argmax(np.diff(edges)))
+    start, end = edges[longest : longest + 2]
+    if end - start > CALENDAR_DAYS_PER_YEAR:
+        silent = fit.record.exposure_years(start, end).sum()
+        if len(logged) * silent > LOG_GAP_RECORDS * (fit.minor.exposure_years[FLEET] - silent):
+            yield warning(
+                "outage_log_gap",
+                f"The outage log has no record from {calendar_day(start)} to {calendar_day(end - 1)}. That "
+                "time counts as free of outages, so rates may be too low. Check the log and history_start.",
+            )
+    outages, years = fit.minor.failures + fit.repaired.failures, fit.minor.exposure_years
+    for row in range(1, fit.groups.first_pool):
+        if not outages[row] and outages[FLEET] * years[row] > SILENT_FAILURES * (years[FLEET] - years[row]):
+            message = "The log has no forced outage in this region. If it is not covered, rates are too low."
+            yield warning("outage_log_gap", message, *fit.groups.where(row))
+
+
+def _records_set_aside(fit: Estimates) -> Iterator[Mapping]:
+    record = fit.record
+    counted = {
+        "ages_assumed": (
+            int((~record.units["dated"]).sum()) * fit.ageing.informative,
+            "Units left out of the life fits because their in-service date is assumed",
+        ),
+        "retirements_undated": (
+            record.undated_retirements,
+            "Retired units left out of every fit because they have no retired_date",
+        ),
+        "outages_outside_service": (
+            record.stray_outages,
+            "Forced outages left out because their unit was not in service then",
+        ),
+        "outages_never_closed": (
+            record.unclosed_outages,
+            "Open outages counted with no duration because their unit has since been out and come back",
+        ),
+    }
+    for code, (number, what) in counted.items():
+        if number:
+            yield warning(code, f"{what}: {number:,}.")
+
+
+def _units_too_old(fit: Estimates) -> Iterator[Mapping]:
+    groups, ages = fit.groups, fit.record.units["age_years"].dropna()
+    members = groups.members(ages.index.to_numpy())
+    for row in range(groups.first_pool, len(groups)):
+        own = ages.to_numpy()[members[row]]
+        old = own[groups.priors[row].life.log_survival(own) < np.log(OLD_SURVIVAL)]
+        if len(old) >= max(LEAST_OLD_UNITS, OLD_SHARE * len(own)):
+            yield warning(
+                "units_older_than_prior",
+                f"{len(old):,} of {len(own):,} units in service are {old.min():.0f} years or older, an age "
+                f"that under {OLD_SURVIVAL:.0%} reach by the prior. Either their dates or `life` is wrong, and "
+                "their risk of failure may be overstated.",
+                *groups.where(row),
+            )
+
+
+def _prior_contradicted(fit: Estimates) -> Iterator[Mapping]:
+    """Against the prior's own spread: a negative binomial count."""
+    if not fit.ageing.informative:
+        return
+    prior, lives = fit.groups.priors[FLEET], fit.ageing.lives
+    wear = expected_wear(fit.record, fit.groups, fit.window.unit_retirements_from, fit.record.now)[FLEET]
+    expected = wear + prior.chance_rate_per_year * (lives["time"] - lives["entry"]).sum()
+    failures, weight = int(lives["event"].sum()), prior.prior_weight_failures
+    odds = weight / (weight + expected)
+    if min(betainc(weight, failures + 1, odds), 1 - betainc(weight, failures, odds)) < 0.025:
+        yield warning(
+            "failures_contradict_prior",
+            f"Units retired for failure: {failures:,}, where the prior expects {expected:,.1f}. Check "
+            "retirement_reason and history_start; if they are right, set `life` nearer the fit.",
+        )
+
+
+def _poor_fits(fit: Estimates) -> Iterator[Mapping]:
+    """Pearson's test, on bands of age that each expect as many failures."""
+    experience, ages = fit.ageing.experience, fit.ageing.experience.ages
+    by_age = fit.ageing.hazard(ages)[0] * experience.exposure_years
+    for row, (failures, fitted) in enumerate(zip(experience.failures, by_age, strict=True)):
+        bands = min(AGE_BANDS, int(fitted.sum() / LEAST_BAND_FAILURES))
+        if bands < 4:
+            continue
+        before = (fitted.cumsum() - fitted / 2) / fitted.sum()
+        _, band = np.unique(np.minimum((before * bands).astype(int), bands - 1), return_inverse=True)
+        observed, expected = np.bincount(band, failures), np.maximum(np.bincount(band, fitted), 1)
+        misfit = (observed - expected) ** 2 / expected
+        worst = int(np.argmax(misfit))
+        if (
+            chdtrc(max(len(misfit) - 2, 1), misfit.sum()) < SIGNIFICANCE
+            and abs(observed[worst] / expected[worst] - 1) > TOLERATED_MISFIT
+        ):
+            span = ages[(band == worst) & (experience.exposure_years[row] + failures > 0)]
+            yield warning(
+                "poor_life_fit",
+                f"The {fit.ageing.law[row]} law fits badly: at ages {span.min():.0f} to {span.max():.0f} it "
+                f"expects {expected[worst]:,.0f} failures, and {observed[worst]:,.0f} are recorded. Compare "
+                "the curves in survival_curves; unlike units may need pools of their own.",
+                *fit.groups.where(row),
+            )

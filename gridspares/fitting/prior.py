@@ -1,0 +1,27 @@
+"""What is believed before the records are read."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from gridspares.engines.life import LifeLaw, Weibull
+from gridspares.validation import Model, NonNegative, Positive
+
+
+class Prior(Model):
+    life: LifeLaw = Weibull(shape=3.47, scale_years=81.4)
+    """The prior law of wear. The default is the fit to RTE's transformers."""
+    life_law: Literal["weibull", "normal"] | None = None
+    """The law that plans use. Default: the one with the lower AIC, or that of `life` if failures are few."""
+    chance_rate_per_year: NonNegative = 0.0037
+    """The prior rate of failures that need a spare and do not depend on age. The default is Hydro One's."""
+    major_rate_per_year: NonNegative | None = None
+    """The prior rate of all failures that need a spare, for the methods that have no ageing.
+    Default: the mean hazard of the pool's units under `life` and `chance_rate_per_year`."""
+    minor_rate_per_year: NonNegative = 0.226
+    """The prior rate of forced outages that need no spare. The default is Hydro One's."""
+    minor_repair_hours: Positive = 59
+    """The prior mean length of such an outage. The default is Hydro One's."""
+    prior_weight_failures: Positive = Field(3, ge=0.01, le=1e9)
+    """How many failures of its own a fleet needs to match the prior in weight, and a pool to match the rest
+    of the fleet. The default is a placeholder; a very large value holds every fit at the prior."""

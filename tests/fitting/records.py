@@ -1,0 +1,85 @@
+"""Cleaned registers and logs for the fitting tests: invented at random, or written out row by row."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from gridspares.fitting import BACKTEST, TABLES, Prior, fit_fleet
+from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES
+
+START, AS_OF = date(2006, 1, 1), date(2025, 12, 31)
+
+
+def units(n=1, since="1990-01-01", *, name="T", pool="A", region="North", **columns):
+    status = "retired" if {"retired_date", "retirement_reason"} & set(columns) else "in_service"
+    fixed = {"in_service_date": since, "region": region, "pool": pool, "status": status, **columns}
+    return [{"asset_id": f"{name}{i}", **fixed} for i in range(n)]
+
+
+def failed(on, since="1990-01-01", *, name="F", **columns):
+    return units(1, since, name=name, retired_date=on, retirement_reason="failure", **columns)
+
+
+def register(rows):
+    frame = pd.DataFrame(rows).assign(rating_mva=10.0, voltage_class="33/11 kV")
+    for name in {"in_service_date", "retired_date"} & set(frame):
+        frame[name] = pd.to_datetime(frame[name])
+    return CLEAN_ASSETS.conform(frame)
+
+
+def outage(asset_id, start, end, severity="minor", **columns):
+    times = {"started_at": pd.Timestamp(start), "ended_at": pd.Timestamp(end)}
+    return {"asset_id": asset_id, **times, "kind": "forced", "severity": severity, **columns}
+
+
+def log(rows):
+    return CLEAN_OUTAGES.conform(pd.DataFrame(rows).assign(region="North", pool="A"))
+
+
+def fit(assets, outages=None, *, as_of=AS_OF, history_start=START, pool_priors=None, **prior):
+    """Fit frames or lists of rows, and hold the result to its declarations."""
+    tables = fit_fleet(
+        register(assets) if isinstance(assets, list) else assets,
+        log(outages) if isinstance(outages, list) else outages,
+        as_of=as_of,
+        history_start=history_start,
+        prior=Prior(**prior),
+        pool_priors=pool_priors or {},
+    )
+    assert_declared(tables)
+    return tables
+
+
+def rate(tables, severity, pool=None):
+    rows = scoped(tables["failure_rates"], pool)
+    return rows[rows["severity"] == severity].iloc[0].to_dict()
+
+
+def life(tables, pool=None, law=None):
+    rows = scoped(tables["life_fits"], pool)
+    return rows[rows["law"] == law if law else rows["selected"]].iloc[0].to_dict()
+
+
+def scoped(rows, pool=None):
+    return rows[rows["pool"] == pool] if pool else rows[rows["region"].isna()]
+
+
+def codes(tables):
+    return set(tables["warnings"]["code"])
+
+
+def assert_declared(tables):
+    for table in (*TABLES, BACKTEST):
+        if table.name not in tables:
+            continue
+        rows = tables[table.name]
+        assert list(rows) == table.names
+        for column in table.columns:
+            values, where = rows[column.name].dropna(), f"{table.name}.{column.name}"
+            assert column.nullable or len(values) == len(rows), where
+            if column.type in ("number", "integer"):
+                low = -np.inf if column.minimum is None else column.minimum
+                high = np.inf if column.maximum is None else column.maximum
+                assert (np.isfinite(values) & values.between(low, high)).all(), where
+        assert all(invariant.holds(rows).all() for invariant in table.invariants), table.name
