@@ -61,7 +61,7 @@ def _read_with_retries(
 def _read_on_time(
     sources: Mapping[str, Source], folder: Path, logs: Mapping[str, Log]
 ) -> tuple[str, dict[str, Grid] | Fault]:
-    """The work is in a thread of its own, since a driver may wait for ever on a server that has gone silent."""
+    """In a thread of its own, since a driver may wait for ever on a server that has gone silent."""
     reports: SimpleQueue[Any] = SimpleQueue()
     abandoned = Event()
     name, connected = next(iter(sources)), False
@@ -110,7 +110,7 @@ def _read_snapshot(
                 if connection.dialect.name not in TESTED and len(sources) > 1:
                     logs[name].note(
                         "snapshot_untested",
-                        f"Tables from {connection.dialect.name} share a transaction, but may not share a snapshot.",
+                        f"Tables from {connection.dialect.name} may not come from one snapshot.",
                     )
         reports.put(grids)
     except Exception as error:

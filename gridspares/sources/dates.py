@@ -30,6 +30,8 @@ from gridspares.units import IntArray
 _EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_OF_EPOCH = 25_569
 _SERIALS = (10_000, 73_050)  # 1927 to 2099
+_DAYS_FROM_1900_TO_1904 = 1462
+_YEARS_SHOWN_AS_1905 = (1920, 2050)
 _PLACEHOLDER_NUMBERS = (-1, 0, 1, 2, 9999, 2_958_465, 99_999_999)
 _ORDINARY_DAYS = (date(1901, 1, 1).toordinal() - _EPOCH, date(2098, 12, 31).toordinal() - _EPOCH)
 # How far ahead a two-digit year may lie. An install date is never in the future.
@@ -45,7 +47,7 @@ _NOTES = {
     "year": ("bare_year", "a bare year was read as 1 January"),
     "month": ("bare_month", "a month with no day was read as its first"),
     "short year": ("two_digit_year", "a two-digit year was read as falling in the hundred years to {latest}"),
-    "serial": ("serial_date", "a number was read as a spreadsheet's count of days from 1900"),
+    "serial": ("serial_date", "a number was read as a spreadsheet's count of days"),
 }
 _FAULTS = {
     "unreadable": "is not a date",
@@ -143,6 +145,8 @@ def _combine(dates: WrittenDates, clocks: Distinct, order: Order, column: Column
     timed = clocks.rows_of([bool(text) for text in clocks.texts])
     microseconds = np.array([time.microseconds if time else 0 for time in times], np.int64)[clocks.positions]
     wall += microseconds
+    if cells.grid.counts_from_1904:
+        wall += of_kind.get("serial", nowhere) * _DAYS_FROM_1900_TO_1904 * DAY
     offsets = [
         offset_named(time.zone_name, source.timezone, dates.today)
         if time and time.zone_name
@@ -232,13 +236,13 @@ def _days(cells: Cells, times: _Times, source: Source) -> pa.Array:
         wall = np.where(instants, to_local(wall, source.timezone), wall)
     days = (wall // DAY).astype(np.int32)
     day_zero = times.known & (days == 0)
-    if (
-        day_zero.sum() > 2
-        and (times.known & (np.abs(days) > 1) & (days % 365 > 30) & (days % 365 < 335)).any()
-    ):
-        cells.note(
-            "placeholder_suspect",
-            day_zero,
-            'if 1 January 1970 stands for "not known", map it to "" in values',
-        )
+    if day_zero.sum() > 2:
+        _, counts = np.unique(days[times.known & ~day_zero], return_counts=True)
+        if day_zero.sum() > 2 * counts.max(initial=0):
+            advice = 'if 1 January 1970 stands for "not known", map it to "" in values'
+            cells.note("placeholder_suspect", day_zero, advice)
+    year = days + _SERIAL_OF_EPOCH
+    times.faults["may be a bare year that a spreadsheet took for a count of days"] = (
+        times.known & (year >= _YEARS_SHOWN_AS_1905[0]) & (year <= _YEARS_SHOWN_AS_1905[1])
+    )
     return pa.array(days, pa.date32(), mask=~times.known)

@@ -1,22 +1,19 @@
 """DuckDB as the readers use it: in memory, in UTC, and with no reach to files or the network."""
 
+from typing import Any
+
 import duckdb
 import numpy as np
 import pyarrow as pa
 
 from gridspares.sources.grid import Mask
 
+NO_EXTENSIONS: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _FEW_ROWS = 5_000
 
 
 def connect() -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(
-        config={
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "enable_external_access": False,
-        }
-    )
+    connection = duckdb.connect(config={**NO_EXTENSIONS, "enable_external_access": False})
     connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")
     return connection
 

@@ -79,7 +79,7 @@ _KINDS = (
     ),
     _Kind(
         "08...|57P0[12]|1053|1927|2006|2013",
-        "closed the connection|connection reset|connection is (lost|closed)|eof detected|consuming input failed",
+        "closed the connection|connection reset|connection is (lost|closed)|eof detected|consuming input",
         "the connection was lost",
         "Run again; if it recurs, look at the network and the server's log.",
         passing=True,
@@ -133,8 +133,8 @@ def _missing_driver(error: Exception, url: str) -> str:
     scheme = url.strip().partition("://")[0]
     if isinstance(error, NoSuchModuleError):
         return (
-            f'no database driver is known for "{scheme}". Begin url with postgresql://, mysql:// or sqlite:///, '
-            "or install the SQLAlchemy dialect of your database."
+            f'no database driver is known for "{scheme}". Begin url with postgresql://, mysql:// or '
+            "sqlite:///, or install the SQLAlchemy dialect of your database."
         )
     module = (getattr(error, "name", None) or ("psycopg" if scheme.startswith("postgres") else scheme)).split(
         "."

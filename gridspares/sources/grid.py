@@ -60,6 +60,8 @@ class Grid:
     """Whether the format alone shows that 1.234 is not a thousand and more."""
     units: Mapping[str, str] = field(default_factory=dict)
     """By heading, the cell of the units row."""
+    counts_from_1904: bool = False
+    """Whether a number of days counts from 1904, as in old Macintosh workbooks."""
 
     def __len__(self) -> int:
         return int(self.places.num_rows)
@@ -150,7 +152,10 @@ def join(name: str, grids: Sequence[Grid]) -> Grid:
         start += len(grid)
     cells = pa.concat_tables(tables, promote_options="default")
     places = pa.concat_tables(grid.places for grid in grids)
-    return Grid(name, cells, places, typed, all(grid.point_is_decimal for grid in grids), units)
+    if len({grid.counts_from_1904 for grid in grids}) > 1:
+        raise GridsparesError(f"{name}: some workbooks count days from 1904 and some from 1900. Save as CSV.")
+    point_is_decimal = all(grid.point_is_decimal for grid in grids)
+    return Grid(name, cells, places, typed, point_is_decimal, units, grids[0].counts_from_1904)
 
 
 def mask_of(flags: pa.Array | pa.ChunkedArray) -> Mask:

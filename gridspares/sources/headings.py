@@ -7,6 +7,7 @@ from gridspares.errors import GridsparesError
 from gridspares.sources.grid import Grid, Log, quoted
 from gridspares.sources.source import Source
 from gridspares.sources.spelling import key, tidy
+from gridspares.sources.vocabulary import SURE, heading_fit, is_misspelling
 from gridspares.tables.declaration import Table
 from gridspares.tables.inputs import MUST_BE_PRESENT
 from gridspares.validation import nearest
@@ -55,13 +56,23 @@ def match_headings(table: Table, source: Source, grid: Grid, log: Log) -> dict[s
                 f'{grid.name} has no column "{lacking[0]}", which {log.block} gives for {name}. '
                 f"{nearest(lacking[0], grid.headings)} Its columns are {quoted(grid.headings)}."
             )
+    unused = [heading for heading in grid.headings if not any(heading in each for each in found.values())]
+    likely = {
+        name: heading
+        for name in table.names
+        for heading in reversed(unused)
+        if name not in found and (heading_fit(name, heading) == SURE or is_misspelling(name, heading))
+    }
     if missing := [name for name in required_columns(table) if name not in found]:
-        pairs = ", ".join(f'{name} = "..."' for name in missing)
+        pairs = ", ".join(f'{name} = "{likely.get(name, "...")}"' for name in missing)
         raise GridsparesError(
             f"{grid.name} has no column {' or '.join(missing)}. Its columns are {quoted(grid.headings)}. "
             + log.remedy(f"columns = {{ {pairs} }}")
             + ("" if source.url else " `gridspares inspect FILE` suggests them.")
         )
+    for name, heading in likely.items():
+        remedy = log.remedy(f'columns = {{ {name} = "{heading}" }}')
+        log.note("column_unused", f'{grid.name}: column "{heading}" was not read. Is it {name}? {remedy}')
     return found
 
 

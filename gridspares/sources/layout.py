@@ -14,7 +14,7 @@ from gridspares.sources.spelling import NOTHING, SPACES, key, tidy
 ROWS_SEARCHED = 200
 
 _FIGURE = re.compile(r"[-+(]?[$€£]?\d[\d\s.,'/:+TZ-]*\)?")
-_AMOUNT = re.compile(r"(?i)=.*|[-+(]?[$€£]?\d[\d\s.,']*\)? ?(%|[kmg]?(va|w|v)|units?|rows?|records?)?")
+_AMOUNT = re.compile(r"(?i)=.*|#.*!|[-+(]?[$€£]?\d[\d\s.,']*\)? ?(%|[kmg]?(va|w|v)|units?|rows?|records?)?")
 _UNIT = re.compile(
     r"(?i)(in )?([kmg]?(va|v|w|wh)|volts?|years?|yrs?|y|a|h|hours?|hrs?|min(ute)?s?|days?|%|utc|local( time)?"
     r"|km|m|miles|kg|°c|text|id|date(time)?|time|number|units?:?|[$€£]|usd|eur|gbp"

@@ -78,8 +78,13 @@ def _typed(grid: Grid, heading: str, source: Source, today: date, log: Log) -> p
         if re.search(_FULL_DATE, first):
             return _dates(cells, text, source, today, log)
     except Ambiguity as doubt:
-        log.note("left_as_text", f"The query sees a column as text. {' '.join(str(doubt).split())}")
+        if _may_use(source, heading):
+            log.note("left_as_text", f"The query sees a column as text. {' '.join(str(doubt).split())}")
     return text
+
+
+def _may_use(source: Source, heading: str) -> bool:
+    return bool(re.search(rf"(?i){re.escape(heading)}|(select|[.,])\s*\*|columns\(", source.query or ""))
 
 
 def _dates(cells: Cells, text: pa.Array, source: Source, today: date, log: Log) -> pa.Array:
@@ -89,8 +94,9 @@ def _dates(cells: Cells, text: pa.Array, source: Source, today: date, log: Log) 
     (times,) = read_dates([(cells, Column(cells.name, "timestamp", ""))], on_its_own_clock, today)
     if times.problems is not None:
         return text
-    for code, message in cells.log.notes:
-        log.note(code, message)
+    if _may_use(source, cells.heading):
+        for code, message in cells.log.notes:
+            log.note(code, message)
     days = times.values.cast(pa.date32())
     return days if days.cast(times.values.type).equals(times.values) else times.values
 

@@ -16,7 +16,7 @@ from gridspares.tables.declaration import Column
 
 # Names that group units: two spellings of one would split a pool.
 _GROUPS = ("region", "pool", "owner")
-_SPREADSHEET_ERROR = r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|###+)"
+_SPREADSHEET_ERROR = r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|###+)"
 _ROUNDED_ID = r"\d([.,]\d+E|\.\d+e|[eE])\+\d\d"
 _MADE_FLOAT = r"\d+[.,]0+"
 _NOTHING = "|".join(map(re.escape, sorted(NOTHING)))

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from gridspares.sources.layout import ROWS_SEARCHED, find_header, headings_match
 from gridspares.sources.source import FileOptions
 from gridspares.sources.spelling import key
 from gridspares.sources.stored import column_of, text_of
+from gridspares.sources.xlsx import Package
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class _Sheet:
 
 
 def read_workbook(data: bytes, name: str, options: FileOptions, wanted: Wanted, log: Log) -> list[Grid]:
+    package = Package(data, name)
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             names = _named(book, name, options) or [
@@ -33,7 +35,8 @@ def read_workbook(data: bytes, name: str, options: FileOptions, wanted: Wanted, 
                 for sheet in book.sheets_metadata
                 if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
             ]
-            sheets = [sheet for each in names if (sheet := _load(book, name, each, options, wanted.keys))]
+            loaded = (_load(book, package, name, each, options, wanted.keys) for each in names)
+            sheets = list(filter(None, loaded))
     except PasswordError:
         raise GridsparesError(f"{name} is protected by a password. Save a copy without one.") from None
     except CalamineError as error:
@@ -46,7 +49,8 @@ def read_workbook(data: bytes, name: str, options: FileOptions, wanted: Wanted, 
         sheets = [_choose(sheets, name, wanted, log)]
     log.facts["sheet"] = ", ".join(sheet.name for sheet in sheets)
     log.facts["header row"] = str(sheets[0].header + 1)
-    return [records_only(_grid(sheet, name), log) for sheet in sheets]
+    grids = [replace(_grid(sheet, name), counts_from_1904=package.counts_from_1904) for sheet in sheets]
+    return [records_only(grid, log) for grid in grids]
 
 
 def _named(book: CalamineWorkbook, name: str, options: FileOptions) -> list[str]:
@@ -64,13 +68,22 @@ def _named(book: CalamineWorkbook, name: str, options: FileOptions) -> list[str]
 
 
 def _load(
-    book: CalamineWorkbook, file: str, name: str, options: FileOptions, wanted: Collection[str]
+    book: CalamineWorkbook,
+    package: Package,
+    file: str,
+    name: str,
+    options: FileOptions,
+    wanted: Collection[str],
 ) -> _Sheet | None:
+    corrections = package.corrections(name)
     sheet = book.get_sheet_by_name(name)
     if sheet.end is None:
         return None
     refuse_too_many_columns(f"{file} [{name}]", sheet.end[1] + 1)
     rows = sheet.to_python(skip_empty_area=False)
+    for (row, column), text in corrections.items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = text
     top = [[text_of(cell) or "" for cell in row] for row in rows[: options.header_row or ROWS_SEARCHED]]
     merged = sheet.merged_cell_ranges or []
     # A cell merged down several rows holds for each of them.
