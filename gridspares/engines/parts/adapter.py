@@ -1,0 +1,127 @@
+"""In a run: each pool, as a station of two of its average units."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from gridspares.engines.assumptions import Assumptions
+from gridspares.engines.parts import tables
+from gridspares.engines.parts.catalogue import REFERENCE_SHARES, part_named, priced_parts
+from gridspares.engines.parts.solve import Note, judge, late_purchases, law_row, warning_rows
+from gridspares.engines.parts.stocking import TRANSFORMERS
+from gridspares.engines.parts.study import RefurbishmentDays, Station
+from gridspares.engines.parts.survival import Survival
+from gridspares.engines.pool import Pool
+from gridspares.tables.declaration import WARNINGS, Tables
+from gridspares.validation import PositiveCount, Share, Years
+
+REFERENCE_WEIGHT = 3
+"""The reference shares count as this many failures, so that no part is taken as never failing."""
+CURVE_POINTS = np.linspace(0, 1, 201)
+MOST_NAMED = 10
+
+
+class PartsSettings(Assumptions):
+    service_life_years: Years = 40
+    """A transformer's planned life: spare parts are judged at each age up to it."""
+    redundant: bool = False
+    """Whether, in judging spare parts, all load is taken as served with one of two transformers out."""
+    refurbishment_days: RefurbishmentDays = 28
+    """How long a refurbishment keeps a unit out."""
+    refurbishment_share_per_year: Share = 0.02
+    """What a refurbishment costs, as a share of a new unit for each year of age."""
+    min_component_failures: PositiveCount = 20
+    """How many forced outages must name a part before a pool's own failure shares are used."""
+
+
+def size_pool(pool: Pool, settings: PartsSettings) -> Tables:
+    if pool.units.empty:
+        return {WARNINGS.name: warning_rows([("no_units", "The pool has no units, so it needs no parts.")])}
+    failures, notes = _failures_by_part(pool.reliability.component_failures)
+    shares, source, share_note = _failure_shares(failures, settings)
+    survival = Survival(pool.reliability.chance_rate_per_year, (pool.reliability.life,))
+    results = judge(_average_station(pool, settings, shares), survival, source)
+
+    ages = pool.units["age_years"].to_numpy(dtype=float)[pool.units["out_days"].isna()]
+    purchases, summary = results[tables.PURCHASES.name], results[tables.SUMMARY.name]
+    purchases["units_past_age"] = (ages >= purchases[["age_years"]].to_numpy() - 1).sum(axis=1)
+    refurbishment_age = summary["refurbishment_age_years"].iloc[0]
+    if not np.isnan(refurbishment_age):
+        summary["units_past_refurbishment_age"] = (ages > refurbishment_age).sum()
+    results[tables.SHARES.name]["failures"] = [failures[part] for part in REFERENCE_SHARES]
+
+    notes += [share_note, *_unlike_stations(pool), *late_purchases(results, survival)]
+    if purchases.empty:
+        message = f"No part pays for itself within a service_life_years of {settings.service_life_years}."
+        notes.append(("no_part_justified", message))
+    return {**results, tables.FIT.name: law_row(survival), WARNINGS.name: warning_rows(notes)}
+
+
+def _failures_by_part(by_component: Mapping[str, int]) -> tuple[Counter[str], list[Note]]:
+    failures: Counter[str] = Counter()
+    unmatched: Counter[str] = Counter()
+    for component, outages in sorted(by_component.items()):
+        if part := part_named(component):
+            failures[part] += outages
+        else:
+            unmatched[component] += outages
+    if not unmatched:
+        return failures, []
+    names = ", ".join(f'"{name[:60]}" ({outages:,})' for name, outages in unmatched.most_common(MOST_NAMED))
+    more = f" and {len(unmatched) - MOST_NAMED:,} more" if len(unmatched) > MOST_NAMED else ""
+    message = (
+        f"These components match no single part, so their outages are left out of the failure shares: "
+        f"{names}{more}. The parts are {', '.join(REFERENCE_SHARES)}; rename any that mean one of them."
+    )
+    return failures, [("unmatched_components", message)]
+
+
+def _failure_shares(failures: Counter[str], settings: PartsSettings) -> tuple[dict[str, float], str, Note]:
+    total = failures.total()
+    prices = "Part prices and repair costs are assumed: the published case's, scaled to spare_cost."
+    if total < settings.min_component_failures:
+        message = (
+            f"Failure shares are the published case's: {total} forced outages name a part, and "
+            f"min_component_failures is {settings.min_component_failures}. {prices}"
+        )
+        return REFERENCE_SHARES, "reference", ("reference_shares", message)
+    shares = {
+        part: (failures[part] + REFERENCE_WEIGHT * share) / (total + REFERENCE_WEIGHT)
+        for part, share in REFERENCE_SHARES.items()
+    }
+    message = f"Failure shares come from the pool's {total:,} forced outages that name a part. {prices}"
+    return shares, "outages", ("shares_from_outages", message)
+
+
+def _average_station(pool: Pool, settings: PartsSettings, shares: Mapping[str, float]) -> Station:
+    """Two units of the mean rating, with their part of the load that cannot be transferred."""
+    curves = pool.load_curves(settings)
+    shapes = {curve: np.interp(CURVE_POINTS, np.linspace(0, 1, len(curve)), curve) for curve in set(curves)}
+    peaks, transfers = (
+        pool.stations[[name]].to_numpy(dtype=float) for name in ("peak_load_mw", "transfer_mw")
+    )
+    loads = np.maximum(peaks * np.array([shapes[curve] for curve in curves]) - transfers, 0.0)
+    station_load = np.minimum.accumulate(loads.sum(axis=0)) * TRANSFORMERS / len(pool.units)
+    weights = loads[:, 0] if loads.any() else None
+    return Station(
+        years=settings.service_life_years,
+        installed_mw=TRANSFORMERS * pool.units["rating_mva"].mean() * settings.power_factor,
+        load_curve_mw=tuple(station_load.tolist()),
+        interruption_cost_per_mwh=np.average(pool.interruption_costs(settings), weights=weights),
+        refurbishment_days=settings.refurbishment_days,
+        parts=priced_parts(shares, settings.spare_cost),
+        redundant=settings.redundant,
+        transformer_cost=settings.spare_cost,
+        refurbishment_share_per_year=settings.refurbishment_share_per_year,
+        discount_rate=settings.discount_rate,
+    )
+
+
+def _unlike_stations(pool: Pool) -> list[Note]:
+    alone = int((~pool.units["station_id"].duplicated(keep=False)).sum())
+    message = (
+        f"Parts are judged for a station of two units, but {alone:,} of the pool's {len(pool.units):,} stand "
+        "alone. A failure there loses more load, so parts pay sooner than shown."
+    )
+    return [("single_unit_stations", message)] if alone else []
