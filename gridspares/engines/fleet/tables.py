@@ -1,0 +1,258 @@
+"""The fleet planner's result tables."""
+
+from gridspares.tables.declaration import Column, Invariant, Table, count, never_rises, probability, quantity
+
+SENSITIVE_TO = ("lead_time", "interruption_cost", "failure_rate")
+
+_YEAR = Column(
+    "year", "integer", "The planning year, named for the calendar year it starts in; from 1 in a study."
+)
+_INTERRUPTION_PV = quantity("interruption_cost_pv", "Present value of unserved energy.", "money")
+_CAPITAL_PV = quantity("capital_cost_pv", "Present value of carrying the ordered spares.", "money")
+_TOTAL_PV = quantity("total_cost_pv", "Interruption and capital cost together.", "money")
+_ORDER = (
+    _YEAR,
+    Column("quantity", "integer", "Extra spares to order at the start of that year.", minimum=1),
+    quantity("purchase_cost", "Their price.", "money"),
+)
+_COSTS_ADD_UP = Invariant(
+    "total_cost_pv is interruption plus capital",
+    lambda rows: (
+        (rows["total_cost_pv"] - rows["interruption_cost_pv"] - rows["capital_cost_pv"]).abs()
+        <= 1e-9 * rows["total_cost_pv"] + 1e-6
+    ),
+)
+
+RECOMMENDATIONS = Table(
+    "recommendations",
+    "One row a pool: what to order, and why. With `budget_per_year` set, it is the plan within that budget.",
+    (
+        count("units_in_service", "Positions in the pool, with any that stand empty now."),
+        count("spares_on_hand", "Spares on the shelf."),
+        count("spares_on_order", "Units bought and not yet delivered."),
+        count("order_now", "Extra spares to order now."),
+        count("replacements_to_order", "Units to order besides, for empty positions that have no spare."),
+        count("next_order_year", "The next later year with an order; null if there is none.", nullable=True),
+        probability("shortage_probability", "Share of failures in `risk_year` that find no spare."),
+        Column(
+            "annual_saving",
+            "number",
+            "Total cost saved against ordering nothing, levelled. A risk limit can make it negative.",
+            "money/year",
+        ),
+        Column("basis", "text", "What the failure figures rest on.", choices=("fitted", "pooled", "prior")),
+        Column("reason", "text", "Why, in one plain sentence."),
+        count("units_out_now", "Positions that stand empty after a major failure."),
+        count("next_order_quantity", "Spares to order in `next_order_year`.", nullable=True),
+        quantity(
+            "order_rating_mva", "The rating to order: it covers 95% of the units.", "MVA", nullable=True
+        ),
+        quantity("spare_cost", "The price of one spare.", "money"),
+        quantity("order_cost", "The price of `order_now`, without replacements.", "money"),
+        count("order_now_without_budget", "What `order_now` is when no budget holds it back."),
+        Column("limited_by_budget", "boolean", "Whether the budget changes this pool's orders in any year."),
+        count("risk_year", "The first full year after an order placed now arrives, or else the last year."),
+        quantity("expected_failures", "Failures expected in `risk_year`.", "1/year"),
+        probability("shortage_probability_without_plan", "`shortage_probability` if nothing is ordered."),
+        count("surplus_spares", "Spares beyond the most that any year of the horizon calls for."),
+        probability("risk_limit", "The limit on shortage probability; null if none is set.", nullable=True),
+        Column(
+            "risk_limit_met", "boolean", "Whether it holds in each year an order can reach.", nullable=True
+        ),
+        count("years_over_limit_before_delivery", "Earlier years over the limit, which no order can reach."),
+        count("timing_spares", "First-year stock by `timing`; null if it is off.", nullable=True),
+        count("sharing_spares", "Steady-state stock by `sharing`; null if it is off.", nullable=True),
+    ),
+    (
+        Invariant(
+            "replacements are for positions that stand empty",
+            lambda rows: rows["replacements_to_order"] <= rows["units_out_now"],
+        ),
+    ),
+)
+
+ORDERS = Table("fleet_orders", "The pool's plan before any budget: one row a year with an order.", _ORDER)
+
+YEARS = Table(
+    "fleet_years",
+    "Risk and cost by year, with the plan of `fleet_orders` and with no orders. Costs are not discounted.",
+    (
+        _YEAR,
+        count("spares_owned", "Spares on hand or ordered by then, less those that empty positions take now."),
+        count("spares_delivered", "Those of them that have arrived by the end of the year."),
+        quantity("expected_failures", "Failures, each of which orders its own replacement.", "1/year"),
+        probability("shortage_probability", "Share of those failures that find the shelf empty."),
+        quantity("unserved_mwh", "Energy the stations cannot carry, with any emergency supply.", "MWh"),
+        quantity("unit_years_out", "Time that positions stand empty.", "years"),
+        quantity("interruption_cost", "The cost of that energy.", "money"),
+        quantity("capital_cost", "The cost of carrying the ordered spares.", "money"),
+        quantity("reorder_cost", "The price of the automatic reorders; outside plan and budget.", "money"),
+        probability("shortage_probability_without_plan", "`shortage_probability` with no orders."),
+        quantity("unserved_mwh_without_plan", "`unserved_mwh` with no orders.", "MWh"),
+        quantity("interruption_cost_without_plan", "`interruption_cost` with no orders.", "money"),
+        probability("simulated_shortage_probability", "The simulator's figure, if it ran.", nullable=True),
+    ),
+)
+
+SUMMARY = Table(
+    "fleet_summary",
+    "The plan of `fleet_orders`, over the whole horizon.",
+    (
+        quantity("unit_years_out", "Time that positions stand empty.", "years"),
+        quantity("unserved_mwh", "Energy the stations cannot carry, with any emergency supply.", "MWh"),
+        _INTERRUPTION_PV,
+        _CAPITAL_PV,
+        _TOTAL_PV,
+        quantity("total_cost_pv_without_plan", "`total_cost_pv` with no orders.", "money"),
+        Column("annual_saving", "number", "The difference, levelled over the horizon.", "money/year"),
+        quantity("expected_failures", "Failures, each of which orders its own replacement.", "count"),
+        quantity("reorder_cost_pv", "Present value of those reorders; not in the total.", "money"),
+        Column(
+            "risk_limit_met", "boolean", "Whether it holds in each year an order can reach.", nullable=True
+        ),
+    ),
+    (_COSTS_ADD_UP,),
+)
+
+SIMULATION = Table(
+    "simulation_summary",
+    "The plan of `fleet_orders` in simulation: one row a measure, in its `fleet_summary` unit.",
+    (
+        Column("measure", "text", "The column of `fleet_summary` that was simulated."),
+        quantity("mean", "The mean over all histories.", ""),
+        quantity(
+            "standard_error", "The sampling error of that mean; null for one history.", "", nullable=True
+        ),
+        quantity("percentile_5", "One history in twenty is lower.", ""),
+        quantity("percentile_50", "The median history.", ""),
+        quantity("percentile_95", "One history in twenty is higher.", ""),
+        quantity("planner", "The planner's figure, which takes lead time and life law as known.", ""),
+        count("runs", "The number of histories."),
+    ),
+    (
+        Invariant(
+            "the percentiles are in order",
+            lambda rows: rows["percentile_50"].between(rows["percentile_5"], rows["percentile_95"]),
+        ),
+    ),
+)
+
+LEVELS = Table(
+    "fleet_levels",
+    "Total cost against the number ordered now, each followed by its best later orders.",
+    (
+        count("order_now", "Extra spares ordered now."),
+        count("spares_owned", "The stock that makes, with those on hand and on order."),
+        _INTERRUPTION_PV,
+        _CAPITAL_PV,
+        _TOTAL_PV,
+        probability("shortage_probability", "In the first full year after they arrive.", nullable=True),
+        Column(
+            "risk_limit_met", "boolean", "Whether it can then be kept; null if none is set.", nullable=True
+        ),
+        Column("best", "boolean", "Whether this is the plan of `fleet_orders`."),
+    ),
+    (_COSTS_ADD_UP,),
+)
+
+SENSITIVITY = Table(
+    "fleet_sensitivity",
+    "The best plan, before any budget, with one assumption halved or doubled.",
+    (
+        Column("assumption", "text", "What was changed.", choices=SENSITIVE_TO),
+        Column("factor", "number", "What it was multiplied by.", positive=True),
+        count("order_now", "Extra spares to order now."),
+        count("order_total", "Extra spares to order over the horizon."),
+        _TOTAL_PV,
+    ),
+)
+
+UNITS = Table(
+    "fleet_units",
+    "Each unit in service, from the likeliest to fail.",
+    (
+        Column("asset_id", "text", "The unit."),
+        Column("station_id", "text", "Its station."),
+        quantity("age_years", "The age used: its effective age, where one is given.", "years"),
+        quantity("rating_mva", "Its rating.", "MVA"),
+        probability("next_year_probability", "Its chance of failing for good within a year."),
+        probability("lead_time_probability", "Its position's chance of a failure within a lead time."),
+        probability("horizon_probability", "Its position's chance of a failure within the horizon."),
+    ),
+)
+
+OPTIONS = Table(
+    "fleet_options",
+    "The budget's input: what each number ordered so far does in the twelve months from a delivery.",
+    (
+        _YEAR,
+        count("ordered", "Extra spares ordered up to and including that year."),
+        _INTERRUPTION_PV,
+        quantity("capital_cost_pv", "Present value of carrying them for that year.", "money"),
+        quantity("unserved_mwh", "Unserved energy in those twelve months.", "MWh"),
+        probability("early_shortage_probability", "Next full year's risk, up to the following delivery."),
+        probability(
+            "late_shortage_probability", "The rest of it, if this many are owned after that delivery."
+        ),
+        Column("in_plan", "boolean", "Whether the plan of `fleet_orders` has at least this many by then."),
+        Column("needed_for_risk_limit", "boolean", "Whether the risk limit takes at least this many."),
+    ),
+    (
+        never_rises("interruption_cost_pv", "ordered", ("year",)),
+        never_rises("early_shortage_probability", "ordered", ("year",)),
+        never_rises("late_shortage_probability", "ordered", ("year",)),
+    ),
+)
+
+BUDGET_CURVE = Table(
+    "fleet_budget_curve",
+    "The whole fleet's risk against money spent now: one row a spare and its pool, best value first.",
+    (
+        count("step", "Spares ordered so far, in all pools; 0 is ordering nothing."),
+        quantity("purchase_cost", "Their price, together.", "money"),
+        quantity("interruption_cost_pv", "The fleet's, in the twelve months after they arrive.", "money"),
+        quantity("unserved_mwh", "The fleet's, in those months.", "MWh"),
+        probability(
+            "shortage_probability", "The fleet's, in the first full year after, with no later orders."
+        ),
+        Column("in_plan", "boolean", "Whether its pool's plan orders this spare now, before any budget."),
+    ),
+)
+
+BUDGET_ORDERS = Table(
+    "fleet_budget_orders", "The orders within `budget_per_year`; empty if none is set.", _ORDER
+)
+
+SHARING = Table(
+    "fleet_sharing",
+    "One stock for a voltage class, before any budget: a row a member, and one with no pool for them all.",
+    (
+        count("units", "Positions covered."),
+        probability("cost_share", "Its share of the shared orders: its share of expected failures."),
+        count("order_now_alone", "Extra spares to order now, without sharing."),
+        count("order_now_shared", "Extra spares to order now for all; null for a member.", nullable=True),
+        quantity("alone_cost_pv", "Total cost without sharing.", "money"),
+        quantity(
+            "shared_cost_pv", "Its own interruptions with sharing, and its share of the orders.", "money"
+        ),
+        Column("annual_saving", "number", "The difference, levelled; negative for a loss.", "money/year"),
+        Column("gains", "boolean", "Whether sharing costs it less."),
+        quantity("transport_days", "The time added to each installation.", "days"),
+        quantity("spare_cost", "The price of a shared spare: that of the dearest member's.", "money"),
+    ),
+)
+
+TABLES = (
+    RECOMMENDATIONS,
+    ORDERS,
+    YEARS,
+    SUMMARY,
+    SIMULATION,
+    LEVELS,
+    SENSITIVITY,
+    UNITS,
+    OPTIONS,
+    BUDGET_CURVE,
+    BUDGET_ORDERS,
+    SHARING,
+)
