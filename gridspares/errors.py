@@ -1,5 +1,27 @@
-"""The error that users see."""
+"""The errors that users see."""
+
+import errno
+import os
 
 
 class GridsparesError(Exception):
     """A fault that the user can mend. Its message says where, what, and what to do."""
+
+
+def explain(error: BaseException) -> str:
+    """Any error as a user should read it: the cause and the remedy, with no traceback."""
+    if isinstance(error, GridsparesError):
+        return str(error)
+    if not isinstance(error, Exception):
+        return "It was interrupted."
+    if getattr(error, "errno", None) == errno.ENOSPC or os.strerror(errno.ENOSPC) in str(error):
+        return f"The disk is full ({error}).\nFree some space, or lower keep_runs, and try again."
+    if isinstance(error, OSError):
+        return f"{error}\nCheck the path, its permissions and the space on its disk."
+    if isinstance(error, MemoryError):
+        return "The machine ran out of memory. Free some, or turn off engines that you do not need."
+    notes = "".join(f"\n{note}" for note in getattr(error, "__notes__", ()))
+    return (
+        f"Unexpected {type(error).__name__}: {error}{notes}\n"
+        "This is a fault in gridspares. Set GRIDSPARES_DEBUG=1 to see where, and please report it."
+    )

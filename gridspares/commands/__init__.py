@@ -1,1 +1,1 @@
-"""Each command as a Python function, one module a command."""
+"""Each command as a Python function. The package exports them; the command line prints what they return."""

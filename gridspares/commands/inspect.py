@@ -100,7 +100,7 @@ def inspect(
     known = {name: {word: meant for word, meant in words.items() if meant} for name, words in values.items()}
     trial = settings | {"columns": columns, "values": known}
     rows, open_questions = _try_reading(guess, trial, grid, today or date.today(), log)
-    settings |= {name: value for name, value in log.settled.items() if name not in open_questions}
+    settings |= {name: value for name, value in sorted(log.settled.items()) if name not in open_questions}
     doubts |= {
         name: "judged from the heading and the values" for name in settings if name.startswith("units.")
     }
@@ -109,7 +109,7 @@ def inspect(
     reading = {"file": grid.name, **log.facts, "rows": _row_counts(grid, rows, log)}
     reading["table"] = guess.table.name + (" (unsure; choose with --table)" if unsure and not table else "")
     block = _settings_lines(guess, settings, doubts, open_questions) + _mapping_lines(guess, columns, values)
-    notes = log.notes + _problems(rows)
+    notes = sorted(log.notes) + _problems(rows)
     return Inspection(guess.table.name, reading, _columns(profiles, guess), notes, "\n".join(block))
 
 

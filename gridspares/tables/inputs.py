@@ -92,7 +92,10 @@ def _cleaned(table: Table, filled: set[str], added: tuple[Column, ...], *invaria
 CLEAN_ASSETS = _cleaned(
     ASSETS,
     {"region", "pool", "status", "rating_mva"},
-    (Column("voltage_class", "text", "Its nominal voltages."),),
+    (
+        Column("voltage_class", "text", "Its nominal voltages.", nullable=True),
+        Column("empty_since", "timestamp", "Since when its position has waited for a unit.", "UTC", True),
+    ),
     Invariant("asset_id is unique", lambda rows: ~rows["asset_id"].duplicated()),
     Invariant(
         "a unit in service has a date and a station",

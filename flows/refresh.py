@@ -1,0 +1,28 @@
+"""The nightly refresh."""
+
+from datetime import date
+from pathlib import Path
+
+from prefect import flow
+
+from gridspares.flows.regions import size_regions
+from gridspares.pipeline.lifecycle import start_run
+from gridspares.tasks.clean import clean
+from gridspares.tasks.combine import combine
+from gridspares.tasks.extract import extract
+from gridspares.tasks.fit import fit
+from gridspares.tasks.publish import publish
+
+
+@flow(name="refresh", persist_result=False)
+def refresh(
+    config: Path,
+    as_of: date | None = None,
+    region: str | None = None,
+    accept_fewer_rows: bool = False,
+    trigger: str = "manual",
+) -> str:
+    with start_run(config, as_of, trigger) as run:
+        cleaned = clean(run, extract(run, accept_fewer_rows))
+        prepared = fit(run, cleaned, region)
+        return publish(run, combine(run, prepared, size_regions(run, prepared)))

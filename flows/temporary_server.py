@@ -1,0 +1,73 @@
+"""A Prefect server that lasts as long as the process that started it. It prints its port.
+
+Prefect's own starts only when a flow asks for it, gives up after 20 seconds, and outlives a parent that is
+killed. This one starts while the parent is still importing, and stops when its standard input closes.
+"""
+
+import asyncio
+import os
+import shutil
+import socket
+import sqlite3
+import sys
+import tempfile
+import threading
+from contextlib import closing, suppress
+from pathlib import Path
+
+
+def main(template: Path) -> None:
+    """`template` caches an empty database, since migrating one takes longer than all the rest."""
+    # The port is open before the slow imports, so the parent's first request simply waits its turn.
+    listener = socket.create_server(("127.0.0.1", 0))
+    folder = Path(tempfile.mkdtemp(prefix="gridspares-prefect-"))
+    threading.Thread(target=_end_with_parent, args=(folder,), daemon=True).start()
+    print(listener.getsockname()[1], flush=True)
+    database = folder / "prefect.db"
+    for name in [name for name in os.environ if name.startswith(("PREFECT_API_DATABASE", "PREFECT_PROFILE"))]:
+        del os.environ[name]
+    os.environ.update(
+        PREFECT_HOME=str(folder),
+        PREFECT_SERVER_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{database}",
+        PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false",
+        PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
+        PREFECT_SERVER_UI_ENABLED="false",
+    )
+    try:
+        asyncio.run(_serve(listener, database, template))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+async def _serve(listener: socket.socket, database: Path, template: Path) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+    from prefect.server.database import provide_database_interface
+
+    if template.exists():
+        shutil.copyfile(template, database)
+    else:
+        await provide_database_interface().create_db()
+        _keep_copy(database, template)
+    app = create_app(ephemeral=True, final=True)
+    await uvicorn.Server(uvicorn.Config(app, log_level="error")).serve([listener])
+
+
+def _keep_copy(database: Path, template: Path) -> None:
+    draft = template.with_suffix(f".{os.getpid()}")
+    with suppress(OSError, sqlite3.Error):  # with no room or no right to write, the next start is slow too
+        template.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(database)) as source, closing(sqlite3.connect(draft)) as copy:
+            source.backup(copy)
+        draft.replace(template)
+
+
+def _end_with_parent(folder: Path) -> None:
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,154 @@
+"""What differs between two runs."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from gridspares.store.runs import Results
+from gridspares.tables.declaration import SCOPE, Column, Table
+
+CHANGES = Table(
+    "changes",
+    "What differs between two runs. Rows with no pool concern them all.",
+    (
+        *SCOPE[:2],
+        Column(
+            "kind",
+            "text",
+            "What sort of thing changed.",
+            choices=("recommendation", "input", "fit", "setting"),
+        ),
+        Column("name", "text", "What changed."),
+        Column("before", "text", "What it was.", nullable=True),
+        Column("after", "text", "What it is.", nullable=True),
+    ),
+)
+
+NOTICED_SHARE = 0.01
+"""A day's ageing moves every computed figure a little; a smaller move than this is not listed."""
+MOST_IDS = 5
+
+_POOL = ["region", "pool"]
+_PLAN = ["order_now", "replacements_to_order", "next_order_year", "shortage_probability", "annual_saving"]
+_LIFE = ["law", "shape", "scale_years", "mean_years", "sd_years", "chance_rate_per_year", "failures", "basis"]
+_RATES = ["failures", "rate_per_year", "mean_duration_hours", "basis"]
+Row = dict[str, Any]
+
+
+def changes(old: Results, new: Results) -> pd.DataFrame:
+    rows = [
+        *_figures("recommendation", old["recommendations"], new["recommendations"], _PLAN),
+        *_sources(old, new),
+        *_figures(
+            "input",
+            old["pools"],
+            new["pools"],
+            ["positions", "positions_empty", "spares_on_hand", "spares_on_order"],
+        ),
+        *_records("units", old["assets"], new["assets"], "asset_id"),
+        *_records("stations", old["pool_stations"], new["pool_stations"], "station_id"),
+        *_records("outages of units", old["outages"], new["outages"], "asset_id"),
+        *_fits(old, new),
+        *_settings(old["settings"], new["settings"]),
+    ]
+    frame = CHANGES.conform(CHANGES.frame(rows))
+    return frame.sort_values(_POOL, kind="stable", na_position="first", ignore_index=True)
+
+
+def _sources(old: Results, new: Results) -> Iterator[Row]:
+    if old.as_of != new.as_of:
+        yield _row(None, "input", "as_of", old.as_of, new.as_of)
+    hashes = [run.manifest["input_hashes"] for run in (old, new)]
+    counts = [run["row_counts"].set_index("table_name")["rows_read"] for run in (old, new)]
+    for name in sorted({*hashes[0], *hashes[1]}):
+        if hashes[0].get(name) != hashes[1].get(name):
+            sizes = [f"{each[name]:,} rows" if name in each else None for each in counts]
+            yield _row(None, "input", f"source of {name}", *sizes)
+    states = [run["replacements"].set_index("replacement_id") for run in (old, new)]
+    for number, record in states[1].iterrows():
+        if (was := states[0]["state"].get(number)) != record["state"]:
+            name = f"replacement of {record['old_asset_id']} by {record['new_asset_id']}"
+            yield _row(None, "input", name, was, record["state"])
+
+
+def _fits(old: Results, new: Results) -> Iterator[Row]:
+    before, after = (run["life_fits"].query("selected") for run in (old, new))
+    yield from _figures("fit", before, after, _LIFE, "life ")
+    for severity in ("major", "minor"):
+        before, after = (
+            rates[rates["severity"] == severity] for rates in (old["failure_rates"], new["failure_rates"])
+        )
+        yield from _figures("fit", before, after, _RATES, f"{severity} ")
+
+
+def _figures(
+    kind: str, old: pd.DataFrame, new: pd.DataFrame, names: list[str], prefix: str = ""
+) -> Iterator[Row]:
+    before, after = (rows.dropna(subset="pool").set_index(_POOL).to_dict("index") for rows in (old, new))
+    for key in sorted({*before, *after}):
+        for name in names:
+            was, now = (rows.get(key, {}).get(name) for rows in (before, after))
+            if _differ(was, now):
+                yield _row(key, kind, prefix + name, was, now)
+
+
+def _records(what: str, old: pd.DataFrame, new: pd.DataFrame, id_column: str) -> Iterator[Row]:
+    """The ids whose rows are not the same in both runs: as they were, and as they are."""
+    columns = [name for name in old.columns if name in new.columns]
+    prints = [pd.util.hash_pandas_object(rows[columns], index=False) for rows in (old, new)]
+    gone, come = (
+        rows[~own.isin(other)].groupby(_POOL)[id_column].unique().to_dict()
+        for rows, own, other in ((old, *prints), (new, *reversed(prints)))
+    )
+    for key in sorted({*gone, *come}):
+        yield _row(key, "input", f"{what} that differ", _some(gone.get(key, [])), _some(come.get(key, [])))
+
+
+def _settings(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Row]:
+    """A change that is the same in every pool stands once."""
+    keys = [*_POOL, "engine", "name"]
+    both = old[[*keys, "value"]].merge(new[[*keys, "value"]], on=keys, how="outer")
+    in_both = {*old["pool"].dropna()} & {*new["pool"].dropna()}
+    both = both[both["pool"].isna() | both["pool"].isin(in_both)]
+    pools = len(both[_POOL].dropna().drop_duplicates())
+    moved = both[both["value_x"] != both["value_y"]]
+    for (engine, name, was, now), rows in moved.groupby(
+        ["engine", "name", "value_x", "value_y"], dropna=False
+    ):
+        label = name if pd.isna(engine) else f"engines.{engine}.{name}"
+        everywhere = len(rows) == pools > 1 or rows["pool"].isna().all()
+        for key in [None] if everywhere else rows[_POOL].itertuples(index=False, name=None):
+            yield _row(key, "setting", label, was, now)
+
+
+def _differ(was: Any, now: Any) -> bool:
+    if pd.isna(was) or pd.isna(now):
+        return pd.isna(was) != pd.isna(now)
+    if isinstance(was, float) or isinstance(now, float):
+        return not math.isclose(was, now, rel_tol=NOTICED_SHARE, abs_tol=1e-6)
+    return was != now
+
+
+def _some(ids: Any) -> str | None:
+    more = f" and {len(ids) - MOST_IDS:,} more" if len(ids) > MOST_IDS else ""
+    return ", ".join(sorted(ids)[:MOST_IDS]) + more or None
+
+
+def _row(key: tuple[str, str] | None, kind: str, name: str, was: Any, now: Any) -> Row:
+    region, pool = key or (None, None)
+    return {
+        "region": region,
+        "pool": pool,
+        "kind": kind,
+        "name": name,
+        "before": _text(was),
+        "after": _text(now),
+    }
+
+
+def _text(value: Any) -> str | None:
+    if pd.isna(value):
+        return None
+    return f"{float(f'{value:.4g}'):.12g}" if isinstance(value, float) else str(value)

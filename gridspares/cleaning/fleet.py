@@ -1,0 +1,96 @@
+"""The cleaning rules, in order."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from gridspares.cleaning.assets import place_units, wind_back
+from gridspares.cleaning.bench import Bench
+from gridspares.cleaning.outages import clean_outages, find_empty_positions
+from gridspares.cleaning.replacements import apply_replacements
+from gridspares.cleaning.stations import clean_loads, clean_stations
+from gridspares.fitting import metered_peaks
+from gridspares.settings.overrides import PoolKey
+from gridspares.store.replacements import Replacement
+from gridspares.tables.declaration import WARNINGS, Tables, to_pandas
+from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES, CLEAN_STATIONS, INPUTS, LOADS
+from gridspares.tables.run import REPLACEMENTS
+
+
+@dataclass(frozen=True)
+class Fleet:
+    tables: Tables
+    """assets, stations, outages, replacements and warnings."""
+    loads: pd.DataFrame
+    metered_peaks: pa.Table
+    has_outage_log: bool
+    """An empty log says that nothing failed. No log says nothing."""
+    registered_pools: list[PoolKey]
+    """Every pool in the register, whatever the as-of date."""
+    kept: dict[str, int]
+    """How many of each source's rows are still there."""
+    set_aside: pd.DataFrame
+    """table_name, position, fate and reason of the others."""
+
+
+def clean_fleet(
+    inputs: Mapping[str, pa.Table],
+    as_of: date,
+    replacements: Sequence[Replacement],
+    empty_position_years: float,
+    working_file: Path | None = None,
+) -> Fleet:
+    """`inputs` holds each source's declared columns and `position`, its place among the source's rows.
+
+    It may hold `metered_peaks`, from an earlier cleaning, instead of the far larger `loads`.
+    """
+    bench = Bench(working_file, as_of)
+    with closing(bench.db):
+        for name, table in INPUTS.items():
+            nothing = table.schema.append(pa.field("position", pa.int64())).empty_table()
+            bench.load(name, inputs.get(name, nothing))
+        place_units(bench)
+        states = apply_replacements(bench, replacements, as_of)
+        wind_back(bench)
+        clean_outages(bench)
+        find_empty_positions(bench, empty_position_years)
+        clean_loads(bench)
+        loads = bench.frame(LOADS, "position")
+        peaks = inputs["metered_peaks"] if "metered_peaks" in inputs else _peaks(loads)
+        clean_stations(bench, peaks)
+        tables = {
+            "assets": bench.frame(CLEAN_ASSETS, "region, pool, asset_id"),
+            "stations": bench.frame(CLEAN_STATIONS, "region, station_id"),
+            "outages": bench.frame(CLEAN_OUTAGES, f"region, {', '.join(CLEAN_OUTAGES.names)}"),
+            "replacements": _replacements(replacements, states),
+            "warnings": WARNINGS.frame(bench.warnings),
+        }
+        return Fleet(
+            tables,
+            loads,
+            peaks,
+            has_outage_log="outages" in inputs,
+            registered_pools=bench.db.execute("select distinct region, pool from registered").fetchall(),
+            kept={name: bench.count(f"{name} where position is not null") for name in INPUTS},
+            set_aside=to_pandas(bench.db.execute("from set_aside").to_arrow_table()),
+        )
+
+
+def _peaks(loads: pd.DataFrame) -> pa.Table:
+    peaks = metered_peaks(loads) if len(loads) else pd.Series(dtype=float)
+    return pa.table(
+        {"station_id": pa.array(list(peaks.index), pa.string()), "metered_mw": pa.array(peaks, pa.float64())}
+    )
+
+
+def _replacements(records: Sequence[Replacement], states: Mapping[int, str]) -> pd.DataFrame:
+    rows = [
+        record.model_dump(include=set(REPLACEMENTS.names)) | {"state": states[record.replacement_id]}
+        for record in records
+    ]
+    return REPLACEMENTS.conform(REPLACEMENTS.frame(rows))

@@ -1,0 +1,125 @@
+"""Cleaning the outage log, and reading from it why units retired and which positions are empty."""
+
+from gridspares.cleaning.bench import Bench
+from gridspares.units import CALENDAR_DAYS_PER_YEAR
+
+MAJOR_AFTER_DAYS = 50
+LONGEST_REPLACEMENT_YEARS = 4
+PAPERWORK_DAYS = 30
+"""How far the dates of one event may lie apart in the register and the outage log."""
+
+
+def clean_outages(bench: Bench) -> None:
+    bench.quarantine(
+        "outages",
+        "ended_at < started_at",
+        "'it ends (' || ended_at || ') before it starts (' || started_at || ')'",
+    )
+    bench.ignore("outages", "started_at >= cutoff()", "after_as_of")
+    bench.quarantine(
+        "outages",
+        "asset_id not in (select asset_id from registered)",
+        """'unknown unit: asset_id "' || asset_id || '" is not in the register, or is quarantined there'""",
+    )
+    bench.ignore("outages", "asset_id not in (select asset_id from assets)", "after_as_of")
+    bench.db.execute("""
+        create or replace table outages as
+        select outages.* replace (if(ended_at < cutoff(), ended_at, null) as ended_at),
+            region, pool, retired_date
+        from outages join assets using (asset_id)
+    """)
+    bench.fill("outages", "kind", "'forced'", "forced, so that it counts as a failure")
+    _find_last_outages(bench)
+    days = "epoch(coalesce(ended_at, retired_date + interval 1 day, cutoff()) - started_at) / 86400"
+    fatal = "position in (select position from last_outages)"
+    bench.fill(
+        "outages",
+        "severity",
+        f"if({days} > {MAJOR_AFTER_DAYS} or {fatal}, 'major', 'minor')",
+        f"major if it lasted over {MAJOR_AFTER_DAYS} days or the unit was retired for it, else minor",
+        "kind = 'forced'",
+    )
+    bench.fill(
+        "assets",
+        "retirement_reason",
+        "if(asset_id in (select asset_id from last_outages), 'failure', 'planned')",
+        "failure if a forced outage lasted until the retirement, else planned",
+        "status = 'retired'",
+    )
+    bench.warn(
+        "outage_outside_service",
+        f"""select asset_id from outages join assets using (asset_id)
+        where (started_at < in_service_date and not list_contains(assets.assumed, 'in_service_date'))
+            or started_at > assets.retired_date + interval {PAPERWORK_DAYS} day""",
+        "Units with an outage from before they entered service or after they left it: {count} ({examples}). "
+        "Their ids may name a position, not a transformer.",
+    )
+
+
+def find_empty_positions(bench: Bench, within_years: float) -> None:
+    """A position is empty while its unit has an open major outage, or has failed and has no successor."""
+    bench.db.execute(f"""
+        update assets set empty_since = since
+        from (
+            select asset_id as unit, min(started_at) as since from outages as open
+            where ended_at is null and kind = 'forced' and severity = 'major'
+                -- A unit that tripped again long after had come back, whatever its record says.
+                and not exists (
+                    from outages where asset_id = open.asset_id and kind = 'forced' and ended_at is not null
+                        and started_at > open.started_at + interval {MAJOR_AFTER_DAYS} day)
+            group by all)
+        where asset_id = unit and status = 'in_service'
+    """)
+    # Failures at a station are filled in order, so one is still open if, counting from it or from some
+    # earlier one, more units have failed than have been installed.
+    bench.db.execute(f"""
+        create table lost as
+        select asset_id, station_id, voltage_class, retired_date,
+            least(retired_date::timestamp, started_at) as since,
+            row_number() over (partition by station_id, voltage_class order by retired_date desc, asset_id)
+                as from_last
+        from assets left join last_outages using (asset_id)
+        where retirement_reason = 'failure' and not list_contains(assumed, 'station_id')
+            and as_of() - retired_date < {within_years * CALENDAR_DAYS_PER_YEAR};
+        create table unfilled as
+        select *, from_last - (
+            select count(*) from assets
+            where station_id = lost.station_id and voltage_class is not distinct from lost.voltage_class
+                and status in ('in_service', 'retired') and asset_id <> lost.asset_id
+                -- A bare year reads as one day in that year.
+                and (in_service_date >= lost.since - interval {PAPERWORK_DAYS} day
+                    or year(in_service_date) = year(lost.since))
+        ) as short from lost;
+        update assets set empty_since = since
+        from (
+            from unfilled qualify from_last <= max(short) over (partition by station_id, voltage_class)
+        ) as open
+        where assets.asset_id = open.asset_id
+    """)
+    bench.warn(
+        "failed_and_not_replaced",
+        "select asset_id from assets where status = 'retired' and empty_since is not null",
+        "Units lately retired for failure, with no successor at their station: {count} ({examples}). Their "
+        "positions are taken to need a transformer. If they do not, lower empty_position_years.",
+    )
+    bench.warn(
+        "stale_open_outage",
+        f"select asset_id from assets where empty_since < as_of() - to_years({LONGEST_REPLACEMENT_YEARS})",
+        f"Units with an outage open for over {LONGEST_REPLACEMENT_YEARS} years: {{count}} ({{examples}}). "
+        "They are taken to need replacing. If they are back in service, close those outages.",
+    )
+
+
+def _find_last_outages(bench: Bench) -> None:
+    """The outage that each unit was retired for, if any. With no stated reason it must fit closely."""
+    bench.db.execute(f"""
+        create table last_outages as
+        select asset_id, outages.position, started_at from outages join assets using (asset_id)
+        where kind = 'forced' and severity is distinct from 'minor'
+            and retirement_reason is distinct from 'planned'
+            and started_at < assets.retired_date + interval 2 day
+            and coalesce(ended_at, 'infinity')
+                >= assets.retired_date - to_days(if(retirement_reason = 'failure', {PAPERWORK_DAYS}, 1))
+        qualify 1 = row_number() over (
+            partition by asset_id order by severity nulls last, started_at desc, outages.position)
+    """)

@@ -1,0 +1,53 @@
+"""Cleaning the stations, and the metered loads."""
+
+import pyarrow as pa
+
+from gridspares.cleaning.bench import Bench
+from gridspares.tables.inputs import STATIONS
+
+DEFAULT_LOADING = 0.5
+"""A placeholder: an unknown peak, as a share of the station's ratings."""
+
+POSITIONS = "assets where status = 'in_service' or empty_since is not null"
+
+
+def clean_loads(bench: Bench) -> None:
+    bench.ignore("loads", "time >= cutoff()", "after_as_of")
+    bench.warn(
+        "unmatched_loads",
+        """select station_id from loads anti join assets using (station_id) where station_id is not null
+        union select region from loads anti join assets using (region)
+        where station_id is null and region is not null""",
+        "Metered stations or regions that the register lacks: {count} ({examples}). No pool uses their load.",
+    )
+
+
+def clean_stations(bench: Bench, metered_peaks: pa.Table) -> None:
+    bench.settle_repeats(STATIONS, "station_id")
+    bench.db.register("metered_peaks", metered_peaks)
+    bench.db.execute(f"""
+        create or replace table stations as
+        select station_id, stations.* exclude (station_id) replace (coalesce(assumed, []) as assumed),
+            region, installed_mva, metered_mw
+        from stations
+        full join (
+            select station_id, min(region) as region, sum(rating_mva order by rating_mva) as installed_mva
+            from {POSITIONS} group by all
+        ) using (station_id)
+        left join metered_peaks using (station_id)
+    """)
+    bench.fill("stations", "peak_load_mw", "metered_mw", "the peak of its metered load", "metered_mw >= 0")
+    bench.fill(
+        "stations",
+        "peak_load_mw",
+        f"{DEFAULT_LOADING} * installed_mva",
+        f"{DEFAULT_LOADING} of its units' ratings",
+    )
+    bench.fill("stations", "peak_load_mw", "0", "0, as it has no unit in service")
+    bench.fill("stations", "transfer_mw", "0", "no load can be transferred")
+    bench.warn(
+        "overloaded_station",
+        "select station_id from stations where peak_load_mw > installed_mva + transfer_mw",
+        "Stations whose peak is above their ratings and transfer together: {count} ({examples}). Only what a "
+        "failure adds to that shortfall is counted. Check their ratings, and that loads are in MW.",
+    )

@@ -1,0 +1,20 @@
+"""Nominal voltages. A winding is rated up to 5% above its network's voltage: 11.5 kV serves 11 kV."""
+
+STANDARD_KV = (
+    *(0.4, 0.48, 0.69, 2.4, 3.3, 4.16, 4.8, 6, 6.6, 7.2, 10, 11, 12.47, 13.2, 13.8, 15, 20, 22, 25, 27.6),
+    *(30, 33, 34.5, 44, 46, 50, 60, 63, 66, 69, 88, 90, 110, 115, 120, 132, 138, 150, 161, 220, 230, 275),
+    *(330, 345, 380, 400, 500, 735, 765),
+)
+MOST_ABOVE = 1.055
+MOST_BELOW = 0.985
+
+
+def nominal_kv(kv: float) -> float:
+    """The highest standard voltage that `kv` can serve, or `kv` itself. It depends on no other unit."""
+    return max((each for each in STANDARD_KV if MOST_BELOW <= kv / each <= MOST_ABOVE), default=kv)
+
+
+def voltage_class(hv_kv: float | None, lv_kv: float | None) -> str | None:
+    if hv_kv is None and lv_kv is None:
+        return None
+    return "/".join("?" if kv is None else f"{nominal_kv(kv):g}" for kv in (hv_kv, lv_kv)) + " kV"

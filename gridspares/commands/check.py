@@ -1,0 +1,39 @@
+from datetime import date
+from pathlib import Path
+
+from gridspares.commands.arguments import as_date
+from gridspares.errors import GridsparesError
+from gridspares.pipeline.intake import clean, extract
+from gridspares.pipeline.run import Run
+from gridspares.settings.file import DEFAULT_CONFIG
+from gridspares.tables.catalogue import conformed
+from gridspares.tables.declaration import Tables
+
+
+class WouldStopError(GridsparesError):
+    """A run would stop. `tables` holds what was made up to there, to show why."""
+
+    def __init__(self, message: str, tables: Tables) -> None:
+        super().__init__(message)
+        self.tables = tables
+
+
+def check(config: str | Path = DEFAULT_CONFIG, *, as_of: date | str | None = None) -> Tables:
+    """Read, clean and check the sources, and publish nothing.
+
+    Returns the cleaned inputs, `quarantine`, `row_counts`, `quality_checks` and `warnings`. Where a run would
+    stop, the error has those that could be made as its `tables`.
+    """
+    run = Run(Path(config), None if as_of is None else as_date(as_of, "--as-of"))
+    run.objections = []
+    extracted = extract(run)
+    try:
+        cleaned = clean(run, extracted)
+        tables = conformed(cleaned.tables) | {"loads": cleaned.fleet.loads}
+    except GridsparesError as error:
+        run.objections.append(str(error))
+        tables = conformed({"quarantine": run.ledger.quarantine()})
+    tables |= conformed({"quality_checks": run.quality_checks()})
+    if run.objections:
+        raise WouldStopError("\n".join(run.objections), tables)
+    return tables

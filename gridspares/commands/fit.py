@@ -1,0 +1,29 @@
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from gridspares.errors import GridsparesError
+from gridspares.fitting import LIVES, fit_lives
+from gridspares.sources.reader import read_source
+from gridspares.sources.source import Source
+from gridspares.tables.declaration import WARNINGS, Tables, stack
+from gridspares.validation import validate
+
+
+def fit(
+    file: str | Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> Tables:
+    """Plain maximum-likelihood fits of a file of lives: the columns time, event and, optionally, entry."""
+    options = {"path": str(file), "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    source = validate(Source, {key: value for key, value in options.items() if value is not None}, "fit")
+    extract = read_source(LIVES, source, Path(), date.today())
+    rows = extract.rows.to_pandas()
+    for row in rows[rows["problem"].notna()].itertuples():
+        raise GridsparesError(f"{file}, row {row.row_number}: {row.problem}")
+    try:
+        tables = fit_lives(rows["time"], rows["event"], rows["entry"], rows["row_number"])
+    except GridsparesError as error:
+        raise GridsparesError(f"{file}: {error}") from None
+    notes = pd.DataFrame([("extract", *note) for note in extract.notes], columns=WARNINGS.names)
+    return stack([tables, {"warnings": notes} if len(notes) else {}])

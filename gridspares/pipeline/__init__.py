@@ -1,0 +1,1 @@
+"""The stages of a run: extract, clean, fit, size, combine, publish. Each checks its own output."""

@@ -1,0 +1,44 @@
+"""Telling someone that a run failed."""
+
+import json
+import logging
+from http.client import HTTPException
+from pathlib import Path
+from urllib.request import Request, urlopen
+
+from gridspares.errors import GridsparesError
+from gridspares.settings.config import Alerts
+from gridspares.settings.file import expand, read_config
+from gridspares.validation import validate
+
+log = logging.getLogger(__name__)
+
+TIMEOUT_SECONDS = 15
+
+
+def alert_failure(config_file: Path, error: str, run_id: str | None, trigger: str) -> None:
+    """Reads its own section alone, because the failure may be a fault elsewhere in the configuration."""
+    try:
+        section = expand(read_config(config_file).get("alerts", {}), config_file)
+        url = validate(Alerts, section, str(config_file)).webhook_url
+    except GridsparesError:
+        return  # the run has failed with this same message
+    if url is None:
+        return
+    body = {
+        "text": f"A gridspares run failed: {error}",
+        "status": "failed",
+        "error": error,
+        "run_id": run_id,
+        "trigger": trigger,
+        "config": str(config_file),
+    }
+    try:
+        request = Request(
+            url.get_secret_value(), json.dumps(body).encode(), {"Content-Type": "application/json"}
+        )
+        urlopen(request, timeout=TIMEOUT_SECONDS).close()
+    except (OSError, ValueError, HTTPException) as failure:
+        # The error's own text may repeat the address, which is a secret.
+        cause = getattr(failure, "code", type(getattr(failure, "reason", failure)).__name__)
+        log.warning("The webhook under [alerts] could not be called (%s).", cause)

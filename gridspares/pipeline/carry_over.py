@@ -1,0 +1,77 @@
+"""A run that sizes only some pools keeps the last run's rows for the others."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+
+import pandas as pd
+
+from gridspares.settings.overrides import PoolKey
+from gridspares.store.replacements import Replacement
+from gridspares.tables.catalogue import catalogue
+from gridspares.tables.declaration import Tables, stack
+
+_IDS = {"assets": "asset_id", "stations": "station_id"}
+
+
+def pool_keys(frame: pd.DataFrame) -> set[PoolKey]:
+    return set(frame[["region", "pool"]].dropna().drop_duplicates().itertuples(index=False, name=None))
+
+
+def in_pools(frame: pd.DataFrame, pools: Collection[PoolKey]) -> pd.Series:
+    return pd.Series(pd.MultiIndex.from_frame(frame[["region", "pool"]]).isin(list(pools)), frame.index)
+
+
+def by_pool(new: Tables, old: Mapping[str, pd.DataFrame], fresh: Collection[PoolKey]) -> Tables:
+    """Rows about the fresh pools, or about no pool, are new. The others are old."""
+    merged = {}
+    for name, rows in new.items():
+        last = old[name] if name in old else rows[:0]
+        carried = last[last["pool"].notna() & ~in_pools(last, fresh)]
+        merged[name] = in_order(name, rows[rows["pool"].isna() | in_pools(rows, fresh)], carried)
+    return merged
+
+
+def by_region(new: Tables, old: Mapping[str, pd.DataFrame], fresh: Collection[str]) -> Tables:
+    """Rows about the fresh regions, or about no region, are new. The others are old."""
+    merged = dict(new)
+    for name, rows in new.items():
+        if "region" in rows and name in old:
+            last = old[name]
+            own = rows[rows["region"].isna() | rows["region"].isin(fresh)]
+            carried = last[last["region"].notna() & ~last["region"].isin(fresh)]
+            if name in _IDS:  # one that has moved into a fresh region must not stand twice
+                carried = carried[~carried[_IDS[name]].isin(own[_IDS[name]])]
+            merged[name] = in_order(name, own, carried)
+    return merged
+
+
+def in_order(name: str, *parts: pd.DataFrame, by: Sequence[str] = ("region", "pool")) -> pd.DataFrame:
+    """The rows in the order that a full run gives them."""
+    table = catalogue()[name]
+    rows = stack({name: table.conform(part)} for part in parts)[name]
+    keys = [key for key in by if key in rows]
+    return table.conform(rows.sort_values(keys, kind="stable", na_position="first"))
+
+
+def unpublished(records: Sequence[Replacement], published: pd.DataFrame, as_of: date) -> list[Replacement]:
+    """The replacements that the last results do not reflect."""
+    states = dict(zip(published["replacement_id"], published["state"], strict=True))
+    return [
+        record
+        for record in records
+        if (state := states.get(record.replacement_id)) is None
+        or (record.withdrawn and state != "withdrawn")
+        or (state == "pending" and record.date <= as_of)
+    ]
+
+
+def touched_pools(records: Sequence[Replacement], *registers: pd.DataFrame) -> set[PoolKey]:
+    """The pools of the units concerned, before or after, and those that share a station with them."""
+    ids = [name for record in records for name in (record.old_asset_id, record.new_asset_id)]
+    pools: set[PoolKey] = set()
+    for assets in registers:
+        concerned = assets["asset_id"].isin(ids)
+        stations = assets.loc[concerned & (assets["status"] != "spare"), "station_id"].dropna()
+        beside = assets["station_id"].isin(stations) & (assets["status"] == "in_service")
+        pools |= pool_keys(assets[concerned | beside])
+    return pools

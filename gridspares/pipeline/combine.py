@@ -1,0 +1,90 @@
+"""The end of the size stage, and the combine stage: sharing across regions, and the budget."""
+
+import logging
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+
+from gridspares.pipeline import carry_over
+from gridspares.pipeline.fit import Prepared
+from gridspares.pipeline.run import Run
+from gridspares.pools.assembly import Case
+from gridspares.pools.sizing import combine_all, every_engine_table, gather, size_together
+from gridspares.store.runs import Results, TableFolder
+from gridspares.tables.catalogue import conformed
+from gridspares.tables.declaration import Column, Invariant, Table, Tables, stack
+
+log = logging.getLogger(__name__)
+
+ALONE, SHARED, INPUTS = "rerun/alone", "rerun/shared", "rerun/inputs"
+"""Folders in a run that hold what a later partial run builds on."""
+
+_COVERAGE = Table(
+    "pools",
+    "",
+    (Column("pool", "text", ""),),
+    (Invariant("every pool has exactly one recommendation", lambda rows: rows["recommendations"] == 1),),
+)
+
+
+class Combined:
+    """A whole run, ready to store. A plain class, so that Prefect passes it on without looking inside."""
+
+    def __init__(self, prepared: Prepared, alone: Tables, shared: Tables, tables: Tables) -> None:
+        self.inputs = prepared.inputs
+        self.alone = alone
+        self.shared = shared
+        self.tables = tables
+
+
+def check_sizes(run: Run, prepared: Prepared, regions: Sequence[Tables]) -> Tables:
+    """Every pool's own results: those just sized, once checked, and those carried over."""
+    alone = every_engine_table(gather(regions))
+    run.require("size", alone)
+    log.info("size     %s pools", len(alone["recommendations"]))
+    if prepared.fresh is None or run.previous is None:
+        return alone
+    return carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE), prepared.fresh)
+
+
+def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:
+    classes: dict[str, list[Case]] = {}
+    for case in prepared.cases:
+        if case.pool.voltage_class:
+            classes.setdefault(case.pool.voltage_class, []).append(case)
+    stale = set(classes) if run.previous is None else _stale_classes(prepared, run.previous) or set(classes)
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        groups = [classes[name] for name in sorted(stale & set(classes)) if len(classes[name]) > 1]
+        shared = every_engine_table(
+            gather(list(threads.map(lambda cases: size_together(cases, alone), groups)))
+        )
+    run.require("combine", shared)
+    if prepared.fresh is not None and run.previous is not None:
+        for name, last in TableFolder(run.previous.folder / SHARED).items():
+            carried = last[~last["voltage_class"].isin(stale)]
+            shared[name] = carry_over.in_order(name, shared[name], carried, by=["voltage_class"])
+    sized = gather([alone, shared])
+    changed = combine_all(prepared.cases, alone, sized)
+    run.require("combine", changed)
+    warnings = [
+        {"warnings": each["warnings"]} for each in (prepared.tables, sized, changed) if "warnings" in each
+    ]
+    tables = prepared.tables | sized | changed | conformed(stack(warnings))
+    run.require("combine", {"pools": _coverage(tables)}, [_COVERAGE])
+    log.info("combine  %s voltage classes shared between pools", len(groups))
+    return Combined(prepared, alone, shared, tables)
+
+
+def _stale_classes(prepared: Prepared, previous: Results) -> set[str]:
+    """The classes that a fresh pool is in, or was in. Empty in a full run, which takes them all."""
+    if prepared.fresh is None:
+        return set()
+    pools = pd.concat([prepared.tables["pools"], previous["pools"]], ignore_index=True)
+    return set(pools.loc[carry_over.in_pools(pools, prepared.fresh), "voltage_class"].fillna(""))
+
+
+def _coverage(tables: Tables) -> pd.DataFrame:
+    counts = tables["recommendations"].groupby(["region", "pool"]).size().rename("recommendations")
+    return tables["pools"][["region", "pool"]].join(counts, on=["region", "pool"])

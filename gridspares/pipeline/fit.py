@@ -1,0 +1,105 @@
+"""The fit stage, which ends with every pool ready to size."""
+
+import json
+import logging
+from collections.abc import Collection
+
+import pandas as pd
+import pyarrow as pa
+
+from gridspares.errors import GridsparesError
+from gridspares.fitting import derive_load_curves, fit_fleet, load_shapes
+from gridspares.pipeline import carry_over
+from gridspares.pipeline.intake import Cleaned
+from gridspares.pipeline.run import Run
+from gridspares.pools.assembly import Case, RegionWork, assemble
+from gridspares.pools.forming import form_pools, with_due_dates
+from gridspares.settings.overrides import PoolKey
+from gridspares.settings.record import pool_settings
+from gridspares.tables.catalogue import conformed
+from gridspares.tables.declaration import WARNINGS, Tables, stack
+from gridspares.validation import nearest
+
+log = logging.getLogger(__name__)
+
+WEIGHTY_DEFAULTS = {
+    "lead_time_years": "many utilities now wait longer",
+    "spare_cost": "scaled from one utility's price by a placeholder rule",
+    "interruption_cost_per_mwh": "one utility's figure",
+    "emergency_days": "a placeholder",
+    "emergency_cost_per_mwh": "a placeholder",
+}
+
+
+class Prepared:
+    """Everything up to sizing. A plain class, so that Prefect passes it on without looking inside."""
+
+    def __init__(
+        self, tables: Tables, inputs: dict[str, pa.Table], fresh: Collection[PoolKey] | None
+    ) -> None:
+        self.tables = tables
+        self.inputs = inputs
+        self.fresh = fresh
+        """The pools to size; None for all of them, with nothing carried over."""
+        self.cases = assemble(tables)
+
+    def regions(self) -> list[RegionWork]:
+        work: dict[str, list[Case]] = {}
+        for case in self.cases:
+            if self.fresh is None or case.key in self.fresh:
+                work.setdefault(case.pool.region, []).append(case)
+        return [RegionWork(region, cases) for region, cases in work.items()]
+
+
+def fit(run: Run, cleaned: Cleaned, region: str | None = None) -> Prepared:
+    fleet, config = cleaned.fleet, run.config
+    assets = fleet.tables["assets"]
+    fits = fit_fleet(
+        assets,
+        fleet.tables["outages"] if fleet.has_outage_log else None,
+        as_of=run.as_of,
+        history_start=config.history_start,
+        prior=config.prior(),
+        pool_priors=config.pool_priors(carry_over.pool_keys(assets)),
+    )
+    fits = conformed(stack([fits, derive_load_curves(fleet.loads)]))
+    pools = form_pools(fleet.tables, load_shapes(fits), run.as_of)
+    settings = conformed({"settings": pool_settings(config, pools["pools"])})["settings"]
+    pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
+    run.require("fit", {name: rows for name, rows in (fits | pools).items() if name != "warnings"})
+    more = {"settings": settings, "warnings": _default_warnings(settings)}
+    tables = conformed(stack([conformed(cleaned.tables), fits, pools, conformed(more)]))
+    log.info("fit      %s pools in %s regions", len(pools["pools"]), pools["pools"]["region"].nunique())
+    if region is None:
+        return Prepared(tables, cleaned.inputs, None)
+    return _for_one_region(run, tables, cleaned, region)
+
+
+def _for_one_region(run: Run, tables: Tables, cleaned: Cleaned, region: str) -> Prepared:
+    known = set(tables["pools"]["region"])
+    if region not in known:
+        raise GridsparesError(f'--region: the register has no region "{region}". {nearest(region, known)}')
+    if run.previous is None:
+        raise GridsparesError("--region needs earlier results for the other regions. Run once without it.")
+    waiting = carry_over.unpublished(run.replacements, run.previous["replacements"], run.as_of)
+    touched = carry_over.touched_pools(waiting, run.previous["assets"], tables["assets"])
+    regions = {region} | {name for name, _ in touched}
+    run.scope = ", ".join(sorted(regions))
+    pools = carry_over.pool_keys(tables["pools"]) | carry_over.pool_keys(run.previous["pools"])
+    warnings = run.previous["warnings"]
+    last = dict(run.previous) | {"warnings": warnings[warnings["origin"].isin(tables["warnings"]["origin"])]}
+    merged = carry_over.by_region(tables, last, regions)
+    return Prepared(merged, cleaned.inputs, {key for key in pools if key[0] in regions})
+
+
+def _default_warnings(settings: pd.DataFrame) -> pd.DataFrame:
+    """The defaults that move a plan most, for as long as some pool rests on them."""
+    defaults = settings[~settings["given"] & settings["engine"].isna()]
+    rows = []
+    for name, why in WEIGHTY_DEFAULTS.items():
+        values = defaults.loc[defaults["name"] == name, "value"].map(json.loads)
+        if len(values):
+            shown = " to ".join(f"{float(f'{v:.3g}'):,.10g}" for v in sorted({values.min(), values.max()}))
+            message = f"{name} is the default, {shown}: {why}. Give your own under [assumptions]."
+            rows.append({"origin": "settings", "code": "default_used", "message": message})
+    return WARNINGS.frame(rows)

@@ -1,0 +1,91 @@
+"""The publish stage."""
+
+import json
+import logging
+from typing import Any
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from gridspares.pipeline.combine import ALONE, INPUTS, SHARED, Combined
+from gridspares.pipeline.run import Run
+from gridspares.quality.data_docs import write_data_docs
+from gridspares.store import replacements
+from gridspares.store.database import build_database, install_database
+from gridspares.store.durable import move_into_place, write_json
+from gridspares.store.runs import MANIFEST, Results, runs_in, runs_table, surplus_runs, write_table
+from gridspares.tables.catalogue import catalogue
+from gridspares.tables.declaration import Column, Invariant, Table
+
+log = logging.getLogger(__name__)
+
+_FILES = Table(
+    "files",
+    "",
+    (Column("table_name", "text", ""),),
+    (Invariant("each table's file holds all its rows", lambda rows: rows["stored"] == rows["made"]),),
+)
+
+
+def publish(run: Run, combined: Combined) -> str:
+    workspace, declared = run.workspace, catalogue()
+    pruned = {each.run_id for each in surplus_runs(workspace, run.config.keep_runs, coming=1)}
+    earlier = [each for each in runs_in(workspace.runs, workspace.failed) if each.run_id not in pruned]
+    manifest = run.manifest("succeeded", settings=_settings(combined.tables["settings"]))
+    tables = combined.tables | {"runs": runs_table([*(each.manifest for each in earlier), manifest])}
+    tables = {name: tables.get(name, pd.DataFrame()) for name in declared if name != "quality_checks"}
+
+    for name, rows in tables.items():
+        write_table(run.draft, name, declared[name].to_arrow(rows))
+    for folder, part in ((ALONE, combined.alone), (SHARED, combined.shared)):
+        for name, rows in part.items():
+            if len(rows):
+                write_table(run.draft / folder, name, declared[name].to_arrow(rows))
+    for name, source_rows in combined.inputs.items():
+        write_table(run.draft / INPUTS, name, source_rows)
+    files = pd.DataFrame(
+        {
+            "table_name": name,
+            "made": len(rows),
+            "stored": pq.read_metadata(run.draft / f"{name}.parquet").num_rows,
+        }
+        for name, rows in tables.items()
+    )
+    run.require("publish", {"files": files, "settings": tables["settings"]}, [_FILES])
+    write_table(run.draft, "quality_checks", declared["quality_checks"].to_arrow(run.quality_checks()))
+    write_data_docs(run.draft, run.run_id, run.validations)
+    write_json(run.draft / MANIFEST, manifest)
+
+    assert run.scratch is not None
+    database = run.scratch / "results.duckdb"
+    build_database(database, Results(run.draft), [e for e in earlier if e.manifest["status"] == "succeeded"])
+    move_into_place(run.draft, workspace.runs / run.run_id)
+    install_database(workspace, database, run.run_id)
+    _retire_records(run, tables["replacements"])
+    log.info("publish  run %s", run.run_id)
+    return run.run_id
+
+
+def _settings(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """The `settings` table, with the pools that agree on a value joined in one entry."""
+    entries = []
+    pools = len(rows[["region", "pool"]].dropna().drop_duplicates())
+    keys = ["name", "engine", "value", "given", "origin"]
+    for (name, engine, value, given, origin), same in rows.groupby(keys, dropna=False, sort=False):
+        entry = {"name": name, "value": json.loads(value), "given": bool(given), "origin": origin}
+        if pd.notna(engine):
+            entry["engine"] = engine
+        if len(same) < pools and same["pool"].notna().all():
+            entry["pools"] = same[["region", "pool"]].to_numpy().tolist()
+        entries.append(entry)
+    return entries
+
+
+def _retire_records(run: Run, states: pd.DataFrame) -> None:
+    """Once the register has shown a replacement, its record must not undo what the register shows later."""
+    shown = set(states.loc[states["state"] == "in_register", "replacement_id"])
+    if run.scope is None and shown:
+        with replacements.editing(run.workspace) as records:
+            for record in records:
+                if record.replacement_id in shown and not record.in_register:
+                    replacements.save(run.workspace, record.model_copy(update={"in_register": True}))

@@ -1,0 +1,91 @@
+"""Judging and storing a replacement, or its withdrawal."""
+
+from datetime import UTC, date, datetime
+
+import pandas as pd
+
+from gridspares.errors import GridsparesError
+from gridspares.store.replacements import Replacement, editing, save
+from gridspares.store.runs import require_last_run
+from gridspares.store.workspace import Workspace
+from gridspares.validation import nearest, validate
+
+_STATUS = {
+    "spare": "a spare",
+    "on_order": "on order",
+    "retired": "already retired",
+    "in_service": "in service",
+}
+
+
+def record_replacement(workspace: Workspace, old: str, new: str, day: date, reason: str) -> Replacement:
+    """The stored record. Repeating one stores nothing more."""
+    require_last_run(workspace)
+    with editing(workspace) as records:
+        asked = {"old_asset_id": old.strip(), "new_asset_id": new.strip(), "date": day, "reason": reason}
+        now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+        number = max((each.replacement_id for each in records), default=0) + 1
+        record = validate(Replacement, {"replacement_id": number, "recorded_at": now, **asked}, "replace")
+        active = [each for each in records if not each.withdrawn]
+        for each in active:
+            if each.model_dump(include=set(asked)) == asked:
+                return each
+        assets = require_last_run(workspace)["assets"].set_index("asset_id")
+        _judge(record, assets, [each for each in active if not each.in_register])
+        save(workspace, record)
+    return record
+
+
+def record_withdrawal(workspace: Workspace, old: str) -> Replacement:
+    require_last_run(workspace)
+    with editing(workspace) as records:
+        same = [each for each in records if each.old_asset_id == old.strip()]
+        if not same:
+            raise GridsparesError(
+                f'No replacement of "{old}" is recorded. See them with `gridspares sql "from replacements"`.'
+            )
+        record = same[-1]
+        if record.in_register and not record.withdrawn:
+            raise GridsparesError(
+                f'The register itself now shows that "{old}" was replaced. Correct it there.'
+            )
+        for later in records:
+            if later.old_asset_id == record.new_asset_id and not later.withdrawn and not record.withdrawn:
+                raise GridsparesError(
+                    f'Its successor was replaced too. Withdraw "{later.old_asset_id}" first.'
+                )
+        record = record.model_copy(update={"withdrawn": True})
+        save(workspace, record)
+    return record
+
+
+def _judge(record: Replacement, assets: pd.DataFrame, earlier: list[Replacement]) -> None:
+    """Against the last results, and the records that are still on their way into them."""
+    old, new = record.old_asset_id, record.new_asset_id
+    if not new or new == old:
+        raise GridsparesError("--with should name the unit that was put in, which is not the one taken out.")
+    installed = {each.new_asset_id: each.date for each in earlier}
+    for each in earlier:
+        if each.old_asset_id in (old, new):
+            raise GridsparesError(
+                f'"{each.old_asset_id}" is already retired: "{each.new_asset_id}" replaced it on {each.date}. '
+                f"If that record is a mistake, use `gridspares replace {each.old_asset_id} --withdraw`."
+            )
+    if new in installed:
+        raise GridsparesError(f'"{new}" is already recorded as put in service on {installed[new]}.')
+    if new in assets.index and (status := assets.at[new, "status"]) in ("in_service", "retired"):
+        raise GridsparesError(f'"{new}" is {_STATUS[status]}. --with takes a spare, an order or a new id.')
+    since = installed.get(old)
+    if since is None:
+        if old not in assets.index:
+            raise GridsparesError(
+                f'Unknown unit: "{old}" is not in the register. {nearest(old, assets.index)}'
+            )
+        unit = assets.loc[old]
+        if unit["status"] != "in_service":
+            raise GridsparesError(
+                f'"{old}" is {_STATUS[unit["status"]]}. Only a unit in service is replaced.'
+            )
+        since = None if "in_service_date" in str(unit["assumed"]) else unit["in_service_date"].date()
+    if since is not None and record.date < since:
+        raise GridsparesError(f'"{old}" entered service on {since}, so it was not replaced on {record.date}.')

@@ -1,0 +1,1 @@
+"""From the cleaned fleet to pools, and from pools to the engines' tables."""

@@ -1,0 +1,85 @@
+"""Forming the pool tables from the cleaned register."""
+
+from collections.abc import Collection
+from contextlib import closing
+from datetime import date
+
+import pandas as pd
+import pyarrow as pa
+
+from gridspares.cleaning.stations import POSITIONS
+from gridspares.store.connection import connect
+from gridspares.tables.declaration import Tables, to_pandas
+from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_STATIONS
+from gridspares.tables.pools import POOL_TABLES
+from gridspares.units import CALENDAR_DAYS_PER_YEAR
+
+COVERED_SHARE = 0.95
+
+_QUERIES = {
+    "pool_units": f"""
+        select region, pool, asset_id, station_id, rating_mva,
+            coalesce(effective_age_years, ($as_of - in_service_date) / {CALENDAR_DAYS_PER_YEAR}) as age_years,
+            epoch($as_of + interval 1 day - empty_since) / 86400 as out_days
+        from positions order by region, pool, station_id, asset_id""",
+    "pool_spares": f"""
+        select region, pool, asset_id, rating_mva, status = 'on_order' as on_order,
+            case when status = 'spare' then 0
+                when due_date is not null then greatest(due_date - $as_of, 0) / {CALENDAR_DAYS_PER_YEAR}
+            end as due_years
+        from assets where status in ('spare', 'on_order') order by region, pool, asset_id""",
+    # A station's load falls on its voltage classes by rating. Within a class, the units of other pools
+    # stand beside this pool's, and so count as transfer capacity.
+    "pool_stations": """
+        with parts as (
+            select region, pool, station_id, sum(rating_mva::decimal(18, 6)) as mva,
+                sum(mva) over (partition by station_id, voltage_class) as class_mva
+            from positions group by region, pool, station_id, voltage_class),
+        shares as (
+            select region, pool, station_id, sum(mva) as own_mva, sum(class_mva) as like_mva,
+                like_mva / sum(own_mva) over (partition by station_id) as share
+            from parts group by region, pool, station_id)
+        select shares.region, pool, station_id, share * peak_load_mw as peak_load_mw,
+            share * transfer_mw + (like_mva - own_mva) as transfer_mw, interruption_cost_per_mwh,
+            if(row_number() over (partition by station_id order by own_mva desc, shares.region, pool) = 1,
+                layout, null) as layout,
+            case when station_id in (select name from metered where kind = 'station') then 'station'
+                when shares.region in (select name from metered where kind = 'region') then 'region'
+                when exists (from metered where kind = 'fleet') then 'fleet'
+                else 'setting' end as load_curve_from
+        from shares join stations using (station_id) order by 1, 2, 3""",
+    "pools": f"""
+        select region, pool,
+            coalesce(mode(voltage_class order by voltage_class) filter (placed),
+                mode(voltage_class order by voltage_class)) as voltage_class,
+            $as_of as as_of, count_if(placed) as positions, count(empty_since) as positions_empty,
+            count_if(status = 'spare') as spares_on_hand, count_if(status = 'on_order') as spares_on_order,
+            coalesce(quantile_disc(rating_mva, {COVERED_SHARE}) filter (placed), max(rating_mva))
+                as spare_rating_mva,
+            avg($as_of - in_service_date) filter (placed) / {CALENDAR_DAYS_PER_YEAR} as mean_age_years
+        from (select *, status in ('in_service', 'retired') as placed from assets)
+        where status <> 'retired' or empty_since is not null group by all order by 1, 2""",
+}
+
+
+def form_pools(fleet: Tables, metered: Collection[tuple[str, str]], as_of: date) -> Tables:
+    """`metered` holds the kind and name of each load curve. An order with no due date has no `due_years`."""
+    curves = pa.schema({"kind": pa.string(), "name": pa.string()})
+    with closing(connect()) as db:
+        db.register("assets", CLEAN_ASSETS.to_arrow(fleet["assets"]))
+        db.register("stations", CLEAN_STATIONS.to_arrow(fleet["stations"]))
+        db.register("metered", pa.Table.from_pylist([{"kind": k, "name": n} for k, n in metered], curves))
+        db.execute(f"create table positions as from {POSITIONS}")
+        formed = {}
+        for table in POOL_TABLES:
+            query = _QUERIES[table.name]
+            rows = db.execute(query, {"as_of": as_of} if "$as_of" in query else None).to_arrow_table()
+            formed[table.name] = to_pandas(rows.cast(table.schema))
+    return formed
+
+
+def with_due_dates(spares: pd.DataFrame, settings: pd.DataFrame) -> pd.DataFrame:
+    """An order with no due date is taken to have just been placed."""
+    lead = settings[(settings["name"] == "lead_time_years") & settings["engine"].isna()]
+    years = spares[["region", "pool"]].merge(lead, on=["region", "pool"], how="left")["value"].astype(float)
+    return spares.assign(due_years=spares["due_years"].fillna(years))

@@ -1,0 +1,94 @@
+"""Running the engines on pools: each alone, then by voltage class, then all together. No file is touched."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+
+from gridspares.engines.engine import Engine, Member
+from gridspares.engines.registry import engines
+from gridspares.errors import GridsparesError
+from gridspares.pools.assembly import ByPool, Case
+from gridspares.tables.catalogue import catalogue, conformed
+from gridspares.tables.declaration import Tables, stack
+
+
+def size_alone(cases: Sequence[Case]) -> Tables:
+    parts = []
+    for case in cases:
+        pool = case.pool
+        for engine in engines():
+            if engine.name in case.settings:
+                with _blaming(engine, f'pool "{pool.name}" in {pool.region}'):
+                    tables = engine.size_pool(pool, case.settings[engine.name])
+                scope = {
+                    "region": pool.region,
+                    "pool": pool.name,
+                    "voltage_class": pool.voltage_class or None,
+                }
+                parts.append({name: frame.assign(**scope) for name, frame in tables.items()})
+    return gather(parts)
+
+
+def size_together(cases: Sequence[Case], alone: Tables) -> Tables:
+    """`cases` are the pools of one voltage class."""
+    voltage_class = cases[0].pool.voltage_class
+    parts = []
+    for engine in engines():
+        if engine.size_shared is None:
+            continue
+        members = _members(engine, [case for case in cases if len(case.pool.units)], alone)
+        if len(members) > 1:
+            with _blaming(engine, f"the {voltage_class} pools together"):
+                tables = engine.size_shared(members)
+            parts.append({name: frame.assign(voltage_class=voltage_class) for name, frame in tables.items()})
+    return gather(parts)
+
+
+def combine_all(cases: Sequence[Case], alone: Tables, sized: Tables) -> Tables:
+    """The tables that the engines' last step adds or replaces, and its warnings."""
+    changed: Tables = {}
+    warnings = []
+    for engine in engines():
+        if engine.combine is not None and (members := _members(engine, cases, alone)):
+            with _blaming(engine, "all pools together"):
+                tables = conformed(engine.combine(members, sized | changed))
+            warnings.append({"warnings": tables.pop("warnings")} if "warnings" in tables else {})
+            changed |= tables
+    return changed | gather(warnings)
+
+
+def gather(parts: Sequence[Tables]) -> Tables:
+    """The parts' rows, under the declared types."""
+    return conformed(stack(parts))
+
+
+def every_engine_table(tables: Tables) -> Tables:
+    """With an empty table for each that no engine filled, so that users' queries always find it."""
+    names = [*(table.name for engine in engines() for table in engine.tables), "warnings"]
+    return {
+        name: tables[name] if name in tables else catalogue()[name].conform(pd.DataFrame()) for name in names
+    }
+
+
+def _members(engine: Engine[Any, Any], cases: Sequence[Case], alone: Tables) -> list[Member[Any]]:
+    results = {table.name: ByPool(alone[table.name]) for table in engine.tables}
+    return [
+        Member(
+            case.pool, case.settings[engine.name], {name: rows[case.key] for name, rows in results.items()}
+        )
+        for case in cases
+        if engine.name in case.settings
+    ]
+
+
+@contextmanager
+def _blaming(engine: Engine[Any, Any], what: str) -> Iterator[None]:
+    try:
+        yield
+    except GridsparesError as error:
+        raise GridsparesError(f"The {engine.name} engine could not size {what}: {error}") from None
+    except Exception as error:
+        error.add_note(f"It happened in the {engine.name} engine, on {what}.")
+        raise

@@ -1,0 +1,1 @@
+"""Checks of every stage's output, with Great Expectations, and the rules that stop a run."""

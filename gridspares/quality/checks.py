@@ -1,0 +1,103 @@
+"""Running a table's expectations."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import great_expectations as gx
+import pandas as pd
+from great_expectations.core import ExpectationSuiteValidationResult, ExpectationValidationResult
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+
+from gridspares.errors import GridsparesError
+from gridspares.quality.rules import Rule, rules, with_invariants
+from gridspares.tables.declaration import Table
+from gridspares.tables.run import QUALITY_CHECKS
+
+
+@dataclass(frozen=True)
+class Validation:
+    stage: str
+    table_name: str
+    checked_rows: int
+    outcomes: list[tuple[Rule, ExpectationValidationResult]]
+    result: ExpectationSuiteValidationResult
+
+    def failures(self) -> Iterator[tuple[Rule, list[int]]]:
+        """Each rule that failed, and the positions of all the rows that broke it."""
+        for rule, outcome in self.outcomes:
+            if not outcome.success:
+                yield rule, outcome.result["unexpected_index_list"]
+
+
+def validate_table(stage: str, table: Table, rows: pd.DataFrame) -> Validation:
+    frame = with_invariants(table, rows.reset_index(drop=True))
+    checked = rules(table)
+    result = _validate(f"{stage}: {table.name}", checked, frame, "BOOLEAN_ONLY")
+    if not result.success:  # listing rows costs three times as much, and is seldom needed
+        result = _validate(f"{stage}: {table.name}", checked, frame, "COMPLETE")
+    outcomes = []
+    for outcome in result.results:
+        assert outcome.expectation_config is not None
+        rule = checked[outcome.expectation_config.meta["rule"]]
+        if not outcome.success and "unexpected_index_list" not in outcome.result:
+            raise RuntimeError(f'Could not check that "{rule.statement}": {outcome.exception_info}')
+        outcomes.append((rule, outcome))
+    outcomes.sort(key=lambda pair: pair[0].expectation.meta["rule"])  # type: ignore[index]
+    return Validation(stage, table.name, len(frame), outcomes, result)
+
+
+def require(validation: Validation, rows: pd.DataFrame) -> None:
+    """Stop the run if any rule failed."""
+    lines = []
+    for rule, positions in validation.failures():
+        first = rows.iloc[positions[0]]
+        where = f', first in pool "{first["pool"]}"' if pd.notna(first.get("pool")) else ""
+        lines.append(
+            f'In {validation.table_name}, "{rule.statement}" fails on {len(positions):,} rows{where}.'
+        )
+    if lines:
+        raise GridsparesError(
+            f"The {validation.stage} stage gave figures that cannot be right.\n"
+            + "\n".join(lines)
+            + "\nLook for extreme inputs or settings there. If there are none, this is a fault in gridspares."
+        )
+
+
+def checks_table(validations: Iterable[Validation]) -> pd.DataFrame:
+    return QUALITY_CHECKS.frame(
+        {
+            "stage": validation.stage,
+            "table_name": validation.table_name,
+            "expectation": rule.statement,
+            "success": bool(outcome.success),
+            "failed_rows": 0 if outcome.success else outcome.result["unexpected_count"],
+            "checked_rows": validation.checked_rows,
+        }
+        for validation in validations
+        for rule, outcome in validation.outcomes
+    )
+
+
+def _validate(
+    name: str, checked: list[Rule], frame: pd.DataFrame, detail: str
+) -> ExpectationSuiteValidationResult:
+    # A context of its own: one that is shared between threads silently mixes up their results.
+    context = gx.get_context(
+        project_config=DataContextConfig(
+            store_backend_defaults=InMemoryStoreBackendDefaults(),
+            progress_bars=ProgressBarsConfig(globally=False),
+            analytics_enabled=False,
+            data_docs_sites={},
+        ),
+        mode="ephemeral",
+    )
+    for number, rule in enumerate(checked):
+        rule.expectation.meta = {"rule": number}
+    asset = context.data_sources.add_pandas("gridspares").add_dataframe_asset(name)
+    batch = asset.add_batch_definition_whole_dataframe("rows").get_batch({"dataframe": frame})
+    suite = gx.ExpectationSuite(name, [rule.expectation for rule in checked])
+    return batch.validate(suite, result_format=detail)

@@ -1,0 +1,59 @@
+"""A table's declaration, as expectations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import great_expectations.expectations as gxe
+import numpy as np
+import pandas as pd
+from great_expectations.expectations.expectation import Expectation
+
+from gridspares.tables.declaration import Column, Invariant, Table
+
+
+@dataclass(frozen=True)
+class Rule:
+    statement: str
+    column: str
+    expectation: Expectation
+
+
+def rules(table: Table) -> list[Rule]:
+    """An invariant is checked on a column of its own, which `with_invariants` adds."""
+    found = [rule for column in table.columns for rule in _column_rules(column)]
+    for statement in (each.statement for each in _invariants(table)):
+        holds = gxe.ExpectColumnValuesToBeInSet(column=statement, value_set=[True], description=statement)
+        found.append(Rule(statement, statement, holds))
+    return found
+
+
+def with_invariants(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    # An invariant that gives no answer for a row has not been shown to hold there.
+    holds = {
+        each.statement: each.holds(rows).reindex(rows.index).fillna(False).astype(bool)
+        for each in _invariants(table)
+    }
+    return rows.assign(**holds)
+
+
+def _invariants(table: Table) -> tuple[Invariant, ...]:
+    numbers = [column.name for column in table.columns if column.type == "number"]
+    finite = Invariant("every number is finite", lambda rows: ~np.isinf(rows[numbers]).any(axis=1))
+    return (*table.invariants, finite) if numbers else table.invariants
+
+
+def _column_rules(column: Column) -> Iterator[Rule]:
+    name = column.name
+    if not column.nullable:
+        yield Rule(f"{name} is given", name, gxe.ExpectColumnValuesToNotBeNull(column=name))
+    if column.choices:
+        chosen = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=list(column.choices))
+        yield Rule(f"{name} is one of {', '.join(column.choices)}", name, chosen)
+    low, high = 0 if column.positive else column.minimum, column.maximum
+    bounds = [] if low is None else [f"above {low:g}" if column.positive else f"at least {low:g}"]
+    bounds += [] if high is None else [f"at most {high:g}"]
+    if bounds:
+        between = gxe.ExpectColumnValuesToBeBetween(
+            column=name, min_value=low, max_value=high, strict_min=column.positive
+        )
+        yield Rule(f"{name} is {' and '.join(bounds)}", name, between)

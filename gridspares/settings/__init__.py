@@ -1,0 +1,1 @@
+"""The configuration file, and the settings that each pool takes from it."""

@@ -1,0 +1,23 @@
+"""DuckDB as gridspares opens it: in UTC, with no downloads, and writing files that DuckDB 1.0 can read."""
+
+from pathlib import Path
+
+import duckdb
+
+
+def connect(file: Path | None = None) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(
+        file or ":memory:",
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "storage_compatibility_version": "v1.0.0",
+        },
+    )
+    connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")
+    return connection
+
+
+def literal(text: str) -> str:
+    """For the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"

@@ -1,0 +1,64 @@
+"""Building `results.duckdb` aside and renaming it into place, so that no reader sees half a run."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+
+from gridspares.errors import GridsparesError
+from gridspares.store.connection import connect, literal
+from gridspares.store.durable import move_into_place
+from gridspares.store.runs import Results, read_table
+from gridspares.store.workspace import Workspace
+from gridspares.tables.run import RUNS
+
+HISTORY = ("recommendations", "failure_rates", "life_fits")
+_WHICH_RUN = [RUNS.column("run_id").field, RUNS.column("as_of").field]
+
+
+def build_database(file: Path, run: Results, earlier: Sequence[Results]) -> None:
+    """Everything comes from the runs' own files, so a run can be published again by any later version."""
+    with closing(connect(file)) as db:
+        db.execute("begin; create schema history")
+        for name in run:
+            _create(db, f'"{name}"', read_table(run.folder, name))
+        for name in HISTORY:
+            latest = _with_run(run, name)
+            parts = [latest.slice(0, 0), *(_with_run(each, name) for each in earlier)]
+            _create(db, f"history.{name}", pa.concat_tables(parts, promote_options="permissive"))
+        db.execute("commit; checkpoint")
+
+
+def install_database(workspace: Workspace, file: Path, run_id: str) -> None:
+    try:
+        move_into_place(file, workspace.results)
+    except PermissionError:
+        raise GridsparesError(
+            f"Run {run_id} succeeded and is kept, but the system refused to replace {workspace.results}, "
+            "which still holds the earlier results.\nClose the programs that have that file open, then run "
+            "`gridspares publish`."
+        ) from None
+
+
+def _with_run(run: Results, name: str) -> pa.Table:
+    rows = read_table(run.folder, name)
+    for place, (field, value) in enumerate(zip(_WHICH_RUN, (run.run_id, run.as_of), strict=True)):
+        rows = rows.add_column(place, field, pa.array([value] * len(rows), field.type))
+    return rows
+
+
+def _create(db: duckdb.DuckDBPyConnection, name: str, rows: pa.Table) -> None:
+    db.register("incoming", rows)
+    statements = [
+        f"create table {name} as from incoming",
+        f"comment on table {name} is {_description(rows.schema)}",
+        *(f'comment on column {name}."{field.name}" is {_description(field)}' for field in rows.schema),
+    ]
+    db.execute(";".join(statements))
+    db.unregister("incoming")
+
+
+def _description(described: pa.Schema | pa.Field) -> str:
+    return literal(described.metadata[b"description"].decode())

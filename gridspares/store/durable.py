@@ -1,0 +1,57 @@
+"""Writes that are whole or absent, whenever the process or the power stops."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from gridspares.errors import GridsparesError
+from gridspares.store import FORMAT_VERSION
+
+
+def write_json(path: Path, data: dict[str, Any]) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    text = json.dumps({"format_version": FORMAT_VERSION} | data, indent=1, default=str, ensure_ascii=False)
+    try:
+        draft.write_text(text + "\n", encoding="utf-8")
+        move_into_place(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(path.read_text(encoding="utf-8-sig"))
+        newer = data["format_version"] > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError) as error:
+        raise GridsparesError(f"{path} is damaged ({error}). Restore it from a backup.") from None
+    if newer:
+        raise GridsparesError(
+            f"{path} has format version {data['format_version']}, from a newer gridspares; this one reads "
+            f"up to version {FORMAT_VERSION}. Upgrade gridspares. Nothing was changed."
+        )
+    return data
+
+
+def move_into_place(draft: Path, path: Path) -> None:
+    """Rename a file or a folder, once all of it is on the disk."""
+    for each in [*draft.rglob("*"), draft] if draft.is_dir() else [draft]:
+        _flush(each)
+    draft.replace(path)
+    _flush(path.parent)
+
+
+def _flush(path: Path) -> None:
+    if path.is_dir():
+        with suppress(OSError):  # Windows and some network file systems cannot flush a folder
+            _sync(os.open(path, os.O_RDONLY))
+    else:
+        _sync(os.open(path, os.O_RDWR))
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,137 @@
+"""Runs on disk: a folder of Parquet files and a manifest, which never change once the run has ended."""
+
+import re
+import shutil
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gridspares.errors import GridsparesError
+from gridspares.store import FORMAT_VERSION
+from gridspares.store.durable import read_json
+from gridspares.store.workspace import Workspace
+from gridspares.tables.declaration import to_pandas
+from gridspares.tables.run import RUNS
+
+MANIFEST = "manifest.json"
+_RUN_ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
+
+
+class TableFolder(Mapping[str, pd.DataFrame]):
+    """The Parquet files in a folder, by table name. Each is read when asked for."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self:
+            raise KeyError(name)
+        return to_pandas(read_table(self.folder, name))
+
+    def __contains__(self, name: object) -> bool:
+        return (self.folder / f"{name}.parquet").exists()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(file.stem for file in self.folder.glob("*.parquet")))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+class Results(TableFolder):
+    """One run's tables as DataFrames: `results["recommendations"]`. It has a `run_id` and a `folder`."""
+
+    @property
+    def run_id(self) -> str:
+        return self.folder.name
+
+    @cached_property
+    def manifest(self) -> dict[str, Any]:
+        return read_json(self.folder / MANIFEST)
+
+    @property
+    def as_of(self) -> date:
+        return date.fromisoformat(self.manifest["as_of"])
+
+    def __repr__(self) -> str:
+        return f"<Results of run {self.run_id}: {', '.join(self)}>"
+
+
+def read_table(folder: Path, name: str) -> pa.Table:
+    path = folder / f"{name}.parquet"
+    try:
+        with pq.ParquetFile(path) as file:
+            return file.read()
+    except (pa.ArrowException, OSError) as error:
+        raise GridsparesError(f"{path} cannot be read ({error}). Restore it, or delete that run.") from None
+
+
+def write_table(folder: Path, name: str, rows: pa.Table) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    stamp = (rows.schema.metadata or {}) | {b"gridspares_format_version": str(FORMAT_VERSION).encode()}
+    pq.write_table(rows.replace_schema_metadata(stamp), folder / f"{name}.parquet", compression="zstd")
+
+
+def runs_in(*folders: Path) -> list[Results]:
+    """Oldest first. The number leads the id, so a clock that steps back does not reorder them."""
+    found = [run for folder in folders for run in folder.glob("*") if _RUN_ID.fullmatch(run.name)]
+    return [Results(run) for run in sorted(found, key=lambda run: _number(run.name))]
+
+
+def last_run(workspace: Workspace) -> Results | None:
+    runs = runs_in(workspace.runs)
+    return runs[-1] if runs else None
+
+
+def require_last_run(workspace: Workspace) -> Results:
+    run = last_run(workspace)
+    if run is None:
+        raise workspace.no_results()
+    return run
+
+
+def find_run(workspace: Workspace, name: str) -> Results:
+    """By its id, or by its number alone."""
+    for run in runs_in(workspace.runs):
+        if run.run_id == name or (name.isdecimal() and int(name) == _number(run.run_id)):
+            return run
+    raise GridsparesError(f'No run "{name}" succeeded and is still kept. `gridspares runs` lists them.')
+
+
+def next_run_id(workspace: Workspace, started_at: datetime) -> str:
+    earlier = runs_in(workspace.runs, workspace.failed)
+    return f"{_number(earlier[-1].run_id) + 1 if earlier else 1:06d}-{started_at:%Y%m%dT%H%M%SZ}"
+
+
+def runs_table(manifests: list[dict[str, Any]]) -> pd.DataFrame:
+    """From manifests, oldest first."""
+    frame = RUNS.frame({name: manifest.get(name) for name in RUNS.names} for manifest in reversed(manifests))
+    for name in ("as_of", "started_at", "finished_at"):
+        frame[name] = pd.to_datetime(frame[name], format="ISO8601")
+    return RUNS.conform(frame)
+
+
+def surplus_runs(workspace: Workspace, keep: int, *, coming: int = 0) -> list[Results]:
+    """The runs to prune. Failed ones count apart, so that a spell of failures cannot push out the results."""
+    succeeded = runs_in(workspace.runs)
+    return succeeded[: max(len(succeeded) + coming - keep, 0)] + runs_in(workspace.failed)[:-keep]
+
+
+def prune(workspace: Workspace, keep: int) -> None:
+    for run in surplus_runs(workspace, keep):
+        doomed = workspace.staging / f"pruned-{run.run_id}"
+        try:
+            run.folder.replace(doomed)  # first out of sight, so that no one finds half a run
+        except OSError:
+            continue  # on Windows, while a file in it is open; the next run tries again
+        shutil.rmtree(doomed, ignore_errors=True)
+
+
+def _number(run_id: str) -> int:
+    return int(run_id.partition("-")[0])

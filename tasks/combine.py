@@ -1,0 +1,10 @@
+from gridspares.pipeline import combine as combine_stage
+from gridspares.pipeline.fit import Prepared
+from gridspares.pipeline.run import Run
+from gridspares.tables.declaration import Tables
+from gridspares.tasks import stage
+
+
+@stage
+def combine(run: Run, prepared: Prepared, regions: list[Tables]) -> combine_stage.Combined:
+    return combine_stage.combine(run, prepared, combine_stage.check_sizes(run, prepared, regions))

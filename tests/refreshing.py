@@ -1,0 +1,91 @@
+"""Small invented utilities, and ways to run gridspares on them."""
+
+import json
+import subprocess
+import sys
+from datetime import date
+
+import pandas as pd
+
+from gridspares.pipeline.combine import check_sizes, combine
+from gridspares.pipeline.fit import fit
+from gridspares.pipeline.intake import clean, extract
+from gridspares.pipeline.lifecycle import start_run
+from gridspares.pipeline.publish import publish
+from gridspares.pipeline.rerun import prepare_rerun
+from gridspares.pools.sizing import size_alone
+from gridspares.store.runs import Results
+
+AS_OF = date(2026, 6, 30)
+ABOUT_THE_RUN = {"runs", "quality_checks"}
+FLEET_ALONE = "".join(
+    f"[engines.{name}]\nenabled = false\n" for name in ("timing", "sharing", "mobile", "substation", "parts")
+)
+
+
+def small_register():
+    """Two regions of twelve units in pairs, and one spare in each."""
+    units = [
+        {
+            "asset_id": f"{region[0]}{n:02}",
+            "in_service_date": f"{1960 + 4 * n}-03-01",
+            "region": region,
+            "station_id": f"{region[0]}S{n // 2}",
+            "status": "in_service",
+            "rating_mva": 20,
+            "hv_kv": 66,
+            "lv_kv": 11,
+        }
+        for region in ("North", "South")
+        for n in range(12)
+    ]
+    spare = {"in_service_date": None, "station_id": None, "status": "spare"}
+    return pd.DataFrame(
+        units + [units[n] | spare | {"asset_id": f"{units[n]['region'][0]}X"} for n in (0, 12)]
+    )
+
+
+def write_project(folder, settings="", top="", **tables):
+    """Each table is CSV text or a DataFrame. Returns the configuration's path."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in tables.items():
+        text = rows if isinstance(rows, str) else rows.to_csv(index=False)
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    sources = "".join(f'[sources.{name}]\npath = "{name}.csv"\n' for name in tables)
+    (folder / "gridspares.toml").write_text(f"{top}\n{sources}{settings}", encoding="utf-8")
+    return folder / "gridspares.toml"
+
+
+def refresh(config, as_of=AS_OF, region=None, accept_fewer_rows=False):
+    """The refresh's stages without Prefect, whose server takes longer to start than they take to run."""
+    with start_run(config, as_of, "manual") as run:
+        return _finish(run, fit(run, clean(run, extract(run, accept_fewer_rows)), region))
+
+
+def rerun(config):
+    with start_run(config, None, "replacement") as run:
+        prepared = prepare_rerun(run)
+        return prepared and _finish(run, prepared)
+
+
+def _finish(run, prepared):
+    alone = check_sizes(run, prepared, [size_alone(work.cases) for work in prepared.regions()])
+    return Results(run.workspace.runs / publish(run, combine(run, prepared, alone)))
+
+
+def assert_same_tables(one, other, but=()):
+    assert list(one) == list(other)
+    for name in set(one) - ABOUT_THE_RUN - set(but):
+        pd.testing.assert_frame_equal(one[name], other[name], check_exact=True, obj=name)
+
+
+def command(*arguments, **options):
+    """The real command line, in a process of its own."""
+    words = [sys.executable, "-m", "gridspares", *map(str, arguments)]
+    return subprocess.run(words, capture_output=True, encoding="utf-8", check=False, **options)
+
+
+def query(config, sql):
+    done = command("sql", sql, "-c", config, "--format", "json")
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
