@@ -48,7 +48,7 @@ WHOLE_TRANSFORMER_COST = sum(listed.pieces * listed.cost for listed in _PARTS.va
 _WORDS_BY_RANK = (
     {"tap_changer": r"tap ?changer|tap ?change|tap switch|oltc|ltc|ultc|detc|octc|diverter|selector"},
     {
-        "accessories": r"accessory|accessorie|auxiliary|auxiliarie|cooling|cooler|fan|pump|radiator|buchholz"
+        "accessories": r"accessor(?:y|ies)|auxiliar(?:y|ies)|cooling|cooler|fan|pump|radiator|buchholz"
         r"|breather|gauge|indicator|thermometer|pressure relief"
     },
     {

@@ -9,6 +9,12 @@ from gridspares.engines.substation.costs import Stations
 from gridspares.units import IntArray
 
 MAX_TRIALS = 20_000
+MAX_WORK = 2_000_000
+
+
+def most_trials(stations: Stations) -> int:
+    """A trial takes longer in a larger scheme, which therefore gets fewer."""
+    return min(MAX_TRIALS, MAX_WORK // stations.network.size)
 
 
 def hooke_jeeves_plan(stations: Stations) -> IntArray:
@@ -19,14 +25,14 @@ def hooke_jeeves_plan(stations: Stations) -> IntArray:
 class _Search:
     def __init__(self, station: Stations) -> None:
         self.station = station
-        self.trials = 0
+        self.trials_left = most_trials(station)
 
     def best_purchases(self) -> IntArray:
         base = self.station.first_year_plan(0)[0]
         least = self.cost(base)
         # A step under a year's use would leave the stock empty, and so look useless.
         step = 2 ** math.ceil(math.log2(math.floor(self.station.network.use_per_year.max()) + 1))
-        while step and self.trials < MAX_TRIALS:
+        while step and self.trials_left:
             point, cost = self.explore(base, least, step)
             if cost >= least:
                 step //= 2
@@ -48,7 +54,7 @@ class _Search:
         return point, least
 
     def cost(self, purchases: IntArray) -> float:
-        self.trials += 1
-        if self.trials > MAX_TRIALS:
+        if not self.trials_left:
             return math.inf
+        self.trials_left -= 1
         return float(self.station.total(purchases.cumsum(axis=0)[None])[0])

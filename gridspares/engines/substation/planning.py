@@ -14,7 +14,7 @@ from gridspares.engines.substation.dynamic_programme import (
     fits_exact_search,
     state_count,
 )
-from gridspares.engines.substation.hooke_jeeves import MAX_TRIALS, hooke_jeeves_plan
+from gridspares.engines.substation.hooke_jeeves import hooke_jeeves_plan, most_trials
 from gridspares.engines.substation.shelf import SHELF_RULES
 from gridspares.engines.substation.simulation import simulate
 from gridspares.engines.substation.study import Search
@@ -69,7 +69,7 @@ class Planned:
         if self.search == "hooke_jeeves":
             message = (
                 f"{subject} was planned by Hooke–Jeeves search, which stops at a local optimum or after "
-                f"{MAX_TRIALS:,} trials. Remove the search setting for the exact optimum."
+                f"{most_trials(self.stations):,} trials. The default search is exact."
             )
             notes.append(("inexact_search", message))
         likeliest = self.stations.network.event_probabilities(self.stations.covered[None]).max()
