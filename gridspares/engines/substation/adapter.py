@@ -38,7 +38,7 @@ class SubstationSettings(Assumptions):
     """How many of each pool's costliest stations get the sweep and the simulation of their switchgear."""
     sweep_costs_per_mwh: SweepCosts | None = None
     """The interruption costs to sweep. Default: from 0.0001 to 10 times the station's."""
-    simulation_runs: SimulationRuns = 1_000
+    simulation_runs: SimulationRuns = 2_000
     """How many times each plan is simulated; 0 for none."""
     seed: Count = 0
     """Fixes the simulation's random numbers."""
