@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.load import unserved_power
 from gridspares.engines.pool import Pool
-from gridspares.tables.declaration import WARNINGS
 from gridspares.units import FloatArray, IntArray
 
 HOURS_PER_DAY = 24.0
@@ -63,16 +62,3 @@ def cost_per_mw(
 def check_given_together(emergency_days: float | None, emergency_cost: float | None) -> None:
     if (emergency_days is None) != (emergency_cost is None):
         raise ValueError('give both "emergency_days" and "emergency_cost_per_mwh", or neither')
-
-
-def warning_rows(engine: str, messages: dict[str, str]) -> dict[str, pd.DataFrame]:
-    """The `warnings` table for some messages by code; nothing if there are none."""
-    rows = [{"origin": engine, "code": code, "message": message} for code, message in messages.items()]
-    return {WARNINGS.name: WARNINGS.frame(rows)} if rows else {}
-
-
-NO_UNITS = {"no_units": "The pool has no units in service, so there is nothing to size."}
-NO_LOAD_AT_RISK = {
-    "no_load_at_risk": "Every station can carry its load with any one unit out. This method prices units one "
-    "at a time, so it finds no saving in a spare; the fleet planner counts outages that overlap."
-}

@@ -25,8 +25,8 @@ Diagonals = Mapping[int, FloatArray]
 class ChainTooLargeError(GridsparesError):
     """An exact answer would take minutes or gigabytes."""
 
-    def __init__(self) -> None:
-        super().__init__(
+    def __str__(self) -> str:
+        return (
             "The full chain is too large to solve exactly. Check the rates and durations, "
             'leave "install_crews" unset, or split the units into smaller groups.'
         )

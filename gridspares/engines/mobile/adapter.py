@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from gridspares.engines.caveats import NO_UNITS, warning_rows
 from gridspares.engines.markov.grid import ChainTooLargeError
 from gridspares.engines.markov.supply import ChainAssumptions, Supply
 from gridspares.engines.mobile.benefit import MobileUnit
 from gridspares.engines.mobile.chains import System
 from gridspares.engines.mobile.solve import Stations, appraise
-from gridspares.engines.outage import NO_UNITS, load_between, station_of_units, warning_rows
+from gridspares.engines.outage import load_between, station_of_units
 from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables, stack
 from gridspares.validation import NonNegative

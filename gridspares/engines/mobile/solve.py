@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.markov.supply import CUT_PROBABILITY, Chain, Supply
 from gridspares.engines.mobile.benefit import MobileUnit, time_served
 from gridspares.engines.mobile.chains import MOST_OUT, States, System, full_states, published_states
 from gridspares.engines.mobile.study import MobileStudy
 from gridspares.engines.mobile.tables import STATES, SUMMARY
-from gridspares.engines.outage import warning_rows
 from gridspares.tables.declaration import Tables
 from gridspares.units import HOURS_PER_YEAR, FloatArray
 

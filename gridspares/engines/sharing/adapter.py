@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from gridspares.engines.caveats import NO_LOAD_AT_RISK, NO_UNITS, warning_rows
 from gridspares.engines.engine import Member
 from gridspares.engines.markov.grid import ChainTooLargeError
 from gridspares.engines.markov.supply import ChainAssumptions, Supply
-from gridspares.engines.outage import NO_LOAD_AT_RISK, NO_UNITS, load_at_risk, station_of_units, warning_rows
+from gridspares.engines.outage import load_at_risk, station_of_units
 from gridspares.engines.pool import Pool
 from gridspares.engines.sharing.sizing import Group, size_group
 from gridspares.engines.sharing.solve import cost_shares, pooled_units, size_together

@@ -12,6 +12,7 @@ from gridspares.engines.markov.grid import ChainTooLargeError, Move, refuse_if_t
 from gridspares.engines.markov.series import NEGLIGIBLE, Exchange, expand
 from gridspares.engines.markov.supply import CUT_PROBABILITY, DEPTHS, Supply, window
 from gridspares.engines.sharing.level import Level
+from gridspares.limits import MAX_SPARES
 from gridspares.units import IntArray
 
 BATCH_STATES = 8_000
@@ -23,7 +24,7 @@ def full_levels(supply: Supply, max_spares: int) -> Iterator[Level]:
     if supply.crews and supply.crews >= window(supply.log_installing(supply.units), DEPTHS[1])[-1]:
         supply = replace(supply, crews=None)
     # The number on order is greatest when the shelf is never empty.
-    on_order = supply.on_order_window(supply.units * 1000, DEPTHS[0])
+    on_order = supply.on_order_window(MAX_SPARES, DEPTHS[0])
     plenty = int(on_order[-1]) + 1 if supply.failure_rate else 0
     spares = 0
     while not supply.crews and spares < plenty and (level := _shelf_always_empty(supply, spares)):

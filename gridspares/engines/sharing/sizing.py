@@ -1,16 +1,17 @@
 """A group's cost with each number of spares, and the two rules that choose among them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
+from scipy.special import bdtrc
 
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.markov.supply import Chain, Supply
-from gridspares.engines.outage import warning_rows
 from gridspares.engines.sharing.full import full_levels, full_unlimited
 from gridspares.engines.sharing.level import Level
-from gridspares.engines.sharing.published import published_level, published_unlimited
+from gridspares.engines.sharing.published import MOST_EMPTY, published_level, published_unlimited
 from gridspares.engines.sharing.tables import LEVELS, SUMMARY
 from gridspares.limits import MAX_SPARES
 from gridspares.tables.declaration import Tables
@@ -19,7 +20,9 @@ from gridspares.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 NEAR_UNLIMITED = 0.0005
 ROUNDING = 1e-11
 CAP_MATTERS = 0.05
-"""The published chain draws a warning when it misses more than this share of the units out."""
+"""The published chain's cap matters once it loses more than this share, of the time or of the units out."""
+MAX_PUBLISHED_SPARES = 1_000
+"""Where the search ends by default: in a large group that chain creeps on for thousands more."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,12 @@ class Group:
     emergency_days: float | None
     availability_target: float | None
     max_spares: int | None
+
+    @property
+    def most_spares(self) -> int:
+        if self.max_spares is not None:
+            return self.max_spares
+        return MAX_SPARES if self.chain == "full" else MAX_PUBLISHED_SPARES
 
     def outage_cost(self, units_out: float) -> float:
         """The yearly cost. Each failure is priced as an interruption for `emergency_days` at most."""
@@ -67,7 +76,7 @@ def size_group(group: Group, cost_share: float | None = None, members: Sequence[
     if not past_optimum:
         warnings["max_spares_reached"] = (
             f'The search for "{group.name}" stops at {spares[-1]} spares, and more would cost less. '
-            + ("Split the group." if spares[-1] == MAX_SPARES else "Raise max_spares or leave it unset.")
+            + ("Split the group." if spares[-1] == MAX_SPARES else "Raise max_spares.")
         )
     names = {"group_name": group.name, "chain": group.chain}
     columns = {
@@ -76,7 +85,7 @@ def size_group(group: Group, cost_share: float | None = None, members: Sequence[
         "expected_units_out": units_out,
         "outage_cost": outage_cost,
         "total_cost": total_cost,
-        "availability_separate_rates": _separate_rates(supply, members, len(levels)),
+        "availability_separate_rates": _separate_rates(group, members, len(levels)),
     }
     summary = {
         "units": supply.units,
@@ -98,7 +107,7 @@ def size_group(group: Group, cost_share: float | None = None, members: Sequence[
 
 def _levels(group: Group) -> Iterator[Level]:
     if group.chain == "full":
-        return full_levels(group.supply, MAX_SPARES if group.max_spares is None else group.max_spares)
+        return full_levels(group.supply, group.most_spares)
     return _until_steady(group.supply, ())
 
 
@@ -114,7 +123,7 @@ def _until_steady(supply: Supply, groups: Sequence[tuple[int, float]]) -> Iterat
 
 def _search(group: Group, unlimited: Level, target: float) -> tuple[list[Level], bool]:
     """The levels to report, and whether they are known to include the cheapest."""
-    most = MAX_SPARES if group.max_spares is None else group.max_spares
+    most = group.most_spares
     least_outage_cost = group.outage_cost(unlimited.expected_units_out)
     levels: list[Level] = []
     best, reached = np.inf, target > unlimited.availability
@@ -148,8 +157,11 @@ def _by_availability(levels: list[Level], unlimited: Level, target: float) -> tu
     return None, f"Reaching {target:.6g} takes more than the {len(levels) - 1} spares considered."
 
 
-def _separate_rates(supply: Supply, members: Sequence[Group], levels: int) -> list[float]:
-    if len(members) != 2:
+def _separate_rates(group: Group, members: Sequence[Group], levels: int) -> list[float]:
+    """The published chain's figure. Beside the full chain's, it is given only where the cap is rarely met."""
+    supply = group.supply
+    over_cap = bdtrc(min(MOST_EMPTY, supply.units), supply.units, supply.installing_share)
+    if len(members) != 2 or (group.chain == "full" and over_cap > CAP_MATTERS):
         return [np.nan] * levels
     chain = _until_steady(supply, [(each.supply.units, each.supply.failure_rate) for each in members])
     return [next(chain).availability for _ in range(levels)]
@@ -161,9 +173,11 @@ def _cap_warning(group: Group, spares: int) -> dict[str, str]:
         return {}
     supply = group.supply
     published = published_level(supply, spares).expected_units_out
-    at_least = full_unlimited(replace(supply, crews=None)).expected_units_out
-    waiting = supply.units * supply.failure_rate * supply.lead_time_years - spares
-    if max(at_least, waiting) <= published * (1 + CAP_MATTERS):
+    # Two lower bounds on the uncapped figure: never waiting for a spare, and never waiting for installation.
+    installing = supply.units * supply.installing_share
+    exposure = supply.failure_rate * supply.lead_time_years
+    waiting = (supply.units * exposure - spares) / (1 + exposure)
+    if max(installing, waiting) <= published * (1 + CAP_MATTERS):
         return {}
     return {
         "published_chain_too_small": f'"{group.name}" often has more than two positions empty, which the '

@@ -28,7 +28,7 @@ LEVELS = Table(
         probability(
             "availability_separate_rates",
             "For two groups that share: availability in the published chain with each group at its own "
-            "rate. Like that chain, it holds only while three empty positions are rare.",
+            "rate. Beside the full chain it is null where three empty positions are common with any stock.",
             nullable=True,
         ),
     ),

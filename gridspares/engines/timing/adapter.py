@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import model_validator
 
 from gridspares.engines.assumptions import Assumptions
+from gridspares.engines.caveats import NO_LOAD_AT_RISK, NO_UNITS, warning_rows
 from gridspares.engines.life import failure_probability
-from gridspares.engines.outage import NO_LOAD_AT_RISK, NO_UNITS, load_at_risk, station_of_units, warning_rows
+from gridspares.engines.outage import load_at_risk, station_of_units
 from gridspares.engines.pool import Pool
 from gridspares.engines.timing.solve import size_group
 from gridspares.engines.timing.study import RiskLimit, check_risk_limits

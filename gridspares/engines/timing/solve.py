@@ -1,13 +1,14 @@
 """From a group of ageing units to the `timing` tables."""
 
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.life import failure_probability
 from gridspares.engines.money import annuity, discount_factors
-from gridspares.engines.outage import cost_per_mw, warning_rows
+from gridspares.engines.outage import cost_per_mw
 from gridspares.engines.timing.plans import economic_plan, reliability_plan
 from gridspares.engines.timing.risk import Risk, assess
 from gridspares.engines.timing.study import TimingStudy
@@ -15,26 +16,8 @@ from gridspares.engines.timing.tables import PLANS, RISK, SUMMARY
 from gridspares.tables.declaration import Tables
 from gridspares.units import DAYS_PER_YEAR, FloatArray, IntArray
 
-
-class Terms(Protocol):
-    """What a study and a run's settings both give."""
-
-    @property
-    def max_spares(self) -> int | None: ...
-    @property
-    def discount_rate(self) -> float: ...
-    @property
-    def lead_time_years(self) -> float: ...
-    @property
-    def install_days(self) -> float: ...
-    @property
-    def emergency_days(self) -> float | None: ...
-    @property
-    def emergency_cost_per_mwh(self) -> float | None: ...
-    @property
-    def risk_limit_when_added(self) -> float: ...
-    @property
-    def risk_limit_otherwise(self) -> float: ...
+if TYPE_CHECKING:
+    from gridspares.engines.timing.adapter import TimingAssumptions
 
 
 def solve(study: TimingStudy) -> Tables:
@@ -48,7 +31,7 @@ def solve(study: TimingStudy) -> Tables:
 
 
 def size_group(
-    terms: Terms,
+    terms: "TimingStudy | TimingAssumptions",
     first_year: int,
     p: FloatArray,
     loads_mw: FloatArray,
