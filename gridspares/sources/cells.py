@@ -1,7 +1,7 @@
 """One column on its way from text to values. Each distinct cell is read once, however many rows hold it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,8 @@ class Distinct:
     @classmethod
     def of(cls, text: pa.Array) -> "Distinct":
         encoded = pc.dictionary_encode(text, null_encoding="encode")
+        if isinstance(encoded, pa.ChunkedArray):
+            encoded = encoded.combine_chunks()
         return cls(pc.fill_null(encoded.dictionary, ""), encoded.indices.to_numpy())
 
     @cached_property
@@ -53,11 +55,11 @@ class Distinct:
 class Cells:
     name: str
     heading: str
-    text: pa.Array
+    text: pa.ChunkedArray
     grid: Grid
     log: Log
     typed: Mask | None = None
-    given: Mask | None = field(default=None)
+    given: Mask | None = None
     """The rows whose text comes from `values`, and so is meant as it stands."""
 
     @cached_property
@@ -104,7 +106,7 @@ class Cells:
     def matching(self, pattern: str) -> Mask:
         """The rows that match an RE2 pattern. Cells that repeat are tried once."""
         trial = self.text[:_TRIAL_ROWS]
-        if len(self.text) > _TRIAL_ROWS and len(trial.unique()) > len(trial) / 2:
+        if len(self.text) > _TRIAL_ROWS and len(trial.unique()) > len(trial) / 10:
             return mask_of(pc.match_substring_regex(self.text, pattern))
         return mask_of(pc.match_substring_regex(self.distinct.cells, pattern))[self.distinct.positions]
 
@@ -114,8 +116,9 @@ def rewrite(text: pa.Array, rows: Mask, change: Callable[[str], str | None]) -> 
     if not rows.any():
         return text
     chosen = Distinct.of(text.filter(rows))
+    whole = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
     return pc.replace_with_mask(
-        text, pa.array(rows), chosen.spread(list(map(change, chosen.texts)), pa.string())
+        whole, pa.array(rows), chosen.spread(list(map(change, chosen.texts)), pa.string())
     )
 
 

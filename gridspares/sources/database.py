@@ -4,6 +4,7 @@ import hashlib
 import re
 import time
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
@@ -15,7 +16,14 @@ import pyarrow.compute as pc
 import sqlalchemy as sql
 
 from gridspares.errors import GridsparesError
-from gridspares.sources.dialects import TESTED, begin_snapshot, columns_in_utc, open_engine, prepare_for
+from gridspares.sources.dialects import (
+    TESTED,
+    begin_snapshot,
+    columns_in_utc,
+    dropped_on_failure,
+    open_engine,
+    prepare_for,
+)
 from gridspares.sources.faults import Fault, diagnose, timed_out
 from gridspares.sources.grid import Grid, Log, Mask, make_grid, refuse_too_many_columns
 from gridspares.sources.source import Source
@@ -106,7 +114,9 @@ def _read_snapshot(
             begin_snapshot(connection)
             for name, source in sources.items():
                 reports.put(name)
-                grids[name] = _read_rows(connection, name, source, abandoned)
+                with ExitStack() as closing, dropped_on_failure(connection):
+                    result = closing.enter_context(_execute(connection, source))
+                    grids[name] = _read_rows(result, source.table or f"query for {name}", abandoned)
                 if connection.dialect.name not in TESTED and len(sources) > 1:
                     logs[name].note(
                         "snapshot_untested",
@@ -117,29 +127,26 @@ def _read_snapshot(
         reports.put(diagnose(error, source, connected=connected))
 
 
-def _read_rows(connection: sql.Connection, name: str, source: Source, abandoned: Event) -> Grid:
+def _execute(connection: sql.Connection, source: Source) -> sql.CursorResult[Any]:
     prepare_for(connection, source)
-    # With no parameters, a % or : in the user's SQL reaches the server as it is.
-    options = {"stream_results": True, "max_row_buffer": BATCH_ROWS, "no_parameters": True}
+    streamed = {"stream_results": True, "max_row_buffer": BATCH_ROWS}
     if source.table:
-        result = connection.execute(
-            _select_all(connection, source.table), execution_options={"stream_results": True}
-        )
-    else:
-        result = connection.exec_driver_sql(
-            (source.query or "").strip().rstrip(";"), execution_options=options
-        )
-    origin = source.table or f"query for {name}"
-    with result:
-        headings = list(result.keys())
-        refuse_too_many_columns(origin, len(headings))
-        in_utc = columns_in_utc(connection, result.cursor.description if result.cursor else ())
-        batches: list[list[tuple[pa.Array, Mask]]] = [[] for _ in headings]
-        for rows in result.partitions(BATCH_ROWS):
-            if abandoned.is_set():
-                raise GridsparesError("the read was given up.")
-            for column, values in zip(batches, zip(*rows, strict=True), strict=True):
-                column.append(column_of(values))
+        return connection.execute(_select_all(connection, source.table), execution_options=streamed)
+    # With no parameters, a % or : in the user's SQL reaches the server as it is.
+    query = (source.query or "").strip().rstrip(";")
+    return connection.exec_driver_sql(query, execution_options=streamed | {"no_parameters": True})
+
+
+def _read_rows(result: sql.CursorResult[Any], origin: str, abandoned: Event) -> Grid:
+    headings = list(result.keys())
+    refuse_too_many_columns(origin, len(headings))
+    in_utc = columns_in_utc(result.connection, result.cursor.description if result.cursor else ())
+    batches: list[list[tuple[pa.Array, Mask]]] = [[] for _ in headings]
+    for rows in result.partitions(BATCH_ROWS):
+        if abandoned.is_set():
+            raise GridsparesError("the read was given up.")
+        for column, values in zip(batches, zip(*rows, strict=True), strict=True):
+            column.append(column_of(values))
     columns = [pa.chunked_array([text for text, _ in column], pa.string()) for column in batches]
     for position in in_utc:
         columns[position] = pc.binary_join_element_wise(columns[position], "Z", "")

@@ -236,11 +236,11 @@ def _days(cells: Cells, times: _Times, source: Source) -> pa.Array:
         wall = np.where(instants, to_local(wall, source.timezone), wall)
     days = (wall // DAY).astype(np.int32)
     day_zero = times.known & (days == 0)
-    if day_zero.sum() > 2:
-        _, counts = np.unique(days[times.known & ~day_zero], return_counts=True)
-        if day_zero.sum() > 2 * counts.max(initial=0):
-            advice = 'if 1 January 1970 stands for "not known", map it to "" in values'
-            cells.note("placeholder_suspect", day_zero, advice)
+    others = days[times.known & ~day_zero]
+    if day_zero.sum() > 2 and day_zero.sum() > 2 * np.bincount(others - days.min()).max(initial=0):
+        cells.note(
+            "placeholder_suspect", day_zero, 'if 1 January 1970 means "not known", map it to "" in values'
+        )
     year = days + _SERIAL_OF_EPOCH
     times.faults["may be a bare year that a spreadsheet took for a count of days"] = (
         times.known & (year >= _YEARS_SHOWN_AS_1905[0]) & (year <= _YEARS_SHOWN_AS_1905[1])

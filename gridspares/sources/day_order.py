@@ -109,15 +109,17 @@ def _is_year_first(column: WrittenDates, all_columns: Sequence[WrittenDates], so
     fitting = {order: sum(bool(each[order]) for each in dates) for order in _ORDERS}
     if fitting["ymd"] < max(fitting["dmy"], fitting["mdy"]) or len(short) < len(column.numeric):
         return False
-    if fitting["ymd"] > max(fitting["dmy"], fitting["mdy"]) + 1:
+    proving = set(column.showing("ymd"))
+    if len(proving) > max(len(short) / 4, 1):
         column.cells.log.settled["year_first"] = True
         return True
-    # 05-03-14 fits either way. It is doubted where the year would otherwise seem to run no further than 31.
+    # 05-03-14 fits either way. Year-first is ruled out by any first figure that is no recent year.
     this_year = column.today.year % 100
-    recent = all(each.figures[0] <= this_year for each in short.values())
+    if any(each.figures[0] > this_year for at, each in short.items() if at not in proving):
+        return False
     doubtful = [at for at, each in short.items() if column.numeric[at]["ymd"] and each.figures[2] > this_year]
     dashed = [at for at in short if column.numeric[at]["ymd"] and "-" in column.distinct.texts[at]]
-    if not (suspects := column.showing("ymd") or (recent and (doubtful or dashed))):
+    if not (suspects := sorted(proving) or doubtful or dashed):
         return False
     row = column.first_row(suspects[0])
     raise Ambiguity(

@@ -13,8 +13,14 @@ import pyarrow.csv as arrow_csv
 
 from gridspares.errors import GridsparesError
 from gridspares.limits import MAX_CELL_CHARACTERS
-from gridspares.sources.grid import Grid, Log, counted, make_grid, refuse_too_many_columns
-from gridspares.sources.layout import ROWS_SEARCHED, find_header, headings_matched, records_only
+from gridspares.sources.grid import Grid, Log, counted, make_grid, mask_of, refuse_too_many_columns
+from gridspares.sources.layout import (
+    ROWS_SEARCHED,
+    find_header,
+    headings_matched,
+    records_only,
+    refuse_records_above,
+)
 from gridspares.sources.source import FileOptions
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe"}
@@ -26,6 +32,9 @@ _HABITUAL_SHARE = 0.05
 class _Header:
     delimiter: str
     cells: list[str]
+    rows: list[list[str]]
+    """The file's first records, of which `cells` is number `position`."""
+    position: int
     first_line: int
     last_line: int
     fit: tuple[int, int, int]
@@ -47,6 +56,7 @@ def read_delimited(data: bytes, name: str, options: FileOptions, wanted: Collect
         lacks = f"has no row {options.header_row}" if options.header_row else "is empty"
         raise GridsparesError(f"{name} {lacks}. It needs a row of headings, and records below it.")
     refuse_too_many_columns(name, len(header.cells))
+    refuse_records_above(header.rows, header.position, f"{name}, row {header.first_line}", log)
     log.facts["delimiter"] = DELIMITERS.get(header.delimiter, header.delimiter)
     log.facts["header row"] = str(header.first_line)
     return records_only(_regular(data, name, header) or _irregular(data, name, header, log), log)
@@ -100,7 +110,7 @@ def _find(
     number, cells, lines = records[row]
     as_wide = sum(len(other) == len(cells) for other in rows[row:]) if len(cells) > 1 else 0
     fit = (headings_matched(cells, wanted), as_wide if row < len(rows) / 2 else min(as_wide, 1), len(cells))
-    return _Header(delimiter, cells, number, number + len(lines) - 1, fit)
+    return _Header(delimiter, cells, rows, row, number, number + len(lines) - 1, fit)
 
 
 def _regular(data: bytes, name: str, header: _Header) -> Grid | None:
@@ -137,42 +147,44 @@ def _regular(data: bytes, name: str, header: _Header) -> Grid | None:
 def _irregular(data: bytes, name: str, header: _Header, log: Log) -> Grid:
     width = len(header.cells)
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
-    numbers: list[int] = []
-    long: dict[int, int] = {}
-    short: dict[int, int] = {}
+    shapes: list[tuple[int, int, bool]] = []
     records = _records(data, name, header.delimiter, header.last_line)
     while batch := list(islice(records, _BATCH_ROWS)):
         for number, cells, lines in batch:
             if len(lines) > 1:
                 _refuse_stray_quote(name, number, lines, header)
-            if len(cells) > width and "".join(cells[width:]).strip():
-                long[len(numbers)] = len(cells)
-            elif len(cells) < width and any(cells):
-                short[len(numbers)] = len(cells)
-            numbers.append(number)
+            overflows = len(cells) > width and bool("".join(cells[width:]).strip())
+            shapes.append((number, len(cells) if any(cells) else 0, overflows))
         columns = zip_longest(header.cells, *(cells for _, cells, _ in batch))
         for chunk, column in zip(chunks, columns, strict=False):
             chunk.append(pa.array([cell or None for cell in column[1:]], pa.string()))
+    numbers, lengths, overflowing = np.array(shapes, np.int64).reshape(-1, 3).T.copy()
     text = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
-    grid = make_grid(
-        name, header.cells, text, np.array(numbers, np.int64), point_is_decimal=header.delimiter == ","
-    )
+    grid = make_grid(name, header.cells, text, numbers, point_is_decimal=header.delimiter == ",")
+    if not lengths.any():
+        return grid
 
-    named = max((position for position, cell in enumerate(header.cells, 1) if cell.strip()), default=0)
-    short = {row: cells for row, cells in short.items() if cells < named}
+    # Spare delimiters at the end are harmless, unless they may be an empty last cell pushed along.
+    usual = max(width, int(lengths[lengths > 0].min()))
+    may_end_empty = (mask_of(text[-1].is_null()) & (lengths > 1) & (lengths <= usual)).any()
+    misplaced = (overflowing > 0) | ((lengths > usual) & may_end_empty)
     # Some programs leave off empty cells at the end of a row. A rare short row has lost a cell instead.
-    habitual = sum(cells > 1 for cells in short.values()) > max(_HABITUAL_SHARE * len(numbers), 1)
-    if habitual:
+    named = max((position for position, cell in enumerate(header.cells, 1) if cell.strip()), default=0)
+    short = (lengths > 0) & (lengths < named)
+    if (short & (lengths > 1)).sum() > max(_HABITUAL_SHARE * len(lengths), 1):
         log.note(
             "short_rows",
-            f"{name}: {counted(len(short), 'row')} end early, such as row {numbers[min(short)]}; "
+            f"{name}: {counted(int(short.sum()), 'row')} end early, such as row {numbers[short.argmax()]}; "
             "their last cells were taken as empty.",
         )
-    problems = {
-        row: f"the row has {counted(cells, 'cell')} but the header has {width}, so they may be out of place"
-        for row, cells in (long if habitual else long | short).items()
-    }
-    return grid.with_problems(problems)
+    else:
+        misplaced |= short
+    return grid.with_problems(
+        {
+            row: f"the row has {counted(lengths[row], 'cell')}, not {width}, so they may be out of place"
+            for row in np.flatnonzero(misplaced).tolist()
+        }
+    )
 
 
 def _refuse_stray_quote(name: str, number: int, lines: list[str], header: _Header) -> None:

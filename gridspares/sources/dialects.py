@@ -3,7 +3,8 @@
 import math
 import sqlite3
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -91,6 +92,19 @@ def columns_in_utc(connection: Connection, description: Sequence[Sequence[Any]])
     if connection.dialect.name not in MYSQL:
         return []
     return [position for position, column in enumerate(description) if column[1] == _MYSQL_TIMESTAMP]
+
+
+@contextmanager
+def dropped_on_failure(connection: Connection) -> Iterator[None]:
+    """PyMySQL would try to drain the rest of a broken stream, and print a traceback when it cannot."""
+    driver = _driver(connection)
+    try:
+        yield
+    except Exception:
+        if stream := getattr(driver, "_result", None):
+            stream.unbuffered_active = False
+        connection.invalidate()
+        raise
 
 
 def _driver(connection: Connection) -> Any:

@@ -97,7 +97,7 @@ def diagnose(error: Exception, source: Source, *, connected: bool) -> Fault:
         return Fault(_missing_driver(error, url))
     cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
     number = cause.args[0] if cause.args and isinstance(cause.args[0], int) else None
-    code = str(getattr(cause, "sqlstate", None) or getattr(cause, "pgcode", None) or number or "")
+    code = str(number or getattr(cause, "sqlstate", None) or getattr(cause, "pgcode", None) or "")
     words = str(cause.args[-1] if number else cause).strip() or type(cause).__name__
     # A message with a code may quote the user's query, so its words prove nothing.
     by_words = not (code and connected)

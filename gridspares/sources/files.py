@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from gridspares.errors import GridsparesError
@@ -20,6 +21,7 @@ _OTHER_FORMATS = {
     b"%PDF": "is a PDF. Export the table as CSV or Excel.",
     b"SQLite format 3": 'is a SQLite database. Give it as url = "sqlite:///FILE", with a table.',
 }
+_CODE_PAGES = 'For example "cp1250" is Central European, "cp1251" Cyrillic and "cp932" Japanese.'
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*(\{|\]\s*$))')
 _MARKUP = re.compile(rb"(?i)\s*<(\?xml|!doctype|html|table|meta|head)")
 
@@ -29,8 +31,10 @@ def read_files(pattern: str, folder: Path, options: FileOptions, wanted: Wanted,
     grids = []
     for name, path in _find(pattern, folder, log).items():
         data = read_bytes(path)
-        log.hashes[name] = hashlib.sha256(data).hexdigest()
-        grids += _read(data, name, options, wanted, log)
+        with ThreadPoolExecutor(1) as aside:
+            digest = aside.submit(hashlib.sha256, data)
+            grids += _read(data, name, options, wanted, log)
+        log.hashes[name] = digest.result().hexdigest()
     for grid in grids:
         refuse_long_cells(grid)
     return grids
@@ -60,7 +64,7 @@ def _read(data: bytes, name: str, options: FileOptions, wanted: Wanted, log: Log
     for mark, advice in _OTHER_FORMATS.items():
         if data.startswith(mark):
             raise GridsparesError(f"{name} {advice}")
-    text = decode(data, name, options.encoding, log.remedy('encoding, such as "cp1250",'))
+    text = decode(data, name, options.encoding, f"{log.remedy('encoding')} {_CODE_PAGES}")
     if text.doubt:
         log.note("encoding_assumed", text.doubt)
     if not text.utf8 or text.utf8.isspace():

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gridspares.errors import GridsparesError
 from gridspares.sources.grid import Grid, Log, Mask, counted, mask_of
 from gridspares.sources.spelling import NOTHING, SPACES, key, tidy
 
@@ -18,11 +19,12 @@ _AMOUNT = re.compile(r"(?i)=.*|#.*!|[-+(]?[$€£]?\d[\d\s.,']*\)? ?(%|[kmg]?(va
 _UNIT = re.compile(
     r"(?i)(in )?([kmg]?(va|v|w|wh)|volts?|years?|yrs?|y|a|h|hours?|hrs?|min(ute)?s?|days?|%|utc|local( time)?"
     r"|km|m|miles|kg|°c|text|id|date(time)?|time|number|units?:?|[$€£]|usd|eur|gbp"
-    r"|\S+ ?/ ?[km]wh|[dmyjt]{1,4}([-/. ]?[dmyjt]{1,4}){1,2}([ t]h+:m+(:s+)?)?|hh:mm(:ss)?)"
+    r"|[km]wh|\S+ ?(/|per) ?[km]wh|[dmyjt]{1,4}([-/. ]?[dmyjt]{1,4}){1,2}([ t]h+:m+(:s+)?)?|hh:mm(:ss)?)"
 )
 _TOTAL_WORD = r"(grand |sub-? ?)?totals?|sum|summe|gesamt(summe)?|totaal|totale|totaux|count|average|mean"
 _TOTAL = re.compile(
-    rf"(?i)\W*({_TOTAL_WORD})( (of |all )?(rows|records|units|assets|outages|stations|général))?[\W\d]*"
+    rf"(?i)\W*({_TOTAL_WORD})( (of |all )?(rows|records|units|assets|outages|stations|général))?"
+    r"( ?[:=(]\W*\d[\d,.]*( \w+)?)?\W*"
 )
 _PART_TOTAL = re.compile(rf"(?i)({_TOTAL_WORD})\b.*|.*\b(sub-?)?total:?")
 _FOOTER = re.compile(
@@ -49,6 +51,20 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> int |
     return first + 1 if groups_above and not matches[first] else first
 
 
+def refuse_records_above(rows: Sequence[Sequence[str]], header: int, place: str, log: Log) -> None:
+    """Rows above the header are passed over as titles, which must not happen to records."""
+    below = [[_shape(tidy(cell)) for cell in row] for row in rows[header + 1 :] if header]
+    shapes = {(position, shape) for row in below for position, shape in enumerate(row)}
+    half = max(sum(map(bool, rows[header])) / 2, 1)
+    for row in rows[:header]:
+        cells = {(position, _shape(tidy(cell))) for position, cell in enumerate(row) if tidy(cell)}
+        if len(cells) > half and cells <= shapes and any(_is_figure(tidy(cell)) for cell in row):
+            raise GridsparesError(
+                f'{place} is the header, but "{tidy(max(row, key=bool))[:60]}" above it begins a record. '
+                f"Move the header to the top. Is that only a title? {log.remedy('header_row')}"
+            )
+
+
 def headings_matched(cells: Sequence[str], wanted: Collection[str]) -> int:
     return len({key(cell) for cell in cells} & set(wanted)) if wanted else 0
 
@@ -61,12 +77,7 @@ def records_only(grid: Grid, log: Log) -> Grid:
     dropped = blank.copy()
     grid = _read_units_row(grid, dropped, log)
 
-    first_heading = next((h for h in grid.headings if not re.fullmatch(r"column \d+", h)), "")
-    may_be_header = pc.or_(pc.equal(labels, first_heading), pc.equal(labels, "\ufeff" + first_heading))
-    for row, cells in _rows(grid, mask_of(may_be_header) & ~dropped):
-        if all(not cell or key(cell) == key(h.partition(" #")[0]) for h, cell in cells.items()):
-            dropped[row] = True
-            log.ignored["duplicate"] += 1
+    _drop_repeated_headers(grid, labels, dropped, log)
 
     totals = _totals(grid, mask_of(pc.match_substring_regex(labels, _MAY_BE_TOTAL)) & ~dropped)
     dropped[totals] = True
@@ -119,11 +130,26 @@ def _read_units_row(grid: Grid, dropped: Mask, log: Log) -> Grid:
     bracketed = [bool(re.fullmatch(r"[(\[].*[)\]]", unit)) for unit in units.values()]
     known = [bool(_UNIT.fullmatch(unit)) for unit in units.values()]
     # A unit named "A" with nothing else known about it is a record.
-    if not all(map(max, bracketed, known)) or all(len(unit) == 1 for unit in units.values()):
+    if not all(map(max, bracketed, known)) or all(len(u) == 1 and u.isalpha() for u in units.values()):
         return grid
     dropped[row] = True
     log.ignored["units"] += 1
     return replace(grid, units=units)
+
+
+def _drop_repeated_headers(grid: Grid, labels: pa.Array, dropped: Mask, log: Log) -> None:
+    """Printed reports and joined files repeat the header. One with other columns begins another table."""
+    own = {heading: key(heading.partition(" #")[0]) for heading in grid.headings}
+    for row, cells in _rows(grid, mask_of(pc.is_in(labels, pa.array(grid.headings))) & ~dropped):
+        keys = {heading: key(cell) for heading, cell in cells.items() if cell}
+        if len(keys) > 1 and keys.items() <= own.items():
+            dropped[row] = True
+            log.ignored["duplicate"] += 1
+        elif len(set(keys.values()) & set(own.values())) > max(len(keys) / 2, 1):
+            raise GridsparesError(
+                f"{grid.place(row)}: a second table begins here, with other columns. "
+                "Give each table a file or sheet of its own."
+            )
 
 
 def _totals(grid: Grid, candidates: Mask) -> list[int]:
@@ -156,7 +182,7 @@ def _lone_cells(grid: Grid, dropped: Mask, blank: Mask) -> tuple[list[int], dict
         if heading not in shapes:
             known = grid.cells[heading].filter(records).drop_null()[:5000].to_pylist()
             shapes[heading] = {_shape(tidy(cell)) for cell in known}
-        if _shape(text) in shapes[heading]:
+        if _shape(text) in shapes[heading] or re.fullmatch(r"[\w./-]*\d[\w./-]*", text):
             continue
         set_apart = blank[last_record:row].any() and " " in text
         if text.startswith("# ") or (row > last_record and (set_apart or _FOOTER.fullmatch(text))):

@@ -83,7 +83,7 @@ def read_numbers(columns: Sequence[tuple[Cells, Column]], source: Source) -> lis
     for (cells, column), each in zip(columns, figures, strict=True):
         mark = source.decimal or _decimal_mark(cells, each, marks)
         values = each.point if mark == "." else each.comma
-        if cells.typed is not None:
+        if cells.typed is not None and mark == ",":
             values = np.where(cells.typed, each.point, values)
         unread = np.isnan(values) & ~each.empty
         other_mark = unread & each.only("," if mark == "." else ".")
@@ -133,7 +133,9 @@ def _figures(cells: Cells, column: Column, source: Source) -> _Figures:
         # One cell such as 7.5 settles the column; only if all are like 7.500 must each be looked at.
         sample = cells.text.filter(pointed)[:100].to_pylist()
         settled = any(math.isnan(_figure(text, column)[1]) for text in sample)
-        if not sample or (settled and source.decimal is None and cells.typed is None):
+        if not sample:
+            return _Figures(point, point, empty, np.zeros(len(point), bool))
+        if settled and source.decimal is None and cells.typed is None:
             return _Figures(point, np.where(pointed, np.nan, point), empty, np.zeros(len(point), bool))
     texts, rows = cells.distinct.texts, cells.distinct.positions
     point, comma, own_unit = np.array([_figure(text, column) for text in texts]).reshape(-1, 3).T
@@ -177,6 +179,8 @@ def _shows(mark: str, cells: Cells, figures: _Figures) -> Mask:
 
 
 def _decimal_mark(cells: Cells, figures: _Figures, elsewhere: set[str]) -> str:
+    if figures.point is figures.comma:
+        return "."
     points, commas = (int(_shows(mark, cells, figures).sum()) for mark in ".,")
     either = np.abs(figures.point - figures.comma) > 0
     if cells.typed is not None:

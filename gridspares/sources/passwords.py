@@ -37,7 +37,8 @@ def _split(url: str) -> tuple[str, list[str]]:
         if re.search(r"[?&]\w+=", found[2]):  # that @ may lie inside an option instead
             return parts["scheme"] + login + HIDDEN, [*secrets, *re.split("[&=]", rest)]
     place, _, query = rest.partition("?")
-    options = []
+    place, _, odbc = place.partition(";")
+    options, query = [], f"{odbc}&{query}"
     for option in filter(None, query.split("&")):
         key, equals, value = option.partition("=")
         if equals and _HARMLESS_OPTIONS.fullmatch(key) and not re.search(r"(?i)[;=]|%3[bd]", value):

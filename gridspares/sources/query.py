@@ -60,9 +60,7 @@ def read_query(source: Source, folder: Path, today: date, log: Log) -> Grid:
 def _typed(grid: Grid, heading: str, source: Source, today: date, log: Log) -> pa.Array:
     """Numbers or dates where every cell is one beyond doubt, for SQL to sum and sort; otherwise text."""
     # A trial that fails must leave no notes.
-    cells = Cells(
-        heading, heading, grid.cells[heading].combine_chunks(), grid, Log(log.block), grid.typed.get(heading)
-    )
+    cells = Cells(heading, heading, grid.cells[heading], grid, Log(log.block), grid.typed.get(heading))
     text = read_text_column(replace(cells, name="")).values
     text = pc.if_else(cells.matching(r"^\s*#[A-Z#]{3}"), cells.text, text)
     if text.null_count == len(text) or _ID_HEADING.search(heading):

@@ -1,6 +1,7 @@
 """The one way in for every source: find the rows, match the headings, read each column by its type."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from gridspares.sources.headings import match_headings, refuse_unknown_columns, 
 from gridspares.sources.numbers import read_numbers
 from gridspares.sources.query import read_query
 from gridspares.sources.source import Source
-from gridspares.sources.words import read_keywords, read_text_column, translate
+from gridspares.sources.words import read_words, translate
 from gridspares.tables.declaration import Column, Table
 from gridspares.tables.inputs import INPUTS
 
@@ -79,7 +80,8 @@ def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> 
     headings = match_headings(table, source, grid, log)
     # With nothing to tell one record from another, as in a list of lives, equal rows are separate records.
     if any(not column.nullable and column.type in ("text", "timestamp") for column in table.columns):
-        repeated = repeated_rows(grid.cells)
+        telling = [h for c in table.columns if not c.nullable for h in headings[c.name]]
+        repeated = repeated_rows(grid.cells, telling)
         log.ignored["duplicate"] += int(repeated.sum())
         grid = grid.keep(~repeated)
     columns = [
@@ -100,13 +102,13 @@ def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> 
         cells=grid.cells,
         found=tuple(headings),
         ignored={reason: log.ignored[reason] for reason in IGNORED_REASONS},
-        notes=tuple(log.notes),
+        notes=tuple(sorted(log.notes)),
         hashes=log.hashes,
     )
 
 
 def _cells(name: str, headings: tuple[str, ...], grid: Grid, log: Log) -> Cells:
-    parts = [grid.cells[heading].combine_chunks() for heading in headings]
+    parts = [grid.cells[heading] for heading in headings]
     if len(parts) == 1:
         return Cells(name, headings[0], parts[0], grid, log, grid.typed.get(headings[0]))
     # A date that is joined to a time may carry a midnight of its own.
@@ -116,15 +118,16 @@ def _cells(name: str, headings: tuple[str, ...], grid: Grid, log: Log) -> Cells:
 
 
 def _read_columns(columns: list[tuple[Cells, Column]], source: Source, today: date) -> dict[str, Reading]:
-    readings = {
-        column.name: read_keywords(cells, column) if column.choices else read_text_column(cells)
-        for cells, column in columns
-        if column.type == "text"
-    }
+    """Side by side, since Arrow and NumPy work outside the interpreter's lock."""
     dates = [pair for pair in columns if pair[1].type in ("date", "timestamp")]
     numbers = [pair for pair in columns if pair[1].type in ("number", "integer", "boolean")]
-    read = read_dates(dates, source, today) + read_numbers(numbers, source)
-    return readings | {column.name: each for (_, column), each in zip(dates + numbers, read, strict=True)}
+    words = [pair for pair in columns if pair[1].type == "text"]
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        read_as_dates = pool.submit(read_dates, dates, source, today)
+        read_as_numbers = pool.submit(read_numbers, numbers, source)
+        read_as_words = pool.map(lambda pair: read_words(*pair), words)
+        read = [*read_as_dates.result(), *read_as_numbers.result(), *read_as_words]
+    return {column.name: each for (_, column), each in zip(dates + numbers + words, read, strict=True)}
 
 
 def _problems(grid: Grid, columns: list[tuple[Cells, Column]], readings: Mapping[str, Reading]) -> pa.Array:

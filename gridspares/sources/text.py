@@ -20,8 +20,11 @@ _SAMPLE_BYTES = 2**20
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
 # What other code pages look like when taken for Windows-1252: runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(
-    r"[À-ÖØ-öø-ÿ]{4}|[A-Za-z][¡-¬¯³¶¸¹»-¿ƒ†‡ˆ‰‹›˜‚„][a-z]|(?<!\w)[£¥¦¯ŒŽ‡][a-zà-ÿ]{2}|[¡-ÿ]{6}"
+    r"ƒ|[•ˆ‰†‡˜][^\0-\x7f\xa0]"
+    r"|[À-ÖØ-öø-ÿ]{4}|[A-Za-z][¡-¬¯³¶¸¹»-¿ƒ†‡ˆ‰‹›˜‚„][a-z]|(?<!\w)[£¥¦¯ŒŽ‡][a-zà-ÿ]{2}|[¡-ÿ]{6}"
 )
+# Text pasted from a web page brings no-break spaces, which TOML allows only in strings and comments.
+_QUOTED_OR_HARD_SPACE = re.compile(r"""(?s)"{3}.*?"{3}|'{3}.*?'{3}|"(\\.|[^"\n])*"|'[^'\n]*'|#[^\n]*|\xa0""")
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,8 @@ def read_text(path: Path | str) -> str:
     """A configuration or study file as Notepad may save it, with plain line ends."""
     path = Path(path)
     text = decode(read_bytes(path), str(path), None, "Save the file as UTF-8.").utf8.decode()
-    return re.sub(r"\r+\n?", "\n", text)
+    text = re.sub(r"\r+\n|\r", "\n", text)
+    return _QUOTED_OR_HARD_SPACE.sub(lambda found: " " if found[0] == "\xa0" else found[0], text)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -73,8 +77,10 @@ def decode(data: bytes, name: str, encoding: str | None, remedy: str) -> Decoded
             return Decoded(decoded.utf8, stated, doubt)
         return decoded
     if b"\0" in data.rstrip(b"\0"):
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise GridsparesError(
-            f"{name} is not a text file, or is damaged. Give a CSV, Excel, Parquet, JSON or GeoJSON file."
+            f"{name}, line {line} holds a NUL byte: this is not a text file, or it is damaged. "
+            "Export it again, as CSV, Excel, Parquet, JSON or GeoJSON."
         )
     if _is_utf8(data):
         return Decoded(data.rstrip(b"\0\x1a"), "utf-8")
@@ -122,13 +128,8 @@ def _legacy(data: bytes, name: str, remedy: str) -> Decoded:
     word = re.split(r'[\s,;|"]', text[max(first.start() - 20, 0) : first.start()])[-1]
     word += re.split(r'[\s,;|"]', text[first.start() : first.start() + 20])[0]
     if odd:
-        from charset_normalizer import from_bytes
-
-        likely = from_bytes(data[:_SAMPLE_BYTES]).best()
-        hint = f' It may be "{likely.encoding}".' if likely and likely.encoding != "cp1252" else ""
         raise GridsparesError(
-            f'{name}, line {line}: the encoding is not UTF-8, and as Windows-1252 it gives "{word}".'
-            f"{hint} {remedy}"
+            f'{name}, line {line}: the encoding is not UTF-8, and as Windows-1252 it gives "{word}". {remedy}'
         )
     doubt = (
         f'{name} is not UTF-8 and was read as Windows-1252: line {line} has "{word}". Is that wrong? {remedy}'

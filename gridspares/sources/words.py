@@ -1,6 +1,7 @@
 """Reads ids, names and keywords, and puts the user's `values` in place of the source's own words."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -46,6 +47,10 @@ def translate(cells: Cells, column: Column, values: Mapping[str, str]) -> Cells:
     return replace(cells, text=pc.if_else(given, meant, cells.text), typed=typed, given=given)
 
 
+def read_words(cells: Cells, column: Column) -> Reading:
+    return _read_keywords(cells, column) if column.choices else read_text_column(cells)
+
+
 def read_text_column(cells: Cells) -> Reading:
     odd = cells.matching(_NEEDS_CARE) & mask_of(cells.text.is_valid())
     if cells.given is not None:
@@ -69,7 +74,7 @@ def read_text_column(cells: Cells) -> Reading:
     return cells.reading(text, faults)
 
 
-def read_keywords(cells: Cells, column: Column) -> Reading:
+def _read_keywords(cells: Cells, column: Column) -> Reading:
     choices = {key(choice): choice for choice in column.choices}
     texts = cells.distinct.texts
     values = [choices.get(key(text)) for text in texts]
@@ -99,9 +104,13 @@ def _one_spelling(cells: Cells, text: pa.Array) -> pa.Array:
     names = cells.distinct if text is cells.text else Distinct.of(text)
     usual: dict[str, str] = {}
     for position in np.argsort(-names.counts, kind="stable"):
-        usual.setdefault(names.texts[position].casefold(), names.texts[position])
+        usual.setdefault(_folded(names.texts[position]), names.texts[position])
     if len(usual) == len(names.texts):
         return text
-    other = names.rows_of([usual[name.casefold()] != name for name in names.texts])
+    other = names.rows_of([usual[_folded(name)] != name for name in names.texts])
     cells.note("spelling_unified", other, "names that differ only in case took the commonest spelling")
-    return rewrite(text, other, lambda name: usual[name.casefold()])
+    return rewrite(text, other, lambda name: usual[_folded(name)])
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".") or name

@@ -11,7 +11,13 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from gridspares.errors import GridsparesError
 from gridspares.sources.grid import Ambiguity, Grid, Log, make_grid, quoted, refuse_too_many_columns
 from gridspares.sources.headings import Wanted
-from gridspares.sources.layout import ROWS_SEARCHED, find_header, headings_matched, records_only
+from gridspares.sources.layout import (
+    ROWS_SEARCHED,
+    find_header,
+    headings_matched,
+    records_only,
+    refuse_records_above,
+)
 from gridspares.sources.source import FileOptions
 from gridspares.sources.spelling import key
 from gridspares.sources.stored import column_of, text_of
@@ -22,8 +28,13 @@ from gridspares.sources.xlsx import Package
 class _Sheet:
     name: str
     rows: list[list[Any]]
+    top: list[list[str]]
+    """The first rows, as text."""
     header: int
-    headings: list[str]
+
+    @property
+    def headings(self) -> list[str]:
+        return self.top[self.header]
 
 
 def read_workbook(data: bytes, name: str, options: FileOptions, wanted: Wanted, log: Log) -> list[Grid]:
@@ -47,6 +58,8 @@ def read_workbook(data: bytes, name: str, options: FileOptions, wanted: Wanted, 
         raise GridsparesError(f"{name} is empty: there is no table on {quoted(names)}.")
     if not options.sheet:
         sheets = [_choose(sheets, name, wanted, log)]
+    for sheet in sheets if not options.header_row else ():
+        refuse_records_above(sheet.top, sheet.header, f"{name} [{sheet.name}], row {sheet.header + 1}", log)
     log.facts["sheet"] = ", ".join(sheet.name for sheet in sheets)
     log.facts["header row"] = str(sheets[0].header + 1)
     grids = [replace(_grid(sheet, name), counts_from_1904=package.counts_from_1904) for sheet in sheets]
@@ -100,7 +113,7 @@ def _load(
         if first <= header < last and column <= sheet.end[1]:
             for row in range(header + 1, min(last + 1, len(rows))):
                 rows[row][column] = ""
-    return _Sheet(name, rows, header, top[header])
+    return _Sheet(name, rows, top, header)
 
 
 def _choose(sheets: list[_Sheet], file: str, wanted: Wanted, log: Log) -> _Sheet:

@@ -1,0 +1,1 @@
+from tests.sources.databases import database, server  # noqa: F401

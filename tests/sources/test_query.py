@@ -1,0 +1,63 @@
+from datetime import date, datetime
+
+import pytest
+
+from gridspares.errors import GridsparesError
+from gridspares.sources.reader import read_sources
+from gridspares.sources.source import Source
+from tests.sources.reading import TODAY, column, workbook
+
+
+@pytest.fixture
+def query(tmp_path):
+    sites = "Sites\nsite;built;metered\n007;25/12/1960;2021-07-01 12:00\n010;03/04/1987;NA\n"
+    (tmp_path / "sites.csv").write_bytes(sites.encode("utf-16"))
+    demand = [["site", "mw"], ["007", "9,5"], ["007", 10.25], ["010", "n/a"], ["Total", 19.75]]
+    (tmp_path / "book.xlsx").write_bytes(workbook({"Other": [["a", "b"], [1, 2]], "Peaks": demand}))
+    files = {"sites": "sites.csv", "demand": {"path": "book.xlsx", "sheet": "Peaks"}}
+
+    def run(sql, table="stations", **settings):
+        return read_sources({table: Source(files=files, query=sql, **settings)}, tmp_path, TODAY)[table]
+
+    return run
+
+
+def test_a_query_sees_untidy_files_with_numbers_as_numbers_and_ids_as_text(query):
+    extract = query(
+        "select site as station_id, max(mw) as peak_load_mw "
+        "from sites join demand using (site) group by 1 order by 1;"
+    )
+    assert column(extract, "station_id") == ["007", "010"]
+    assert column(extract, "peak_load_mw") == [10.25, None]
+    assert list(extract.hashes) == ["sites.csv", "book.xlsx"]
+
+
+def test_a_query_compares_day_first_dates_as_dates(query):
+    extract = query("select 'T' as asset_id, max(built) as in_service_date from sites", "assets")
+    assert column(extract, "in_service_date") == [date(1987, 4, 3)]
+
+
+def test_the_time_zone_is_applied_once(query):
+    extract = query(
+        "select metered as time, 1 as load_mw from sites limit 1", "loads", timezone="Europe/Paris"
+    )
+    assert column(extract, "time") == [datetime(2021, 7, 1, 10)]
+
+
+@pytest.mark.parametrize(
+    ("sql", "message"),
+    [
+        ("select nothing from sites", "(?s)nothing.*sites has site, built"),
+        ("select site as station_id from sites where false", "has no rows"),
+        ("from read_csv('sites.csv')", "can read only its files"),
+        ("copy sites to 'out.csv'", "must be a SELECT"),
+    ],
+)
+def test_a_query_that_fails_or_reaches_beyond_its_files_is_refused(query, sql, message):
+    with pytest.raises(GridsparesError, match=message):
+        query(sql)
+
+
+def test_a_runaway_query_is_stopped(query):
+    with pytest.raises(GridsparesError, match="query_timeout_seconds"):
+        query("select sum(hash(i)) as station_id from range(5000000000) as t(i)", query_timeout_seconds=0.1)
