@@ -5,8 +5,8 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import IO
 from urllib.request import getproxies
 
@@ -14,6 +14,7 @@ import httpx
 import prefect
 from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
+from prefect.logging.configuration import ensure_logging_setup
 from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
@@ -46,16 +47,17 @@ class Server:
             self._own_log.seek(0)
             said = self._own_log.read().decode(errors="replace").strip().rpartition("\n")[2]
             raise GridsparesError(
-                f"A temporary Prefect server did not start: {said or error}\n"
+                f"gridspares' own Prefect server did not start: {said or error}\n"
                 "Start one with `prefect server start`, and set PREFECT_API_URL to its address."
             ) from None
 
 
 @contextmanager
-def prefect_server() -> Iterator[Server]:
+def prefect_server(own: Callable[[], AbstractContextManager[Server]] | None = None) -> Iterator[Server]:
+    """`own` starts a server if the user has none. By default that one is temporary."""
     with ExitStack() as stack:
         url = get_current_settings().api.url
-        server = Server(url) if url else stack.enter_context(_temporary_server())
+        server = Server(url) if url else stack.enter_context((own or _temporary_server)())
         stack.enter_context(_quiet_console())
         try:
             yield server
@@ -67,10 +69,15 @@ def prefect_server() -> Iterator[Server]:
 
 @contextmanager
 def _temporary_server() -> Iterator[Server]:
+    with tempfile.TemporaryFile() as errors, child_server("temporary_server", errors) as server:
+        yield server
+
+
+@contextmanager
+def child_server(module: str, errors: IO[bytes], *arguments: str) -> Iterator[Server]:
     template = get_current_settings().home / f"gridspares-empty-{prefect.__version__}.db"
-    command = [sys.executable, "-P", "-m", "gridspares.flows.temporary_server", str(template)]
+    command = [sys.executable, "-P", "-m", f"gridspares.flows.{module}", str(template), *arguments]
     with (
-        tempfile.TemporaryFile() as errors,
         # In a session of its own, so that Ctrl+C reaches us first and the flow can still report its end.
         subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, start_new_session=True
@@ -98,6 +105,7 @@ def _no_proxy_for_loopback() -> Iterator[None]:
 @contextmanager
 def _quiet_console() -> Iterator[None]:
     """The command reports progress and errors in its own words. Prefect's server still gets the full log."""
+    ensure_logging_setup()
     loggers = [logging.getLogger(), *map(logging.getLogger, list(logging.root.manager.loggerDict))]
     consoles = {h: h.level for each in loggers for h in each.handlers if isinstance(h, PrefectConsoleHandler)}
     for handler in consoles:

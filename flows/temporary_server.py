@@ -5,6 +5,7 @@ killed. This one starts while the parent is still importing, and stops when its 
 """
 
 import asyncio
+import gc
 import os
 import shutil
 import socket
@@ -23,34 +24,45 @@ def main(template: Path) -> None:
     folder = Path(tempfile.mkdtemp(prefix="gridspares-prefect-"))
     threading.Thread(target=_end_with_parent, args=(folder,), daemon=True).start()
     print(listener.getsockname()[1], flush=True)
-    database = folder / "prefect.db"
-    for name in [name for name in os.environ if name.startswith(("PREFECT_API_DATABASE", "PREFECT_PROFILE"))]:
-        del os.environ[name]
-    os.environ.update(
-        PREFECT_HOME=str(folder),
-        PREFECT_SERVER_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{database}",
-        PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false",
-        PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
-        PREFECT_SERVER_UI_ENABLED="false",
-    )
+    gc.set_threshold(200_000, 20, 100)  # a quarter of the start-up is otherwise spent collecting nothing
+    database = keep_state_in(folder)
+    os.environ.update(PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false", PREFECT_SERVER_UI_ENABLED="false")
     try:
         asyncio.run(_serve(listener, database, template))
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def keep_state_in(folder: Path) -> Path:
+    """Call this before importing Prefect, so that it leaves the user's own database alone."""
+    database = folder / "prefect.db"
+    for name in [name for name in os.environ if name.startswith(("PREFECT_API_DATABASE", "PREFECT_PROFILE"))]:
+        del os.environ[name]
+    os.environ.update(
+        PREFECT_HOME=str(folder),
+        PREFECT_SERVER_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{database}",
+        PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
+    )
+    return database
+
+
 async def _serve(listener: socket.socket, database: Path, template: Path) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
+
+    await create_database(database, template)
+    app = create_app(ephemeral=True, final=True)
+    await uvicorn.Server(uvicorn.Config(app, log_level="error")).serve([listener])
+
+
+async def create_database(database: Path, template: Path) -> None:
     from prefect.server.database import provide_database_interface
 
     if template.exists():
-        shutil.copyfile(template, database)
+        Path(shutil.copyfile(template, database.with_suffix(".draft"))).replace(database)
     else:
         await provide_database_interface().create_db()
         _keep_copy(database, template)
-    app = create_app(ephemeral=True, final=True)
-    await uvicorn.Server(uvicorn.Config(app, log_level="error")).serve([listener])
 
 
 def _keep_copy(database: Path, template: Path) -> None:
@@ -62,9 +74,13 @@ def _keep_copy(database: Path, template: Path) -> None:
         draft.replace(template)
 
 
-def _end_with_parent(folder: Path) -> None:
+def wait_for_parent_to_end() -> None:
     while os.read(sys.stdin.fileno(), 1):
         pass
+
+
+def _end_with_parent(folder: Path) -> None:
+    wait_for_parent_to_end()
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
 

@@ -1,6 +1,6 @@
 import sys
 
-from gridspares.cli import main
+from gridspares.cli import start
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(start())

@@ -138,6 +138,12 @@ def _warn(bench: Bench) -> None:
         "units back each other up. If they are different stations, give them different ids.",
     )
     bench.warn(
+        "station_with_several_voltages",
+        f"select station_id {live} and {INSTALLED} group by all having count(distinct voltage_class) > 1",
+        "Stations with units of several voltage classes: {count} ({examples}). Their load is split between "
+        "the classes by rating, and one class does not back up another.",
+    )
+    bench.warn(
         "overdue_order",
         "select asset_id from assets where status = 'on_order' and due_date < as_of()",
         "Units on order that are overdue: {count} ({examples}). They are taken to arrive now.",

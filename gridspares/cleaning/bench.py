@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from gridspares.store.connection import connect
+from gridspares.store.connection import connect, fetch
 from gridspares.tables.declaration import Table, to_pandas
 
 MOST_EXAMPLES = 3
@@ -84,7 +84,7 @@ class Bench:
 
     def warn(self, code: str, names: str, message: str) -> None:
         """Warn if the query `names` gives any. `message` may hold {count} and {examples}."""
-        found = self.db.execute(f"select distinct * from ({names}) order by 1").to_arrow_table().column(0)
+        found = fetch(self.db, f"select distinct * from ({names}) order by 1").column(0)
         if len(found):
             examples = ", ".join(f'"{name}"' for name in found[:MOST_EXAMPLES].to_pylist())
             examples += ", …" if len(found) > MOST_EXAMPLES else ""
@@ -95,7 +95,7 @@ class Bench:
             "nullif(array_to_string(list_sort(assumed), ','), '') as assumed" if name == "assumed" else name
             for name in table.names
         )
-        rows = self.db.execute(f"select {columns} from {table.name} order by {order}").to_arrow_table()
+        rows = fetch(self.db, f"select {columns} from {table.name} order by {order}")
         return to_pandas(rows.cast(table.schema))
 
     def _set_aside(self, table: str, where: str, fate: str, reason: str) -> None:

@@ -16,6 +16,7 @@ from gridspares.cleaning.replacements import apply_replacements
 from gridspares.cleaning.stations import clean_loads, clean_stations
 from gridspares.fitting import metered_peaks
 from gridspares.settings.overrides import PoolKey
+from gridspares.store.connection import fetch
 from gridspares.store.replacements import Replacement
 from gridspares.tables.declaration import WARNINGS, Tables, to_pandas
 from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES, CLEAN_STATIONS, INPUTS, LOADS
@@ -77,7 +78,7 @@ def clean_fleet(
             has_outage_log="outages" in inputs,
             registered_pools=bench.db.execute("select distinct region, pool from registered").fetchall(),
             kept={name: bench.count(f"{name} where position is not null") for name in INPUTS},
-            set_aside=to_pandas(bench.db.execute("from set_aside").to_arrow_table()),
+            set_aside=to_pandas(fetch(bench.db, "from set_aside")),
         )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from gridspares.cleaning.bench import Bench
 from gridspares.cleaning.outages import PAPERWORK_DAYS
+from gridspares.store.connection import fetch
 from gridspares.store.replacements import Replacement
 
 
@@ -81,7 +82,7 @@ def _successor(bench: Bench, old: dict[str, Any], record: Replacement, recorded:
 
 
 def _unit(bench: Bench, asset_id: str) -> dict[str, Any] | None:
-    rows = bench.db.execute("from assets where asset_id = ?", [asset_id]).to_arrow_table().to_pylist()
+    rows = fetch(bench.db, "from assets where asset_id = ?", [asset_id]).to_pylist()
     return rows[0] if rows else None
 
 

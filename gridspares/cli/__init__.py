@@ -1,5 +1,6 @@
 """The command line. It loads a command's libraries only once that command is chosen."""
 
+import gc
 import logging
 import os
 import sys
@@ -10,6 +11,18 @@ from gridspares.cli.parser import build_parser
 from gridspares.errors import explain
 
 INTERRUPTED = 130
+
+
+def start() -> int:
+    """The `gridspares` program: `main`, in a process that is ours to tune."""
+    # Regions already share the cores, and on the engines' small matrices more threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries make millions of lasting objects, which the collector would search again and again.
+    gc.set_threshold(200_000, 20, 100)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -108,7 +108,10 @@ def study(file: str, table: str | None, form: str) -> None:
     tables = gridspares.study(file)
     if table is not None and table not in tables:
         raise GridsparesError(f'This study has no table "{table}". It has {", ".join(tables)}.')
-    print_tables(tables if table is None else {table: tables[table]}, form)
+    if table is None:
+        _print_with_warnings(tables, form)
+    else:
+        print_tables({table: tables[table]}, form)
 
 
 def fit(form: str, **options: Any) -> None:

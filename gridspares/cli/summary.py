@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from gridspares.cli.printing import as_table, print_frame, rows_of
+from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.store.runs import Results
 
 MOST_REASONS = 25
@@ -66,9 +67,17 @@ def print_plan(plans: pd.DataFrame, form: str) -> None:
 
 def print_run(results: Results, form: str) -> None:
     print_plan(results["recommendations"], form)
-    warnings = results["warnings"]
-    print_warnings(warnings[warnings["code"] == "default_used"], "Defaults that matter most; replace them")
-    print_warnings(warnings[warnings["code"] != "default_used"], "Warnings")
+    # Doubts about the fits weigh most, so they come before the list is cut short.
+    warnings = results["warnings"].sort_values("origin", key=lambda origin: origin != "fit", kind="stable")
+    defaults = warnings["code"] == "default_used"
+    aside = warnings["origin"].isin(ENGINE_NAMES) & (warnings["origin"] != "fleet")
+    print_warnings(warnings[defaults], "Defaults that matter most; give your own under [assumptions]")
+    print_warnings(warnings[~defaults & ~aside], "Warnings")
+    if aside.any():
+        print(
+            f"\nThe table `warnings` has {aside.sum():,} more, on the published methods.",
+            file=sys.stderr,
+        )
     print(
         f"\nResults as of {results.as_of}: {results.folder.parent.parent / 'results.duckdb'}\n"
         f"Parquet files and Data Docs: {results.folder}",

@@ -19,4 +19,5 @@ def study(source: str | Path | dict) -> Tables:
     chosen = engine(name)
     declared = {table.name: table for table in (*chosen.tables, WARNINGS)}
     tables = chosen.solve(validate(chosen.study, data, where))
+    tables.setdefault(WARNINGS.name, WARNINGS.frame())
     return {name: declared[name].conform(rows) for name, rows in tables.items()}

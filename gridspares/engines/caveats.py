@@ -1,6 +1,11 @@
 """Rows for the `warnings` table, and the warnings that several engines give."""
 
+from collections.abc import Iterable, Mapping
+
 from gridspares.tables.declaration import WARNINGS, Tables
+
+Note = tuple[str, str]
+"""A warning's code and message."""
 
 NO_UNITS = {"no_units": "The pool has no units in service, so there is nothing to size."}
 NO_LOAD_AT_RISK = {
@@ -9,7 +14,8 @@ NO_LOAD_AT_RISK = {
 }
 
 
-def warning_rows(engine: str, messages: dict[str, str]) -> Tables:
+def warning_rows(engine: str, messages: Mapping[str, str] | Iterable[Note]) -> Tables:
     """The `warnings` table for some messages by code; nothing if there are none."""
-    rows = [{"origin": engine, "code": code, "message": message} for code, message in messages.items()]
+    notes = messages.items() if isinstance(messages, Mapping) else messages
+    rows = [{"origin": engine, "code": code, "message": message} for code, message in notes]
     return {WARNINGS.name: WARNINGS.frame(rows)} if rows else {}

@@ -100,6 +100,6 @@ def _default_warnings(settings: pd.DataFrame) -> pd.DataFrame:
         values = defaults.loc[defaults["name"] == name, "value"].map(json.loads)
         if len(values):
             shown = " to ".join(f"{float(f'{v:.3g}'):,.10g}" for v in sorted({values.min(), values.max()}))
-            message = f"{name} is the default, {shown}: {why}. Give your own under [assumptions]."
+            message = f"{name} is the default, {shown}: {why}."
             rows.append({"origin": "settings", "code": "default_used", "message": message})
     return WARNINGS.frame(rows)

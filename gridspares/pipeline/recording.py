@@ -68,8 +68,8 @@ def _judge(record: Replacement, assets: pd.DataFrame, earlier: list[Replacement]
     for each in earlier:
         if each.old_asset_id in (old, new):
             raise GridsparesError(
-                f'"{each.old_asset_id}" is already retired: "{each.new_asset_id}" replaced it on {each.date}. '
-                f"If that record is a mistake, use `gridspares replace {each.old_asset_id} --withdraw`."
+                f'"{each.old_asset_id}" is already retired: "{each.new_asset_id}" replaced it on '
+                f"{each.date}. To undo that, use `gridspares replace {each.old_asset_id} --withdraw`."
             )
     if new in installed:
         raise GridsparesError(f'"{new}" is already recorded as put in service on {installed[new]}.')

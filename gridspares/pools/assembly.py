@@ -11,7 +11,7 @@ from gridspares.errors import GridsparesError
 from gridspares.fitting import load_shapes, reliabilities
 from gridspares.settings.overrides import PoolKey
 from gridspares.settings.record import engine_settings
-from gridspares.tables.declaration import SCOPE_NAMES
+from gridspares.tables.declaration import SCOPE_NAMES, Tables
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class ByPool:
         return self._rows.take(self._positions.get(key, [])).reset_index(drop=True)
 
 
-def assemble(tables: Mapping[str, pd.DataFrame], only: Collection[PoolKey] | None = None) -> list[Case]:
+def assemble(tables: Tables, only: Collection[PoolKey] | None = None) -> list[Case]:
     fitted, shapes = reliabilities(tables), load_shapes(tables)
     units, stations, spares, settings = (
         ByPool(tables[name]) for name in ("pool_units", "pool_stations", "pool_spares", "settings")

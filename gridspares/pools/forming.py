@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from gridspares.cleaning.stations import POSITIONS
-from gridspares.store.connection import connect
+from gridspares.store.connection import connect, fetch
 from gridspares.tables.declaration import Tables, to_pandas
 from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_STATIONS
 from gridspares.tables.pools import POOL_TABLES
@@ -73,7 +73,7 @@ def form_pools(fleet: Tables, metered: Collection[tuple[str, str]], as_of: date)
         formed = {}
         for table in POOL_TABLES:
             query = _QUERIES[table.name]
-            rows = db.execute(query, {"as_of": as_of} if "$as_of" in query else None).to_arrow_table()
+            rows = fetch(db, query, {"as_of": as_of} if "$as_of" in query else None)
             formed[table.name] = to_pandas(rows.cast(table.schema))
     return formed
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import great_expectations as gx
 import pandas as pd
@@ -46,7 +47,7 @@ def validate_table(stage: str, table: Table, rows: pd.DataFrame) -> Validation:
         if not outcome.success and "unexpected_index_list" not in outcome.result:
             raise RuntimeError(f'Could not check that "{rule.statement}": {outcome.exception_info}')
         outcomes.append((rule, outcome))
-    outcomes.sort(key=lambda pair: pair[0].expectation.meta["rule"])  # type: ignore[index]
+    outcomes.sort(key=lambda pair: pair[0].expectation.meta["rule"])
     return Validation(stage, table.name, len(frame), outcomes, result)
 
 
@@ -83,7 +84,7 @@ def checks_table(validations: Iterable[Validation]) -> pd.DataFrame:
 
 
 def _validate(
-    name: str, checked: list[Rule], frame: pd.DataFrame, detail: str
+    name: str, checked: list[Rule], frame: pd.DataFrame, detail: Literal["BOOLEAN_ONLY", "COMPLETE"]
 ) -> ExpectationSuiteValidationResult:
     # A context of its own: one that is shared between threads silently mixes up their results.
     context = gx.get_context(

@@ -14,9 +14,13 @@ from gridspares.quality.checks import Validation
 
 def write_data_docs(folder: Path, run_id: str, validations: Sequence[Validation]) -> None:
     sections = [
-        (each, ValidationResultsTableContentBlockRenderer.render(results).to_json_dict())
+        (each, table.to_json_dict())
         for each in validations
-        if (results := [outcome for _, outcome in each.outcomes])
+        if (
+            table := ValidationResultsTableContentBlockRenderer.render(
+                [result for _, result in each.outcomes]
+            )
+        )
     ]
     view = DefaultJinjaPageView(custom_views_directory=str(Path(__file__).parent))
     page = view.env.get_template("data_docs.jinja").render(run_id=run_id, sections=sections)

@@ -90,9 +90,9 @@ class Ledger:
             if before - now > most * before * (1 + 1e-12):
                 yield (
                     f"The source of {last.table_name} gave {now:,} rows, {1 - now / before:.0%} fewer than "
-                    f"the {before:,} of the last run; the limit is {100 * most:g}%.\nCheck that the export is "
-                    "whole. If it is, use `gridspares run --accept-fewer-rows` once, or raise "
-                    "max_row_drop_share under [quality]."
+                    f"the {before:,} of the last run; the limit is {100 * most:g}%.\n"
+                    "Check that the export is whole. If it is, use `gridspares run --accept-fewer-rows` "
+                    "once, or raise max_row_drop_share under [quality]."
                 )
 
     def _quarantined(self, name: str) -> Iterator[dict]:

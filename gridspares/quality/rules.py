@@ -37,15 +37,16 @@ def with_invariants(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _invariants(table: Table) -> tuple[Invariant, ...]:
+    """An expectation costs milliseconds however few the rows, so these two stand once for all columns."""
+    required = [column.name for column in table.columns if not column.nullable]
     numbers = [column.name for column in table.columns if column.type == "number"]
+    given = Invariant("every required value is given", lambda rows: rows[required].notna().all(axis=1))
     finite = Invariant("every number is finite", lambda rows: ~np.isinf(rows[numbers]).any(axis=1))
-    return (*table.invariants, finite) if numbers else table.invariants
+    return (*([given] if required else []), *([finite] if numbers else []), *table.invariants)
 
 
 def _column_rules(column: Column) -> Iterator[Rule]:
     name = column.name
-    if not column.nullable:
-        yield Rule(f"{name} is given", name, gxe.ExpectColumnValuesToNotBeNull(column=name))
     if column.choices:
         chosen = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=list(column.choices))
         yield Rule(f"{name} is one of {', '.join(column.choices)}", name, chosen)

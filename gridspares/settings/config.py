@@ -36,9 +36,9 @@ class Serve(Model):
     """When `serve` runs the refresh."""
     timezone: str = "UTC"
     """The time zone of that schedule, such as "Europe/London"."""
-    port: int = Field(4200, ge=1, le=65535)
+    port: int = Field(default=4200, ge=1, le=65535)
     """The port on 127.0.0.1 of the Prefect server that `serve` starts when PREFECT_API_URL is not set."""
-    name: str = Field("gridspares", pattern=r"^[\w.-]+$")
+    name: str = Field(default="gridspares", pattern=r"^[\w.-]+$")
     """Names the deployments and what events address. Each workspace on one server needs its own."""
 
     @field_validator("timezone")

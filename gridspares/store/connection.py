@@ -1,8 +1,12 @@
 """DuckDB as gridspares opens it: in UTC, with no downloads, and writing files that DuckDB 1.0 can read."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import duckdb
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 def connect(file: Path | None = None) -> duckdb.DuckDBPyConnection:
@@ -16,6 +20,10 @@ def connect(file: Path | None = None) -> duckdb.DuckDBPyConnection:
     )
     connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")
     return connection
+
+
+def fetch(connection: duckdb.DuckDBPyConnection, query: str, parameters: Any = None) -> "pa.Table":
+    return connection.sql(query, params=parameters).to_arrow_table()
 
 
 def literal(text: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import pandas as pd
@@ -61,7 +62,7 @@ class Table:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
-    @property
+    @cached_property
     def schema(self) -> pa.Schema:
         return pa.schema([column.field for column in self.columns], metadata={"description": self.meaning})
 
@@ -82,12 +83,11 @@ class Table:
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """The rows under the declared types, with NaN as null."""
         self._refuse_other_columns(frame)
-        arrays = [
-            pa.array(frame[field.name], from_pandas=True).cast(field.type)
-            if field.name in frame and frame[field.name].notna().any()
-            else pa.nulls(len(frame), field.type)
-            for field in self.schema
-        ]
+        arrays = []
+        for field in self.schema:
+            values = pa.array(frame[field.name], from_pandas=True) if field.name in frame else pa.nulls(0)
+            empty = values.null_count == len(values)  # such a column may have any type, and not cast
+            arrays.append(pa.nulls(len(frame), field.type) if empty else values.cast(field.type))
         return pa.Table.from_arrays(arrays, schema=self.schema)
 
     def conform(self, frame: pd.DataFrame) -> pd.DataFrame:

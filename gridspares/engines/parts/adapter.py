@@ -6,14 +6,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridspares.engines.assumptions import Assumptions
+from gridspares.engines.caveats import NO_UNITS, Note, warning_rows
 from gridspares.engines.parts import tables
 from gridspares.engines.parts.catalogue import REFERENCE_SHARES, part_named, priced_parts
-from gridspares.engines.parts.solve import Note, judge, late_purchases, law_row, warning_rows
+from gridspares.engines.parts.solve import judge, late_purchases, law_row
 from gridspares.engines.parts.stocking import TRANSFORMERS
 from gridspares.engines.parts.study import RefurbishmentDays, Station
 from gridspares.engines.parts.survival import Survival
 from gridspares.engines.pool import Pool
-from gridspares.tables.declaration import WARNINGS, Tables
+from gridspares.tables.declaration import Tables
 from gridspares.validation import PositiveCount, Share, Years
 
 REFERENCE_WEIGHT = 3
@@ -37,7 +38,7 @@ class PartsSettings(Assumptions):
 
 def size_pool(pool: Pool, settings: PartsSettings) -> Tables:
     if pool.units.empty:
-        return {WARNINGS.name: warning_rows([("no_units", "The pool has no units, so it needs no parts.")])}
+        return warning_rows("parts", NO_UNITS)
     failures, notes = _failures_by_part(pool.reliability.component_failures)
     shares, source, share_note = _failure_shares(failures, settings)
     survival = Survival(pool.reliability.chance_rate_per_year, (pool.reliability.life,))
@@ -55,7 +56,7 @@ def size_pool(pool: Pool, settings: PartsSettings) -> Tables:
     if purchases.empty:
         message = f"No part pays for itself within a service_life_years of {settings.service_life_years}."
         notes.append(("no_part_justified", message))
-    return {**results, tables.FIT.name: law_row(survival), WARNINGS.name: warning_rows(notes)}
+    return {**results, tables.FIT.name: law_row(survival), **warning_rows("parts", notes)}
 
 
 def _failures_by_part(by_component: Mapping[str, int]) -> tuple[Counter[str], list[Note]]:

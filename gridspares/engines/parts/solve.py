@@ -1,22 +1,18 @@
 """One station of two transformers."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
+from gridspares.engines.caveats import Note, warning_rows
 from gridspares.engines.life import Weibull
 from gridspares.engines.parts import refurbishment, tables
 from gridspares.engines.parts.curve_fit import SHAPES, fit_failure_rates
 from gridspares.engines.parts.stocking import MeanFailure, ServiceLife, mean_failure
 from gridspares.engines.parts.study import PartsStudy, Station
 from gridspares.engines.parts.survival import Survival
-from gridspares.tables.declaration import WARNINGS, Tables
+from gridspares.tables.declaration import Tables
 
 FEW_SURVIVE = 0.05
-
-Note = tuple[str, str]
-"""A warning's code and message."""
 
 
 def solve(study: PartsStudy) -> Tables:
@@ -37,7 +33,7 @@ def solve(study: PartsStudy) -> Tables:
         message = "as_printed repeats two slips of the paper, which overstate savings. Do not plan with it."
         notes.append(("as_printed", message))
     results = judge(study, survival, share_source="study")
-    return {**results, **fitted, WARNINGS.name: warning_rows(notes + late_purchases(results, survival))}
+    return {**results, **fitted, **warning_rows("parts", notes + late_purchases(results, survival))}
 
 
 def judge(station: Station, survival: Survival, share_source: str) -> Tables:
@@ -59,10 +55,6 @@ def law_row(survival: Survival) -> pd.DataFrame:
     """For a survival with one law of wear, or none."""
     wear = survival.wear[0].model_dump() if survival.wear else {}
     return tables.FIT.frame([{"chance_rate_per_year": survival.chance_rate_per_year, **wear}])
-
-
-def warning_rows(notes: Iterable[Note]) -> pd.DataFrame:
-    return WARNINGS.frame({"origin": "parts", "code": code, "message": text} for code, text in notes)
 
 
 def late_purchases(results: Tables, survival: Survival) -> list[Note]:

@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import Field
 
 from gridspares.engines.assumptions import Assumptions
+from gridspares.engines.caveats import Note, warning_rows
 from gridspares.engines.engine import Member
 from gridspares.engines.load import unserved_power
 from gridspares.engines.pool import Pool
@@ -15,10 +16,10 @@ from gridspares.engines.substation import tables
 from gridspares.engines.substation.costs import Stations
 from gridspares.engines.substation.layouts import Layout, built_in_layouts
 from gridspares.engines.substation.network import Network
-from gridspares.engines.substation.planning import Note, Planned, warning_rows
+from gridspares.engines.substation.planning import Planned
 from gridspares.engines.substation.simulation import affordable_runs
 from gridspares.engines.substation.study import TRANSFORMER, Search, SweepCosts
-from gridspares.tables.declaration import WARNINGS, Tables, stack
+from gridspares.tables.declaration import Tables, stack
 from gridspares.validation import Count, Positive, SimulationRuns
 
 # Lower than a study's limits, because a run may hold thousands of stations.
@@ -75,7 +76,7 @@ def size_pool(pool: Pool, settings: SubstationSettings) -> Tables:
         )
         notes.append(("assumed_prices", message))
     details, detail_notes = _details(plans, settings)
-    return stack([*results, *details, {WARNINGS.name: warning_rows(notes + detail_notes)}])
+    return stack([*results, *details, warning_rows("substation", notes + detail_notes)])
 
 
 def combine(members: Sequence[Member[SubstationSettings]], results: Tables) -> Tables:

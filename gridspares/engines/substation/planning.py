@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from gridspares.engines.caveats import Note
 from gridspares.engines.substation import tables
 from gridspares.engines.substation.costs import Stations, purchases
 from gridspares.engines.substation.dynamic_programme import (
@@ -18,15 +19,12 @@ from gridspares.engines.substation.hooke_jeeves import hooke_jeeves_plan, most_t
 from gridspares.engines.substation.shelf import SHELF_RULES
 from gridspares.engines.substation.simulation import simulate
 from gridspares.engines.substation.study import Search
-from gridspares.tables.declaration import WARNINGS
 from gridspares.units import IntArray
 
 SWEEP_FACTORS = (0.0001, 0.001, 0.01, 0.1, 0.5, 1, 2, 10)
 RARE = 0.2
 """Above this probability, adding an event's terms overstates it by about a tenth or more."""
 
-Note = tuple[str, str]
-"""A warning's code and message."""
 
 _SEARCHES = {
     "dynamic_programming": exact_plan,
@@ -38,10 +36,6 @@ _SEARCHES = {
 def optimal_plan(stations: Stations, search: str) -> IntArray:
     """The search's plan. An inexact search can stop above a comparison policy, which then stands in."""
     return stations.cheapest([_SEARCHES[search](stations), *stations.comparison_plans().values()])
-
-
-def warning_rows(notes: Sequence[Note]) -> pd.DataFrame:
-    return WARNINGS.frame({"origin": "substation", "code": code, "message": text} for code, text in notes)
 
 
 @dataclass(frozen=True)

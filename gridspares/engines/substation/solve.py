@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.load import unserved_power
 from gridspares.engines.substation import tables
 from gridspares.engines.substation.costs import Stations
 from gridspares.engines.substation.network import Network
-from gridspares.engines.substation.planning import Planned, warning_rows
+from gridspares.engines.substation.planning import Planned
 from gridspares.engines.substation.simulation import affordable_runs
 from gridspares.engines.substation.study import SubstationStudy
 from gridspares.errors import GridsparesError
-from gridspares.tables.declaration import WARNINGS, Tables
+from gridspares.tables.declaration import Tables
 
 MOST_SEARCH_CELLS = 10_000_000
 MOST_SIMULATION_WORK = 4e9
@@ -53,4 +54,4 @@ def solve(study: SubstationStudy) -> Tables:
             "times more. Set simulation_runs to see all three shelf rules."
         )
         notes.append(("spare_always_there", message))
-    return {**results, WARNINGS.name: warning_rows(notes)}
+    return {**results, **warning_rows("substation", notes)}

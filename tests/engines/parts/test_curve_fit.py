@@ -31,7 +31,7 @@ def test_a_curve_drawn_from_the_published_laws_gives_back_the_published_results(
     tables = from_curve(hazard(AGES, 0.0016, 3.58, scale))
     assert fitted(tables) == pytest.approx((0.0016, 3.58, scale), rel=1e-5)
     pd.testing.assert_frame_equal(tables["parts_years"], solved(published())["parts_years"], rtol=1e-4)
-    assert tables["warnings"].empty
+    assert "warnings" not in tables
 
 
 @pytest.mark.parametrize("seed", range(4))

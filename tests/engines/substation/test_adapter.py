@@ -27,7 +27,7 @@ def with_stations(pool, **columns):
 
 
 def warned(tables, code):
-    return " ".join(tables["warnings"].query("code == @code")["message"])
+    return " ".join(tables["warnings"].query("code == @code")["message"]) if "warnings" in tables else ""
 
 
 def scheme_of(name):
