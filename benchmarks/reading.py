@@ -50,7 +50,7 @@ def measure() -> list[Ratio]:
 
 
 def _measure(name: str, path: Path) -> Ratio:
-    with duckdb.connect(config=NO_EXTENSIONS) as connection:
+    with _connect() as connection:
         connection.sql(f"{_INVENTED[name]} from range({ROWS}) as rows(i)").write_csv(str(path))
 
     def ours() -> None:
@@ -58,8 +58,14 @@ def _measure(name: str, path: Path) -> Ratio:
         assert rows["problem"].null_count == ROWS
 
     def duckdb_alone() -> None:
-        with duckdb.connect(config=NO_EXTENSIONS) as connection:
+        with _connect() as connection:
             connection.execute("create table rows as from read_csv(?)", [str(path)])
 
     measure = f"reading {ROWS:,} rows of {name}, against DuckDB's read_csv"
     return Ratio(measure, seconds(ours), seconds(duckdb_alone), at_most=3)
+
+
+def _connect() -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(config=NO_EXTENSIONS)
+    connection.execute("set enable_progress_bar = false")
+    return connection

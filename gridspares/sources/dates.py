@@ -37,8 +37,9 @@ _ORDINARY_DAYS = (date(1901, 1, 1).toordinal() - _EPOCH, date(2098, 12, 31).toor
 # How far ahead a two-digit year may lie. An install date is never in the future.
 _YEARS_AHEAD = {"in_service_date": 0, "due_date": 50}
 _USUAL_YEARS_AHEAD = 20
+_DATE_SPACE_CLOCK = r"^[\d./-]+ \d\d?:\d\d"
 _CLOCK_START = (
-    r"(?is)^(?P<day>.*?)(?:^|[\s\pZ,T_]+|-)(?P<clock>\d\d?(?::\d\d|h\d\d|[\s\pZ]?[ap]\.?m\b).*)$"
+    r"(?is)^(?P<day>.*?)(?:^|[\s\pZ,T_]+|[-:])(?P<clock>\d\d?(?::\d\d|h\d\d|[\s\pZ]?[ap]\.?m\b).*)$"
     r"|^(?P<day2>.*\d[-/. ]\w+[-/. ]\d+|\d{8})[\s\pZT]+(?P<clock2>\d\d?\.\d\d.*|\d{4}(?:\d\d)?(?:\D.*)?)$"
 )
 _NOTES = {
@@ -109,19 +110,23 @@ def _iso(cells: Cells, column: Column) -> _Times | None:
 
 
 def _split(cells: Cells, today: date) -> tuple[WrittenDates, Distinct]:
-    whole = cells.distinct
-    parts = pc.extract_regex(whole.cells, _CLOCK_START)
-    timed = parts.is_valid()
-    day, clock = (
-        pc.binary_join_element_wise(parts.field(n), parts.field(f"{n}2"), "") for n in ("day", "clock")
-    )
-    days = Distinct.of(pc.if_else(timed, day, whole.cells))
-    clocks = Distinct.of(pc.if_else(timed, clock, ""))
-    days = Distinct(days.cells, days.positions[whole.positions])
-    written = [parse_date(text) for text in days.texts]
-    return WrittenDates(cells, days, written, today), Distinct(
-        clocks.cells, clocks.positions[whole.positions]
-    )
+    if pc.all(pc.match_substring_regex(cells.text, _DATE_SPACE_CLOCK), min_count=0).as_py():
+        halves = pc.split_pattern(cells.text, " ", max_splits=1)  # far quicker than extracting groups
+        days, clocks = (Distinct.of(pc.list_element(halves, half)) for half in (0, 1))
+    else:
+        whole = cells.distinct
+        parts = pc.extract_regex(whole.cells, _CLOCK_START)
+        day, clock = (
+            pc.binary_join_element_wise(parts.field(n), parts.field(f"{n}2"), "") for n in ("day", "clock")
+        )
+        days, clocks = (
+            Distinct(each.cells, each.positions[whole.positions])
+            for each in (
+                Distinct.of(pc.if_else(parts.is_valid(), day, whole.cells)),
+                Distinct.of(pc.if_else(parts.is_valid(), clock, "")),
+            )
+        )
+    return WrittenDates(cells, days, [parse_date(text) for text in days.texts], today), clocks
 
 
 def _combine(dates: WrittenDates, clocks: Distinct, order: Order, column: Column, source: Source) -> _Times:

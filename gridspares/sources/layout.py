@@ -83,14 +83,41 @@ def records_only(grid: Grid, log: Log) -> Grid:
     dropped[totals] = True
     footnotes, remarks = _lone_cells(grid, dropped, blank)
     dropped[footnotes] = True
-    if left_out := sorted(totals + footnotes):
-        log.ignored["totals"] += len(left_out)
+    _count_totals(grid, sorted(totals + footnotes), labels, log)
+    return _without_blank_columns(grid.with_problems(remarks).keep(~dropped))
+
+
+def units_only(grid: Grid, ids: str, telling: Sequence[str], log: Log) -> Grid:
+    """A register allows gaps, so "North total" or "Prepared by" would pass for a unit with no date.
+
+    Such a row has nothing under the `telling` headings, and an id unlike that of any row that has.
+    """
+    bare = np.logical_and.reduce([mask_of(grid.cells[heading].is_null()) for heading in telling])
+    suspect = bare.copy()
+    suspect[bare] = mask_of(pc.match_substring_regex(grid.cells[ids].filter(bare), r"\S\s+\S|^\D+$"))
+    suspect |= mask_of(pc.ends_with(grid.cells[ids], ":"))  # as in "Exported:", beside a date
+    if not suspect.any() or bare.all():
+        return grid
+    shapes = {_shape(tidy(cell)) for cell in grid.cells[ids].filter(~bare).drop_null()[:5000].to_pylist()}
+    totals, remarks = [], {}
+    for row, cells in _rows(grid, suspect):
+        unusual = _shape(cells[ids]) not in shapes or _TOTAL.fullmatch(cells[ids]) or cells[ids].endswith(":")
+        if _PART_TOTAL.fullmatch(cells[ids]) and (unusual or cells[ids].casefold().endswith("total")):
+            totals.append(row)
+        elif unusual and cells[ids].casefold() not in NOTHING:
+            remarks[row] = f'"{cells[ids][:60]}" looks like a remark, not the id of a unit'
+    _count_totals(grid, totals, grid.cells[ids], log)
+    return grid.with_problems(remarks).keep(~np.isin(np.arange(len(grid)), totals))
+
+
+def _count_totals(grid: Grid, rows: list[int], labels: pa.Array, log: Log) -> None:
+    if rows:
+        log.ignored["totals"] += len(rows)
         log.note(
             "totals_ignored",
-            f"{grid.name}: {counted(len(left_out), 'row')} of totals or footnotes left out, such as "
-            f'row {grid.places["row_number"][left_out[0]]}, "{tidy(labels[left_out[0]].as_py())[:60]}".',
+            f"{grid.name}: {counted(len(rows), 'row')} of totals or footnotes left out, such as "
+            f'row {grid.places["row_number"][rows[0]]}, "{tidy(labels[rows[0]].as_py())[:60]}".',
         )
-    return _without_blank_columns(grid.with_problems(remarks).keep(~dropped))
 
 
 def _is_figure(cell: str) -> bool:

@@ -163,7 +163,7 @@ def parse_clock(text: str) -> Clock | None:
     if minute > 59 or second > 60 or seconds > 86_400:
         return None
     microseconds = seconds * 10**6 + int((parts["fraction"] or "").ljust(6, "0")[:6])
-    zone = parts["zone"].strip("() ")
+    zone = re.sub(r"(?<=\d) ?\[?[a-z]+/[a-z_/]+]?$", "", parts["zone"]).strip("() ")  # +01:00[Europe/Paris]
     offset = _OFFSET.fullmatch(zone)
     if not zone or not offset:
         return Clock(microseconds, None, zone.upper()) if re.fullmatch("[a-z]{0,5}", zone) else None

@@ -17,6 +17,7 @@ from gridspares.sources.extract import Extract
 from gridspares.sources.files import read_files
 from gridspares.sources.grid import Grid, Log, join, mask_of
 from gridspares.sources.headings import match_headings, refuse_unknown_columns, wanted_by
+from gridspares.sources.layout import units_only
 from gridspares.sources.numbers import read_numbers
 from gridspares.sources.query import read_query
 from gridspares.sources.source import Source
@@ -25,6 +26,7 @@ from gridspares.tables.declaration import Column, Table
 from gridspares.tables.inputs import INPUTS
 
 IGNORED_REASONS = ("blank", "totals", "units", "duplicate")
+_SIGNS_OF_A_UNIT = ("in_service_date", "status", "retired_date", "due_date")
 
 
 def read_sources(sources: Mapping[str, Source], folder: Path, today: date) -> dict[str, Extract]:
@@ -78,6 +80,9 @@ def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> 
     if not len(grid):
         raise GridsparesError(f"{grid.name} has no rows. Check the export, and {log.block}.")
     headings = match_headings(table, source, grid, log)
+    if table.name == "assets" and source.path and len(headings["asset_id"]) == 1:
+        dated = [h for name in _SIGNS_OF_A_UNIT for h in headings.get(name, ())]
+        grid = units_only(grid, headings["asset_id"][0], dated, log)
     # With nothing to tell one record from another, as in a list of lives, equal rows are separate records.
     if any(not column.nullable and column.type in ("text", "timestamp") for column in table.columns):
         telling = [h for c in table.columns if not c.nullable for h in headings[c.name]]

@@ -70,6 +70,7 @@ def test_ids_keep_their_zeros_and_lose_what_spreadsheets_add(tmp_path, cell, exp
         ("T99,1990,#REF!,5", "spreadsheet's error"),
         ("T99,1990,North,7,5", "5 cells"),
         ("T99,1990,5", "3 cells"),
+        ("Exported:,2024-01-02,,", "looks like a remark"),
         ("Southern units,,,", "title or a remark"),
     ],
 )
@@ -89,6 +90,14 @@ def test_a_station_named_total_and_a_unit_with_only_an_id_are_records(tmp_path):
     assert column(stations, "station_id") == ["Total Refinery", "Summit"]
     assets = read(tmp_path, HEADER + register(2) + "SP-01,,,\n")
     assert (column(assets, "asset_id")[-1], column(assets, "problem")[-1]) == ("SP-01", None)
+
+
+def test_totals_and_remarks_do_not_pass_for_units_with_no_date(tmp_path):
+    text = "No,asset_id,in_service_date,status,rating_mva\n1,T1,1990,,5\n2,Spare one,,spare,5\n3,T3,,,5\n"
+    extract = read(tmp_path, text + "4,North total,,,15\n5,3 transformers,,,15\n6,Total,,,15\n")
+    assert column(extract, "asset_id") == ["T1", "Spare one", "T3", "3 transformers"]
+    assert [bool(problem) for problem in column(extract, "problem")] == [False, False, False, True]
+    assert extract.ignored["totals"] == 2
 
 
 def test_values_translate_codes_and_an_unknown_code_marks_its_row(tmp_path):
