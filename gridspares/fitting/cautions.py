@@ -127,8 +127,8 @@ def _units_too_old(fit: Estimates) -> Iterator[Mapping]:
             yield warning(
                 "units_older_than_prior",
                 f"{len(old):,} of {len(own):,} units in service are {old.min():.0f} years or older, an age "
-                f"that under {OLD_SURVIVAL:.0%} reach by the prior. Either their dates or `life` is wrong, and "
-                "their risk of failure may be overstated.",
+                f"that under {OLD_SURVIVAL:.0%} reach by the prior. Either their dates or `life` is wrong, "
+                "and their risk of failure may be overstated.",
                 *groups.where(row),
             )
 

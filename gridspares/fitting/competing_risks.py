@@ -18,7 +18,8 @@ STEP_YEARS = 0.25
 MOST_STEPS, MOST_HALVINGS = 200, 30
 SETTLED = 1e-9
 """The gain in log posterior below which a fit has converged."""
-LEAST_HAZARD = 1e-100
+LEAST_GAIN = 0.3
+"""A step must gain this share of what the slope promises. One that gains less has overshot, and zigzags."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,9 @@ class HazardFit:
         return np.exp(self.parameters[:, 2]) * self.has_chance
 
     def hazard(self, age_years: FloatArray) -> tuple[FloatArray, FloatArray]:
-        return _hazard(self.family, self.parameters, self.has_chance, age_years)
+        """By group and age, and the gradient of its logarithm."""
+        log_hazard, gradient = _log_hazard(self.family, self.parameters, self.has_chance, age_years)
+        return np.exp(log_hazard), gradient
 
 
 def step_ages(steps: int) -> FloatArray:
@@ -94,17 +97,17 @@ def fit_hazard(family: Family, experience: Experience, belief: Belief) -> Hazard
         score, information = posterior.slope(active, parameters[active])
         step = np.einsum("gij,gj->gi", _inverse(information), score)
         unsettled = (score * step).sum(axis=1) > SETTLED
-        trying, step = active[unsettled], step[unsettled]
+        trying, step, score = active[unsettled], step[unsettled], score[unsettled]
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
         before = height.copy()
         for _ in range(MOST_HALVINGS):
             if not len(trying):
                 break
             trial = posterior.height(trying, parameters[trying] + step)
-            better = trial > height[trying]
+            better = trial > height[trying] + LEAST_GAIN * (score * step).sum(axis=1)
             parameters[trying[better]] += step[better]
             height[trying[better]] = trial[better]
-            trying, step = trying[~better], step[~better] / 2
+            trying, step, score = trying[~better], step[~better] / 2, score[~better]
         active = np.flatnonzero(height > before)
         if not len(active):
             break
@@ -124,9 +127,9 @@ class _Posterior:
         self.chance_failures = belief.chance_failures
 
     def log_likelihood(self, rows: IntArray, parameters: FloatArray) -> FloatArray:
-        hazard, _ = _hazard(self.family, parameters, self.has_chance[rows], self.ages)
+        log_hazard, _ = _log_hazard(self.family, parameters, self.has_chance[rows], self.ages)
         failures, exposure = self.experience.failures[rows], self.experience.exposure_years[rows]
-        return (failures * np.log(hazard) - exposure * hazard).sum(axis=1)
+        return (failures * log_hazard - exposure * np.exp(log_hazard)).sum(axis=1)
 
     def height(self, rows: IntArray, parameters: FloatArray) -> FloatArray:
         away = parameters - self.centre[rows]
@@ -136,9 +139,9 @@ class _Posterior:
 
     def slope(self, rows: IntArray, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The score and the information."""
-        hazard, gradient = _hazard(self.family, parameters, self.has_chance[rows], self.ages)
-        failures, expected = self.experience.failures[rows], self.experience.exposure_years[rows] * hazard
-        score = np.einsum("gia,ga->gi", gradient, failures - expected)
+        log_hazard, gradient = _log_hazard(self.family, parameters, self.has_chance[rows], self.ages)
+        expected = self.experience.exposure_years[rows] * np.exp(log_hazard)
+        score = np.einsum("gia,ga->gi", gradient, self.experience.failures[rows] - expected)
         information = (gradient * expected[:, None]) @ gradient.transpose(0, 2, 1)
         away = parameters - self.centre[rows]
         score[:, :2] -= np.einsum("gij,gj->gi", self.precision[rows], away[:, :2])
@@ -148,15 +151,16 @@ class _Posterior:
         return score, information
 
 
-def _hazard(
+def _log_hazard(
     family: Family, parameters: FloatArray, has_chance: NDArray[np.bool_], age_years: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """The whole hazard by group and age, and the gradient of its logarithm by group, parameter and age."""
-    wear, gradient = family.hazard(parameters, age_years)
-    wear = np.maximum(wear, LEAST_HAZARD)
-    chance = (np.exp(parameters[:, 2]) * has_chance)[:, None]
-    hazard = wear + chance
-    return hazard, np.concatenate([gradient * (wear / hazard)[:, None], (chance / hazard)[:, None]], axis=1)
+    """Of wear and chance together, by group and age; and its gradient by group, parameter and age."""
+    wear, gradient = family.log_hazard(parameters, age_years)
+    chance = np.where(has_chance, parameters[:, 2], -np.inf)[:, None]
+    whole = np.logaddexp(wear, chance)
+    return whole, np.concatenate(
+        [gradient * np.exp(wear - whole)[:, None], np.exp(chance - whole)[:, None]], 1
+    )
 
 
 def _inverse(information: FloatArray) -> FloatArray:

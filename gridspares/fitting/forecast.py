@@ -39,6 +39,11 @@ def backtest(
         raise GridsparesError(
             f"A backtest as of {as_of} has nothing to compare with. Give a day before {until}."
         )
+    if history_start and (history_start - as_of).days > 1:
+        raise GridsparesError(
+            f"Records are complete only from history_start, {history_start}, so a backtest as of {as_of} "
+            "would miss failures. Give a later day."
+        )
     if not (known_assets["status"] == "in_service").any():
         raise GridsparesError(f"No unit was in service on {as_of}. Give a later day.")
     fit = estimate(known_assets, known_outages, as_of, history_start, prior, pool_priors)

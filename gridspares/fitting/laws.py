@@ -21,8 +21,8 @@ class Family(ABC):
         """Those of `life`; if it is of the other family, of the law with the same mean and deviation."""
 
     @abstractmethod
-    def hazard(self, parameters: FloatArray, age_years: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The hazard by group and age, and the gradient of its logarithm by group, parameter and age."""
+    def log_hazard(self, parameters: FloatArray, age_years: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """By group and age, and its gradient by group, parameter and age."""
 
     @abstractmethod
     def information(self, parameters: FloatArray) -> FloatArray:
@@ -46,11 +46,11 @@ class WeibullFamily(Family):
         log_shape = np.interp(np.log(life.sd_years / life.mean_years), log_sd - log_mean, log_shapes)
         return np.array([log_shape, np.log(life.mean_years) - gammaln(1 + np.exp(-log_shape))])
 
-    def hazard(self, parameters: FloatArray, age_years: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def log_hazard(self, parameters: FloatArray, age_years: FloatArray) -> tuple[FloatArray, FloatArray]:
         shape = np.exp(parameters[:, :1])
         z = shape * (np.log(age_years) - parameters[:, 1:2])
-        hazard = shape / age_years * np.exp(np.minimum(z, _LARGEST_EXPONENT))
-        return hazard, np.stack([1 + z, np.broadcast_to(-shape, z.shape)], axis=1)
+        log_hazard = np.log(shape / age_years) + np.minimum(z, _LARGEST_EXPONENT)
+        return log_hazard, np.stack([1 + z, np.broadcast_to(-shape, z.shape)], axis=1)
 
     def information(self, parameters: FloatArray) -> FloatArray:
         shape, g = np.exp(parameters[:, 0]), 1 - np.euler_gamma
@@ -81,12 +81,14 @@ class NormalFamily(Family):
             return np.log([life.mean_years, life.sd_years])
         return np.array(_weibull_log_moments(np.array(life.shape), np.log(life.scale_years)))
 
-    def hazard(self, parameters: FloatArray, age_years: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def log_hazard(self, parameters: FloatArray, age_years: FloatArray) -> tuple[FloatArray, FloatArray]:
         mean, sd = np.exp(parameters[:, :1]), np.exp(parameters[:, 1:2])
         z = (age_years - mean) / sd
         standard = standard_normal_hazard(z)
         slope = standard - z
-        return standard / sd, np.stack([-slope * mean / sd, -slope * z - 1], axis=1)
+        # Far below the mean the hazard underflows, and is the density.
+        log_standard = np.log(standard, where=z > -30, out=-z * z / 2 - np.log(2 * np.pi) / 2)
+        return log_standard - np.log(sd), np.stack([-slope * mean / sd, -slope * z - 1], axis=1)
 
     def information(self, parameters: FloatArray) -> FloatArray:
         return _symmetric(np.exp(2 * (parameters[:, 0] - parameters[:, 1])), 0.0, 2.0)

@@ -153,6 +153,9 @@ def _merge(records: pd.DataFrame) -> pd.DataFrame:
 def _fatal_outages(outages: pd.DataFrame, units: pd.DataFrame) -> pd.Index:
     """For each unit retired for failure, the major outage nearest its retirement; the last if undated."""
     major = outages[outages["major"] & outages["unit"].isin(units.index[units["failed"]])]
+    major = major[
+        major["start"] >= units["start"].where(units["dated"], -np.inf).loc[major["unit"]].to_numpy()
+    ]
     retired = units.loc[major["unit"], "end"].to_numpy()
     gap = np.maximum(major["start"] - retired - 1, retired - major["end"]).clip(lower=0).fillna(0)
     near = major.assign(gap=gap)[gap <= FATAL_WITHIN_DAYS]
