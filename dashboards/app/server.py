@@ -1,0 +1,49 @@
+"""Streamlit's server, which lasts until its standard input closes. Arguments: config, host, port."""
+
+import os
+import sys
+import threading
+from pathlib import Path
+
+from streamlit import net_util
+from streamlit.web import cli
+
+_OPTIONS = {
+    "server.headless": "true",
+    "server.showEmailPrompt": "false",
+    "server.fileWatcherType": "none",
+    "browser.gatherUsageStats": "false",
+    "global.developmentMode": "false",
+    "client.toolbarMode": "minimal",
+    "client.showErrorLinks": "false",
+    "runner.magicEnabled": "false",
+    "logger.level": "warning",
+    "logger.hideWelcomeMessage": "true",
+    "theme.base": "light",
+    "theme.primaryColor": "#0072B2",
+    "theme.textColor": "#1B2733",
+}
+_THIS_MACHINE = ("127.0.0.1", "localhost")
+
+
+def main(config: str, host: str, port: str) -> None:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    # Streamlit would ask an outside service for this machine's address whenever another site's page calls
+    # it, and has no setting against that.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    options = _OPTIONS | {"server.address": host, "server.port": port}
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    if host in _THIS_MACHINE and "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
+        # Otherwise a web page could read the results by pointing its own name at this machine.
+        flags += [f"--server.allowedHosts={name}" for name in _THIS_MACHINE]
+    cli.main(["run", str(Path(__file__).with_name("script.py")), *flags, "--", config], prog_name="streamlit")
+
+
+def _end_with_parent() -> None:
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

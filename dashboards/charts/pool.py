@@ -1,0 +1,165 @@
+"""Charts of one pool."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from gridspares.dashboards.charts import canvas as c
+from gridspares.dashboards.wording import counted, figure, money_in_words, percent
+
+AGE_BAND_YEARS = 5
+OLD_YEARS = 40
+VARIED = {"lead_time": "Lead time", "interruption_cost": "Interruption cost", "failure_rate": "Failure rate"}
+
+
+def age_profile(ages: pd.Series) -> go.Figure:
+    counts = np.bincount((ages.to_numpy() // AGE_BAND_YEARS).astype(int))
+    starts = AGE_BAND_YEARS * np.arange(len(counts))
+    old = int((ages >= OLD_YEARS).sum())
+    title = f"The mean age is {ages.mean():.0f}; {old:,} of {counted(len(ages), 'unit')} "
+    title += f"{'is' if old == 1 else 'are'} {OLD_YEARS} or older"
+    chart = c.canvas(title, "Age (years)", "Units")
+    chart.add_bar(
+        x=starts + AGE_BAND_YEARS / 2,
+        y=counts,
+        width=AGE_BAND_YEARS * 0.9,
+        marker_color=c.BLUE,
+        **c.hover(
+            lambda n, age: f"{counted(n, 'unit')} aged {age} to {age + AGE_BAND_YEARS}", counts, starts
+        ),
+    )
+    return chart.update_yaxes(c.whole_numbers(counts.max()))
+
+
+def risk_by_year(years: pd.DataFrame, plan: Mapping[str, Any]) -> go.Figure:
+    then = years.set_index("year").loc[plan["risk_year"]]
+    before, after = percent(then["shortage_probability_without_plan"]), percent(then["shortage_probability"])
+    name = "The plan before the budget" if plan["limited_by_budget"] else "The plan"
+    if before == after:
+        title = f"Shortage risk is {after} in {plan['risk_year']}"
+    else:
+        title = f"{name} cuts shortage risk in {plan['risk_year']} from {before} to {after}"
+    lines = {
+        "Nothing ordered": years["shortage_probability_without_plan"],
+        name: years["shortage_probability"],
+    }
+    chart = risk_lines(title, years["year"], lines)
+    if pd.notna(limit := plan["risk_limit"]):
+        chart.add_scatter(
+            x=years["year"].iloc[[0, -1]],
+            y=[limit, limit],
+            name="Risk limit",
+            mode="lines",
+            line={"color": c.INK, "dash": "dot", "width": 1},
+            hoverinfo="name",
+        )
+    return chart
+
+
+def risk_lines(title: str, years: pd.Series, lines: Mapping[str, pd.Series]) -> go.Figure:
+    """Two lines: what is compared with, and then what is proposed."""
+    chart = c.canvas(title, "Year", "Failures that find no spare")
+    looks = ({"color": c.ORANGE, "dash": "dash", "width": 3}, {"color": c.BLUE, "width": 2})
+    for (name, risks), line in zip(lines.items(), looks, strict=True):
+        hover = c.hover(lambda year, risk: f"{year}: {percent(risk)}", years, risks)
+        chart.add_scatter(
+            x=years, y=risks, name=name, mode="lines+markers", line=line, marker_size=5, **hover
+        )
+    highest = max(0.01, *(risks.max() for risks in lines.values()))
+    chart.update_yaxes(c.SHARE_AXIS | {"autorangeoptions": {"include": highest}})
+    return chart.update_xaxes(c.whole_numbers(len(years)))
+
+
+def cost_by_spares(levels: pd.DataFrame) -> go.Figure:
+    best = levels[levels["best"]].iloc[0]
+    order = f"Ordering {counted(best['order_now'], 'spare') if best['order_now'] else 'nothing'} now"
+    cheapest = best["total_cost_pv"] <= levels["total_cost_pv"].min() * (1 + 1e-9)
+    verdict = "costs least" if cheapest else "is the plan, for the risk limit"
+    unit, words = c.money_unit(levels["total_cost_pv"].max())
+    chart = c.canvas(
+        f"{order} {verdict}: {money_in_words(best['total_cost_pv'])} in all",
+        "Spares ordered now, each with its best later orders",
+        f"Present cost{words}",
+    )
+    parts = {
+        "capital_cost_pv": ("Holding spares", c.BLUE),
+        "interruption_cost_pv": ("Interruptions", c.ORANGE),
+    }
+    for column, (name, colour) in parts.items():
+        chart.add_bar(
+            x=levels["order_now"],
+            y=levels[column] / unit,
+            name=name,
+            marker_color=colour,
+            **c.hover(
+                lambda part, total: f"{money_in_words(part)} of {money_in_words(total)}",
+                levels[column],
+                levels["total_cost_pv"],
+            ),
+        )
+    chart.add_annotation(x=best["order_now"], y=best["total_cost_pv"] / unit, text="Best", ax=0, ay=-24)
+    return chart.update_layout(barmode="stack").update_xaxes(c.whole_numbers(levels["order_now"].max()))
+
+
+def simulated_range(simulation: pd.DataFrame) -> go.Figure:
+    names = {"total_cost_pv": "Total", "interruption_cost_pv": "Interruptions"}
+    rows = simulation.set_index("measure").loc[list(names)]
+    low, high = rows["percentile_5"], rows["percentile_95"]
+    unit, words = c.money_unit(high.max())
+    chart = c.by_name(
+        f"In 9 of 10 simulated futures the total cost is {money_in_words(low.iloc[0])} "
+        f"to {money_in_words(high.iloc[0])}",
+        f"Present cost{words}",
+        list(names.values()),
+    )
+    chart.add_bar(
+        y=[0, 1],
+        x=(high - low) / unit,
+        base=low / unit,
+        orientation="h",
+        width=0.4,
+        name="9 of 10 futures",
+        marker_color=c.SKY,
+        **c.hover(lambda *ends: " to ".join(map(money_in_words, ends)), low, high),
+    )
+    marks = {"mean": ("Their mean", "circle-open", 16), "planner": ("Planner", "diamond", 8)}
+    for column, (name, symbol, size) in marks.items():
+        marker = {"color": c.INK, "symbol": symbol, "size": size}
+        hover = c.hover(money_in_words, rows[column])
+        chart.add_scatter(y=[0, 1], x=rows[column] / unit, name=name, mode="markers", marker=marker, **hover)
+    return chart
+
+
+def sensitivity(rows: pd.DataFrame, planned: int) -> go.Figure:
+    low, high = min(planned, rows["order_now"].min()), max(planned, rows["order_now"].max())
+    order = f"stays at {planned:,}" if low == high else f"is {low:,} to {high:,}"
+    chart = c.by_name(
+        f"With any one assumption halved or doubled, the order {order}",
+        "Spares to order now",
+        list(VARIED.values()),
+    )
+    for factor, name, colour in ((0.5, "Halved", c.SKY), (2.0, "Doubled", c.ORANGE)):
+        varied = rows[rows["factor"] == factor].set_index("assumption").loc[list(VARIED)]
+        chart.add_bar(
+            y=list(range(len(VARIED))),
+            x=varied["order_now"],
+            orientation="h",
+            name=name,
+            marker_color=colour,
+            text=[figure(number, 6) for number in varied["order_now"]],
+            textposition="outside",
+            **c.hover(
+                lambda total, cost: (
+                    f"{counted(total, 'spare')} in all years; total cost {money_in_words(cost)}"
+                ),
+                varied["order_total"],
+                varied["total_cost_pv"],
+            ),
+        )
+    line = {"color": c.INK, "dash": "dot", "width": 1.5}
+    ends = [-0.5, len(VARIED) - 0.5]
+    chart.add_scatter(x=[planned] * 2, y=ends, name="As assumed", mode="lines", line=line, hoverinfo="name")
+    return chart.update_xaxes(c.whole_numbers(high) | {"range": [0, max(high, 1) * 1.15]})

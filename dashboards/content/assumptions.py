@@ -1,0 +1,148 @@
+"""The settings behind a plan, in words."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from gridspares.dashboards.blocks import TEXT, Block, Grid, Text
+from gridspares.dashboards.published import POOL, PoolKey, Published
+from gridspares.dashboards.wording import METHODS, counted, figure, listed, spaced
+
+
+def _in(unit: str) -> Callable[[float], str]:
+    return lambda value: f"{figure(value, 12)} {unit.removesuffix('s') if value == 1 else unit}".strip()
+
+
+def _share(value: float) -> str:
+    return f"{figure(100 * value, 10)}%"
+
+
+def _life(law: dict[str, Any]) -> str:
+    if law["law"] == "weibull":
+        return f"Weibull, shape {figure(law['shape'])}, scale {figure(law['scale_years'])} years"
+    return f"Normal, mean {figure(law['mean_years'])} years, deviation {figure(law['sd_years'])} years"
+
+
+_MAIN: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "spare_cost": ("Price of a spare", _in("")),
+    "lead_time_years": ("Lead time", _in("years")),
+    "interruption_cost_per_mwh": ("Interruption cost", _in("a MWh")),
+    "emergency_days": ("Time until emergency supply", _in("days")),
+    "emergency_cost_per_mwh": ("Cost of emergency supply", _in("a MWh")),
+    "install_days": ("Time to install a spare", _in("days")),
+    "years": ("Planning horizon", _in("years")),
+    "discount_rate": ("Discount rate", _share),
+    "carrying_rate": ("Yearly cost of holding a spare, of its price", _share),
+    "load_growth": ("Yearly load growth", _share),
+    "risk_limit": ("Limit on shortage risk", _share),
+    "budget_per_year": ("Yearly budget for extra spares", _in("")),
+    "planned_retirement_age_years": ("Age of planned retirement", _in("years")),
+    "life": ("Prior life", _life),
+    "chance_rate_per_year": ("Prior rate of failures not due to age", _in("a year")),
+}
+_WEIGHTY = list(_MAIN)[:5]
+_SECTIONS = {
+    "default": "Default",
+    "file": "Given",
+    "assumptions": "Given",
+    "regions": "Given for the region",
+    "pools": "Given for the pool",
+    "engines": "Given for the method",
+}
+
+
+def planner_settings(published: Published) -> pd.DataFrame:
+    """Each pool's settings as the planner took them: its own, where it has one, over the shared one."""
+    rows = published["settings"].dropna(subset="pool")
+    rows = rows[rows["engine"].isna() | (rows["engine"] == "fleet")]
+    return rows.sort_values("engine", kind="stable").drop_duplicates([*POOL, "name"])
+
+
+def main_assumptions(published: Published, key: PoolKey | None = None) -> Grid:
+    settings = planner_settings(published)
+    if key is not None:
+        settings = settings[(settings["region"] == key[0]) & (settings["pool"] == key[1])]
+    groups = {name: settings[settings["name"] == name] for name in _MAIN}
+    return Grid(
+        "Assumptions",
+        [
+            TEXT("Assumption", (label for label, _ in _MAIN.values())),
+            TEXT("Value", map(_values, groups.values())),
+            TEXT("From", (_source(rows["given"]) for rows in groups.values())),
+        ],
+        "A station's own interruption cost, where it has one, takes the place of the one above. "
+        "Money is in the currency of the prices given.",
+    )
+
+
+def every_setting(published: Published) -> Grid:
+    rows = published["settings"]
+    rows = rows[~rows["name"].str.startswith("sources.") | rows["given"]]
+    return Grid(
+        "Every setting",
+        [
+            TEXT("Applies to", published.labels(rows, "The run")),
+            TEXT("Method", rows["engine"].map(METHODS).fillna("All")),
+            TEXT("Setting", map(setting_label, rows["name"])),
+            TEXT("Value", map(setting_value, rows["name"], rows["value"], rows["given"])),
+            TEXT("From", rows["origin"].map(_SECTIONS)),
+        ],
+    )
+
+
+def defaults_caution(published: Published) -> list[Block]:
+    settings, plan = planner_settings(published), published.plan
+    defaults = set(settings.loc[~settings["given"], "name"])
+    names = [_MAIN[name][0].lower() for name in _WEIGHTY if name in defaults]
+    sentences = [f"Defaults stand in for your own figures: {listed(names)}."] if names else []
+    if on_prior := int(((plan["basis"] == "prior") & (plan["units_in_service"] > 0)).sum()):
+        sentences.append(
+            f"In {counted(on_prior, 'pool')}, failures follow the prior (what was assumed beforehand), "
+            "for want of records."
+        )
+    return [Text(" ".join(sentences), "caution")] if sentences else []
+
+
+def setting_label(name: str) -> str:
+    if name.startswith("engines."):
+        _, engine, own = name.split(".", 2)
+        return f"{setting_label(own)} ({METHODS[engine].lower()})"
+    return _MAIN[name][0] if name in _MAIN else spaced(name.replace(".", ": "))
+
+
+def setting_value(name: str, text: str, given: bool = True) -> str:
+    """What was given stands in full; a default that was worked out is rounded."""
+    value = json.loads(text)
+    if isinstance(value, float) and not given:
+        value = float(f"{value:.3g}")
+    return _MAIN[name][1](value) if name in _MAIN and value is not None else _words(value)
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, int | float):
+        return figure(value, 12)
+    if value and isinstance(value, dict):
+        return "; ".join(f"{key}: {_words(inner)}" for key, inner in value.items())
+    if value and isinstance(value, list):
+        return ", ".join(map(_words, value))
+    return value or "None"
+
+
+def _values(rows: pd.DataFrame) -> str:
+    rows = rows.drop_duplicates("value")
+    numbers = pd.to_numeric(rows["value"], errors="coerce")
+    ordered = rows.loc[numbers.sort_values().index]
+    shown = list(dict.fromkeys(map(setting_value, ordered["name"], ordered["value"], ordered["given"])))
+    if len(shown) <= 1:
+        return "".join(shown)
+    return (f"{shown[0]} to {shown[-1]}" if numbers.notna().all() else " or ".join(shown)) + ", by pool"
+
+
+def _source(given: pd.Series) -> str:
+    if given.all():
+        return "Given"
+    return f"Default in {(~given).sum():,} of {len(given):,} pools" if given.any() else "Default"

@@ -1,0 +1,135 @@
+"""Which run the results are from, how fresh they are, and what changed since the run before."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+import pandas as pd
+
+from gridspares.dashboards.blocks import TEXT, Block, Grid, Heading, Text, facts, if_any
+from gridspares.dashboards.content.assumptions import setting_label, setting_value
+from gridspares.dashboards.published import Published, run_number
+from gridspares.dashboards.wording import BASIS, counted, day, figure, moment, money, percent, spaced
+
+_TRIGGERS = {"manual": "by hand", "schedule": "by the schedule", "replacement": "by a recorded replacement"}
+_CHANGED: dict[str, tuple[str, Callable[[str], str]]] = {
+    "order_now": ("Spares to order now", str),
+    "replacements_to_order": ("Failed units to replace", str),
+    "next_order_year": ("Next order", str),
+    "shortage_probability": ("Shortage risk", lambda text: percent(float(text))),
+    "annual_saving": ("Saving a year", lambda text: money(float(text))),
+    "as_of": ("Date of the data", lambda text: day(pd.Timestamp(text))),
+    "positions": ("Units", str),
+    "positions_empty": ("Positions standing empty", str),
+    "life basis": ("Life rests on", BASIS.__getitem__),
+    "major basis": ("Major failure rate rests on", BASIS.__getitem__),
+    "minor basis": ("Minor failure rate rests on", BASIS.__getitem__),
+    "life sd_years": ("Life deviation years", lambda text: figure(float(text))),
+}
+_CAUSES = {"setting": "A setting", "input": "The data", "fit": "A fit"}
+MOST_CHANGES = 30
+
+
+def stamp(published: Published) -> Text:
+    run = published.run
+    return Text(
+        f"Data as of {day(run['as_of'])} · run {run_number(run['run_id'])}, {moment(run['started_at'])}",
+        "aside",
+    )
+
+
+def staleness(published: Published) -> list[Block]:
+    """A warning that these are not the results of the latest run."""
+    later = published.later_runs()
+    if later.empty:
+        return []
+    if (later["status"] == "succeeded").any():
+        return [Text("A later run has not been published. If this lasts, run: gridspares publish", "caution")]
+    last = later.iloc[0]
+    cause = last["error"] if pd.notna(last["error"]) else "It gave no cause."
+    message = f"{counted(len(later), 'run')} failed after these results were made. The last began on "
+    return [Text(f"{message}{moment(last['started_at'])}:\n{cause}", "caution")]
+
+
+def freshness(published: Published) -> Grid:
+    run, latest, sized = published.run, published.latest_records, published["pools"]["as_of"]
+    now = datetime.now(UTC)
+    days = (now.date() - run["as_of"].date()).days
+    age = f", {counted(days, 'day')} before {day(now)}" if days > 0 else ""
+    rows = {"Data as of": day(run["as_of"]) + age}
+    if older := int((sized < run["as_of"]).sum()):
+        rows["Older plans"] = f"{counted(older, 'pool')}, from as far back as {day(sized.min())}"
+    rows |= {
+        "Latest outage on record": day(latest["outage"])
+        if pd.notna(latest["outage"])
+        else "No outage history",
+        "Latest metered load": day(latest["reading"]) if pd.notna(latest["reading"]) else "No metered load",
+        "Run": f"{run['run_id']}, started {_TRIGGERS[run['trigger']]} on {moment(run['started_at'])}",
+        "Pools sized afresh": run["scope"] if pd.notna(run["scope"]) else "All",
+        "Runs that have failed since": figure((published.later_runs()["status"] == "failed").sum(), 9),
+        "Made by": f"gridspares {run['package_version']}",
+    }
+    return facts("The run, and how fresh it is", rows)
+
+
+def what_changed(published: Published) -> list[Block]:
+    heading, previous = Heading("Since the last run"), published.previous_run
+    if previous is None:
+        return [heading, Text("There is no earlier run to compare with.")]
+    against = f"run {run_number(previous['run_id'])} (data as of {day(previous['as_of'])})"
+    if published.changes is None:
+        return [heading, Text(f"The files of {against} or of this run are gone, so they cannot be compared.")]
+    plans, causes = change_grids(published)
+    orders = published.changes[published.changes["name"].isin(["order_now", "replacements_to_order"])]
+    moved = len(orders[["region", "pool"]].drop_duplicates())
+    verdict = f"changed in {counted(moved, 'pool')}" if moved else "is the same in every pool"
+    return [
+        heading,
+        Text(f"Against {against}, what to order now {verdict}."),
+        *if_any(plans),
+        *if_any(causes),
+    ]
+
+
+def change_grids(published: Published) -> tuple[Grid, Grid]:
+    """Changes to the plan, orders first; and their possible causes, settings first."""
+    rows = published.changes
+    assert rows is not None
+    worded = [_worded(*row) for row in rows[["kind", "name", "before", "after"]].itertuples(index=False)]
+    rows = rows.assign(**{name: [row[n] for row in worded] for n, name in enumerate(("what", "was", "now"))})
+    # A move too small to survive rounding would read as no change. Edited records keep their ids.
+    rows = rows[(rows["was"] != rows["now"]) | (rows["kind"] == "input")]
+
+    def grid(title: str, column: str, order: list[str]) -> Grid:
+        these = rows[rows[column].isin(order)].sort_values(
+            column, key=lambda c: c.map(order.index), kind="stable"
+        )
+        columns = [TEXT("Pool", published.labels(these, "All")), TEXT("What", these["what"])]
+        columns += [TEXT("Kind", these["kind"].map(_CAUSES))] if column == "kind" else []
+        columns += [TEXT("Was", these["was"]), TEXT("Now", these["now"])]
+        return Grid(title, columns, most_rows=MOST_CHANGES)
+
+    planned = set(rows.loc[rows["kind"] == "recommendation", "name"])
+    return (
+        grid("Changes to the plan", "name", [*(name for name in _CHANGED if name in planned), *planned]),
+        grid("What changed behind it", "kind", list(_CAUSES)),
+    )
+
+
+def _worded(kind: str, name: str, *values: str | None) -> tuple[str, ...]:
+    show: Callable[[str], str]
+    if kind == "setting":
+        label, show = setting_label(name), lambda text: setting_value(name.rpartition(".")[2], text)
+    elif name in _CHANGED:
+        label, show = _CHANGED[name]
+    elif name.startswith("replacement of "):  # it holds the user's ids
+        label, show = "R" + name[1:], spaced
+    else:
+        label, show = spaced(name), _rounded if kind == "fit" else str
+    return label, *("None" if pd.isna(value) else show(str(value)) for value in values)
+
+
+def _rounded(text: str) -> str:
+    try:
+        return text if text.isdecimal() else figure(float(text))
+    except ValueError:
+        return spaced(text)

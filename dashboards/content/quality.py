@@ -1,0 +1,94 @@
+"""What became of the input rows, what was checked, and what had to be assumed."""
+
+import json
+
+import pandas as pd
+
+from gridspares.dashboards import blocks as b
+from gridspares.dashboards.content.cautions import cautions
+from gridspares.dashboards.published import Published
+from gridspares.dashboards.wording import METHODS, counted, plain, spaced
+from gridspares.tables.run import STAGES
+
+_STAGES = {
+    "extract": "Reading the sources",
+    "clean": "Cleaning",
+    "fit": "Fitting",
+    "size": "Sizing the pools",
+    "combine": "Sharing and budget",
+    "publish": "Publishing",
+}
+RECORD_CHARACTERS = 160
+
+
+def summary(published: Published) -> list[b.Block]:
+    counts = published["row_counts"]
+    read, aside = counts["rows_read"].sum(), counts["rows_quarantined"].sum()
+    headline = f"{aside:,} of {counted(read, 'input row')} {'was' if aside == 1 else 'were'} set aside"
+    return [
+        b.Heading(headline if aside else f"No input row was set aside, of {read:,}", 1),
+        row_counts(published),
+    ]
+
+
+def row_counts(published: Published) -> b.Grid:
+    rows = published["row_counts"]
+    columns = [
+        b.TEXT("Table", map(spaced, rows["table_name"])),
+        b.COUNT("Read", rows["rows_read"]),
+        b.COUNT("Used", rows["rows_kept"]),
+        b.COUNT("Quarantined", rows["rows_quarantined"]),
+        b.COUNT("Exact repeats", rows["ignored_duplicates"]),
+        b.COUNT("Blank or totals", rows["ignored_blank"] + rows["ignored_totals"]),
+        b.COUNT("After the date of the data", rows["ignored_after_as_of"]),
+    ]
+    return b.Grid("What became of each row", columns)
+
+
+def quarantine(published: Published, *, whole_records: bool = False) -> b.Grid:
+    rows = published["quarantine"]
+    columns = [
+        b.TEXT("Table", map(spaced, rows["table_name"])),
+        b.TEXT("Source", rows["source"]),
+        b.YEAR("Row", rows["row_number"]),
+        b.TEXT("What is wrong", map(plain, rows["reason"])),
+        b.TEXT("The row as read", rows["record"] if whole_records else map(_values, rows["record"])),
+    ]
+    return b.Grid("Quarantined rows", columns, most_rows=100)
+
+
+def _values(record: str) -> str:
+    text = " | ".join(str(value) for value in json.loads(record).values() if value is not None)
+    return text if len(text) <= RECORD_CHARACTERS else text[:RECORD_CHARACTERS] + "…"
+
+
+def checks(published: Published) -> list[b.Block]:
+    rows = published["quality_checks"]
+    stages = rows.groupby("stage")["success"].agg(["size", "sum"]).reindex(STAGES).dropna()
+    failed = rows[~rows["success"]]
+    by_stage = [
+        b.TEXT("Stage", stages.index.map(_STAGES)),
+        b.COUNT("Checks", stages["size"]),
+        b.COUNT("Passed", stages["sum"]),
+        b.COUNT("Failed", stages["size"] - stages["sum"]),
+    ]
+    failures = [
+        b.TEXT("Stage", failed["stage"].map(_STAGES)),
+        b.TEXT("Table", map(spaced, failed["table_name"])),
+        b.TEXT("What should be true", map(spaced, failed["expectation"])),
+        b.COUNT("Rows that fail", failed["failed_rows"]),
+    ]
+    note = "A row that fails as the sources are read is quarantined. A later failure stops the run."
+    return [b.Grid("Checks by stage", by_stage, note), *b.if_any(b.Grid("Checks that failed", failures))]
+
+
+def inputs(published: Published) -> list[b.Block]:
+    """What was assumed about the inputs, and what else was noticed in them."""
+    rows: pd.DataFrame = published["warnings"]
+    rows = rows[~rows["origin"].isin([*METHODS, "fit"])]
+    assumed = rows["code"] == "assumed_input"
+    grids = [
+        cautions(published, rows[assumed], "Inputs that were assumed"),
+        cautions(published, rows[~assumed], "Other notes on the inputs"),
+    ]
+    return [b.Grid(grid.title, grid.columns[::2]) for grid in grids if len(grid)]

@@ -1,0 +1,26 @@
+"""Blocks as HTML, for the app and the report alike. Text is escaped, and never passes through Markdown."""
+
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from gridspares.dashboards.blocks import Block
+
+
+@cache
+def templates() -> Environment:
+    loader = PackageLoader("gridspares.dashboards", "templates")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+
+
+def markup(block: Block) -> Markup:
+    """Of any block but charts."""
+    return getattr(templates().get_template("blocks.jinja").module, type(block).__name__)(block)
+
+
+def styles(name: str) -> str:
+    """The shared style sheet, and then the named one."""
+    folder = files("gridspares.dashboards") / "templates"
+    return "\n".join((folder / f"{each}.css").read_text(encoding="utf-8") for each in ("blocks", name))

@@ -1,0 +1,130 @@
+"""One run's published results, read at one moment."""
+
+from contextlib import closing
+from functools import cached_property
+
+import pandas as pd
+
+from gridspares.changes import changes
+from gridspares.errors import GridsparesError
+from gridspares.store.connection import fetch
+from gridspares.store.results import open_results
+from gridspares.store.runs import find_run, runs_in, runs_table
+from gridspares.store.workspace import Workspace
+from gridspares.tables.declaration import to_pandas
+
+PoolKey = tuple[str, str]
+POOL = ["region", "pool"]
+
+_WHOLE_TABLES = (
+    *("runs", "settings", "warnings", "row_counts", "quarantine", "quality_checks"),
+    *("pools", "pool_units", "pool_stations", "pool_spares"),
+    *("failure_rates", "life_fits", "survival_curves", "component_failures", "fit_window", "load_curves"),
+    *("recommendations", "fleet_orders", "fleet_years", "fleet_summary", "fleet_levels", "fleet_units"),
+    *(
+        "fleet_sensitivity",
+        "fleet_budget_curve",
+        "fleet_budget_orders",
+        "fleet_sharing",
+        "simulation_summary",
+    ),
+    *("mobile_summary", "parts_purchases", "parts_summary", "substation_totals", "substation_simulation"),
+)
+_LATEST_RECORDS = """
+    select (select max(started_at) from outages) as outage,
+        (select max(last_time) from load_summary) as reading
+"""
+
+
+def identity(workspace: Workspace) -> tuple[int, int, int] | None:
+    """Changes whenever a run is published; None before the first."""
+    try:
+        file = workspace.results.stat()
+    except FileNotFoundError:
+        return None
+    return file.st_ino, file.st_mtime_ns, file.st_size
+
+
+class Published:
+    """All is read at once and the file is closed, so a page never mixes two runs or holds up the next."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        with closing(open_results(workspace)) as results:
+            self.tables = {name: to_pandas(fetch(results, f"from {name}")) for name in _WHOLE_TABLES}
+            self.latest_records = to_pandas(fetch(results, _LATEST_RECORDS)).iloc[0]
+        self.run = self["runs"].iloc[0]
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+    def of_pool(self, name: str, key: PoolKey) -> pd.DataFrame:
+        rows = self.plan if name == "recommendations" else self[name]
+        return rows[(rows["region"] == key[0]) & (rows["pool"] == key[1])]
+
+    @cached_property
+    def plan(self) -> pd.DataFrame:
+        """The recommendations: pools that order now come first, and among them those that save most."""
+        rows = self["recommendations"]
+        rows = rows.assign(
+            label=self.labels(rows),
+            orders=rows["order_now"] + rows["replacements_to_order"] > 0,
+            replacement_cost=rows["replacements_to_order"] * rows["spare_cost"],
+        )
+        by = ["orders", "annual_saving", "units_in_service"]
+        return rows.sort_values(by, ascending=False, kind="stable", ignore_index=True)
+
+    @cached_property
+    def pools(self) -> dict[PoolKey, str]:
+        """Each pool's label, in the order of the plan."""
+        return {(row.region, row.pool): row.label for row in self.plan.itertuples()}
+
+    @cached_property
+    def orders(self) -> pd.DataFrame:
+        """The recommended orders of every year: those within the budget, where it changes a pool's plan."""
+        limited = self.plan[[*POOL, "limited_by_budget"]]
+        free, held = (self[name].merge(limited, on=POOL) for name in ("fleet_orders", "fleet_budget_orders"))
+        rows = pd.concat([free[~free["limited_by_budget"]], held[held["limited_by_budget"]]])
+        return rows.sort_values(["year", *POOL], ignore_index=True)
+
+    def labels(self, rows: pd.DataFrame, everything: str = "Whole fleet") -> list[str]:
+        """Whose each row is: a pool's, a region's or everyone's."""
+        return [self._label(*key) or everything for key in zip(rows["region"], rows["pool"], strict=True)]
+
+    def _label(self, region: str | None, pool: str | None) -> str | None:
+        if pd.isna(pool):
+            return None if pd.isna(region) else region
+        names_its_region = str(pool).startswith(str(region)) and pool not in self._repeated_names
+        return pool if names_its_region else f"{region}: {pool}"
+
+    @cached_property
+    def _repeated_names(self) -> set[str]:
+        names = self["pools"]["pool"]
+        return set(names[names.duplicated()])
+
+    @cached_property
+    def previous_run(self) -> pd.Series | None:
+        earlier = self["runs"].iloc[1:].query("status == 'succeeded'")
+        return earlier.iloc[0] if len(earlier) else None
+
+    @cached_property
+    def changes(self) -> pd.DataFrame | None:
+        """Against the previous run; None if there is none, or the files of either are gone."""
+        if self.previous_run is None:
+            return None
+        try:
+            return changes(
+                *(find_run(self.workspace, run["run_id"]) for run in (self.previous_run, self.run))
+            )
+        except GridsparesError:
+            return None
+
+    def later_runs(self) -> pd.DataFrame:
+        """Newest first. A failed run publishes nothing, so these are looked up afresh each time."""
+        kept = runs_in(self.workspace.runs, self.workspace.failed)
+        number = run_number(self.run["run_id"])
+        return runs_table([run.manifest for run in kept if run_number(run.run_id) > number])
+
+
+def run_number(run_id: str) -> int:
+    return int(run_id.partition("-")[0])

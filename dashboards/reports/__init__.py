@@ -1,0 +1,1 @@
+"""The plan as a file: one HTML page, or a workbook."""

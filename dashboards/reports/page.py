@@ -1,0 +1,71 @@
+"""The report as one HTML page, with its charts and their library inside it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from plotly.offline import get_plotlyjs
+
+from gridspares.dashboards.blocks import Block, Charts, Grid, Heading, Text, if_any
+from gridspares.dashboards.content import fits, overview, quality
+from gridspares.dashboards.content.assumptions import main_assumptions
+from gridspares.dashboards.content.cautions import cautions_from
+from gridspares.dashboards.content.options import OPTIONS
+from gridspares.dashboards.content.pool import pool_in_brief
+from gridspares.dashboards.markup import markup, styles, templates
+from gridspares.dashboards.published import Published
+from gridspares.dashboards.wording import day
+
+MOST_POOL_PAGES = 12
+MOST_OPTION_ROWS = 30
+
+
+def write_page(published: Published, file: Path) -> None:
+    run = published.run
+    html = (
+        templates()
+        .get_template("report.jinja")
+        .render(
+            title=f"Spare transformer plan, {day(run['as_of'])}",
+            footer=f"Spare transformer plan · data as of {day(run['as_of'])} · run {run['run_id']}",
+            sections=_sections(published),
+            styles=styles("report"),
+            plotly=get_plotlyjs(),
+            markup=markup,
+            is_charts=lambda block: isinstance(block, Charts),
+        )
+    )
+    file.write_text(html, encoding="utf-8")
+
+
+def _sections(published: Published) -> list[tuple[str, list[Block]]]:
+    planned = published.plan[published.plan["units_in_service"] > 0]
+    keys = list(zip(planned["region"], planned["pool"], strict=True))[:MOST_POOL_PAGES]
+    reasons: list[Block] = [Heading("Why, and when", 1), overview.reasons(published)]
+    if len(planned) > len(keys):
+        reasons.append(
+            Text(f"The first {len(keys)} pools have a page each. The dashboard has the rest.", "aside")
+        )
+    reasons += [*if_any(overview.spending_grid(published)), *if_any(overview.orders_grid(published))]
+    options: list[Block] = [Heading("Other ways to spend the money", 1)]
+    for name, blocks in OPTIONS.items():
+        options += [Heading(name), *map(_shortened, blocks(published))]
+    assumed = [
+        Heading("What the plan rests on", 1),
+        main_assumptions(published),
+        *quality.inputs(published),
+        *if_any(cautions_from(published, "fleet")),
+        quality.row_counts(published),
+    ]
+    fitted = [*fits.summary(published), *fits.survival(published, fits.WHOLE_FLEET), *fits.details(published)]
+    return [
+        ("The plan", [Text("Spare transformer plan", "lead"), *overview.overview(published)]),
+        ("Why, and when", reasons),
+        ("Assumptions", assumed),
+        *((published.pools[key], pool_in_brief(published, key)) for key in keys),
+        ("Options", options),
+        ("Fits", fitted),
+    ]
+
+
+def _shortened(block: Block) -> Block:
+    return replace(block, most_rows=MOST_OPTION_ROWS) if isinstance(block, Grid) else block

@@ -1,0 +1,94 @@
+"""Figures and names as a person would write them."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from gridspares.engines.fleet.wording import counted, percent
+
+__all__ = ["counted", "percent"]
+
+BASIS = {"fitted": "Own records", "pooled": "Rest of the fleet", "prior": "The prior"}
+METHODS = {
+    "fleet": "Planner",
+    "timing": "Timing method",
+    "sharing": "Sharing method",
+    "mobile": "Mobile units",
+    "substation": "Switchgear",
+    "parts": "Parts",
+}
+
+_INPUT_COLUMNS = {
+    "asset_id": "unit ID",
+    "station_id": "station ID",
+    "outage_id": "outage ID",
+    "in_service_date": "in-service date",
+    "retired_date": "retirement date",
+    "retirement_reason": "retirement reason",
+    "due_date": "due date",
+    "rating_mva": "rating",
+    "hv_kv": "high-side voltage",
+    "lv_kv": "low-side voltage",
+    "effective_age_years": "effective age",
+    "peak_load_mw": "peak load",
+    "transfer_mw": "transfer capacity",
+    "load_mw": "load",
+    "started_at": "start time",
+    "ended_at": "end time",
+}
+_QUOTED_OR_NAME = re.compile(r'"[^"]*"|\w+')
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """To a few significant figures, with no exponent."""
+    text = f"{float(f'{value:.{digits}g}'):,.9f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+def money(amount: float) -> str:
+    """For a table, where like figures stand in a column."""
+    return figure(round(amount))
+
+
+def money_in_words(amount: float) -> str:
+    """For a sentence."""
+    amount = float(f"{amount:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(amount) >= size:
+            return f"{figure(amount / size)} {word}"
+    return money(amount)
+
+
+def day(when: Any) -> str:
+    return f"{when.day} {when:%B %Y}"
+
+
+def moment(when: Any) -> str:
+    return f"{day(when)}, {when:%H:%M} UTC"
+
+
+def span(low: Any, high: Any, digits: int = 3) -> str | None:
+    if pd.isna(low) or pd.isna(high):
+        return None
+    return " to ".join(dict.fromkeys(figure(end, digits) for end in (low, high)))
+
+
+def listed(names: list[str], most: int = 6) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def spaced(name: str) -> str:
+    """One of our own names, as words."""
+    return capital(plain(name).replace("_", " "))
+
+
+def plain(message: str) -> str:
+    """A message with its input columns in words. Quoted text is the user's, and settings are for typing."""
+    return _QUOTED_OR_NAME.sub(lambda found: _INPUT_COLUMNS.get(found[0], found[0]), message)
