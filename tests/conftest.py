@@ -1,8 +1,11 @@
+import gc
 import os
 
 from hypothesis import HealthCheck, settings
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
+# As the command line does, for speed.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000, 20, 100)
 
 settings.register_profile(
     "seeded",

@@ -7,6 +7,7 @@ MAJOR_AFTER_DAYS = 50
 LONGEST_REPLACEMENT_YEARS = 4
 PAPERWORK_DAYS = 30
 """How far the dates of one event may lie apart in the register and the outage log."""
+_LOOSELY = "ltrim(lower({}.asset_id), '0')"  # what a spreadsheet or a typist does to an id
 
 
 def clean_outages(bench: Bench) -> None:
@@ -19,7 +20,10 @@ def clean_outages(bench: Bench) -> None:
     bench.quarantine(
         "outages",
         "asset_id not in (select asset_id from registered)",
-        """'unknown unit: asset_id "' || asset_id || '" is not in the register, or is quarantined there'""",
+        f"""'unknown unit: asset_id "' || asset_id || '" is not in the register, or is quarantined there'
+        || coalesce((
+            select '; the register has "' || min(known.asset_id) || '"' from registered as known
+            where {_LOOSELY.format("known")} = {_LOOSELY.format("outages")}), '')""",
     )
     bench.ignore("outages", "asset_id not in (select asset_id from assets)", "after_as_of")
     bench.db.execute("""

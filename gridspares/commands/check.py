@@ -31,9 +31,12 @@ def check(config: str | Path = DEFAULT_CONFIG, *, as_of: date | str | None = Non
         cleaned = clean(run, extracted)
         tables = conformed(cleaned.tables) | {"loads": cleaned.fleet.loads}
     except GridsparesError as error:
-        run.objections.append(str(error))
+        run.objections += [
+            *run.ledger.too_many_quarantined(run.config.quality.max_quarantined_share),
+            str(error),
+        ]
         tables = conformed({"quarantine": run.ledger.quarantine()})
     tables |= conformed({"quality_checks": run.quality_checks()})
     if run.objections:
-        raise WouldStopError("\n".join(run.objections), tables)
+        raise WouldStopError("\n".join(dict.fromkeys(run.objections)), tables)
     return tables

@@ -62,7 +62,8 @@ def fit(run: Run, cleaned: Cleaned, region: str | None = None) -> Prepared:
         prior=config.prior(),
         pool_priors=config.pool_priors(carry_over.pool_keys(assets)),
     )
-    fits = conformed(stack([fits, derive_load_curves(fleet.loads)]))
+    fits = stack([fits, derive_load_curves(fleet.loads)])
+    fits = {name: carry_over.in_order(name, rows) for name, rows in fits.items()}
     pools = form_pools(fleet.tables, load_shapes(fits), run.as_of)
     settings = conformed({"settings": pool_settings(config, pools["pools"])})["settings"]
     pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)

@@ -1,0 +1,78 @@
+from datetime import date, datetime
+
+import pytest
+
+from gridspares.store.replacements import Replacement
+from tests.cleaning.cleaned import cleaned, codes, units
+
+HEAD = (
+    "asset_id,in_service_date,station_id,status,retired_date,rating_mva\nmate,1980-01-01,S1,in_service,,10\n"
+)
+OLD, OLD_RETIRED = "old,1970-01-01,S1,in_service,,10\n", "old,1970-01-01,S1,retired,2026-05-02,10\n"
+SPARE, INSTALLED = "new,,,spare,,15\n", "new,2026-05-03,S1,in_service,,15\n"
+
+
+def record(old="old", new="new", day=date(2026, 5, 1), number=1, **more):
+    return Replacement(
+        replacement_id=number,
+        old_asset_id=old,
+        new_asset_id=new,
+        date=day,
+        reason="failure",
+        recorded_at=datetime(2026, 5, 1),
+        **more,
+    )
+
+
+def outcome(register, *records):
+    fleet = cleaned(HEAD + register, replacements=records)
+    serving = units(fleet).query("status == 'in_service' and station_id == 'S1'")
+    return set(serving.index) - {"mate"}, list(fleet.tables["replacements"]["state"]), fleet
+
+
+@pytest.mark.parametrize(
+    ("register", "state"),
+    [
+        (OLD + SPARE, "applied"),
+        (OLD, "applied"),
+        (OLD_RETIRED + SPARE, "applied"),
+        (OLD + INSTALLED, "applied"),
+        (OLD_RETIRED + INSTALLED, "in_register"),
+        (INSTALLED, "in_register"),
+    ],
+)
+def test_a_replacement_counts_once_however_far_the_register_has_caught_up(register, state):
+    serving, states, fleet = outcome(register, record())
+    assert (serving, states) == ({"new"}, [state])
+    assert "spare" not in set(units(fleet)["status"])
+    assert units(fleet)["empty_since"].isna().all()
+
+
+def test_a_spare_keeps_its_own_rating_and_an_unknown_unit_is_assumed_like_the_old():
+    assert units(outcome(OLD + SPARE, record())[2]).loc["new", "rating_mva"] == 15
+    unknown = units(outcome(OLD, record())[2]).loc["new"]
+    assert unknown["rating_mva"] == 10
+    assert "rating_mva" in unknown["assumed"]
+
+
+def test_the_register_wins_when_it_names_another_successor():
+    serving, _, fleet = outcome(OLD_RETIRED + INSTALLED.replace("new", "other"), record())
+    assert serving == {"other"}
+    assert "replacement_differs" in codes(fleet)
+
+
+def test_a_replacement_of_a_replacement_leaves_the_last_unit():
+    later = record("new", "newer", date(2026, 6, 1), 2)
+    assert outcome(OLD + SPARE, later, record())[:2] == ({"newer"}, ["applied", "applied"])
+
+
+@pytest.mark.parametrize(
+    ("which", "state"),
+    [
+        (record(withdrawn=True), "withdrawn"),
+        (record(day=date(2026, 7, 1)), "pending"),
+        (record(old="stranger"), "unmatched"),
+    ],
+)
+def test_a_record_that_does_not_apply_changes_nothing(which, state):
+    assert outcome(OLD + SPARE, which)[:2] == ({"old"}, [state])

@@ -1,0 +1,27 @@
+import shutil
+
+import pytest
+
+from tests.refreshing import FLEET_ALONE, refresh, small_register, write_project
+
+SHARING_TOO = FLEET_ALONE.replace("[engines.sharing]\nenabled = false\n", "")
+
+
+@pytest.fixture(scope="session")
+def refreshed_once(tmp_path_factory):
+    register = small_register()
+    register.loc[len(register)] = register.loc[0].to_dict() | {
+        "asset_id": "big",
+        "station_id": "B",
+        "hv_kv": 132,
+    }
+    config = write_project(tmp_path_factory.mktemp("utility"), SHARING_TOO, assets=register)
+    refresh(config)
+    return config
+
+
+@pytest.fixture
+def config(refreshed_once, tmp_path):
+    """A workspace of the test's own, with one run in it."""
+    shutil.copytree(refreshed_once.parent, tmp_path / "copy")
+    return tmp_path / "copy" / refreshed_once.name

@@ -1,0 +1,56 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gridspares.errors import GridsparesError
+from gridspares.quality.checks import checks_table, require, validate_table
+from gridspares.quality.data_docs import write_data_docs
+from gridspares.tables.declaration import Column, Table, count, never_rises, probability, quantity
+
+RISK = Table(
+    "risk",
+    "",
+    (
+        Column("pool", "text", "", choices=("a", "b")),
+        count("spares", ""),
+        probability("risk", ""),
+        quantity("cost", "", "money"),
+    ),
+    (never_rises("risk", "spares"),),
+)
+SOUND = pd.DataFrame({"pool": ["a", "a", "b"], "spares": [0, 1, 2], "risk": [0.5, 0.1, 0.9], "cost": 1.0})
+
+
+def test_sound_rows_pass_every_check():
+    checks = checks_table([validate_table("size", RISK, SOUND)])
+    assert len(checks) == 7
+    assert checks["success"].all()
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "broken"),
+    [
+        ("risk", -0.1, "risk is at least 0 and at most 1"),
+        ("risk", 0.6, "risk does not rise with spares"),
+        ("risk", np.nan, "every required value is given"),
+        ("cost", np.inf, "every number is finite"),
+        ("pool", "c", "pool is one of a, b"),
+    ],
+)
+def test_a_result_that_breaks_its_declaration_stops_the_run(column, value, broken):
+    rows = SOUND.copy()
+    rows.loc[1, column] = value
+    validation = validate_table("size", RISK, rows)
+    assert [(rule.statement, where) for rule, where in validation.failures()] == [(broken, [1])]
+    with pytest.raises(GridsparesError, match=broken):
+        require(validation, rows)
+
+
+def test_data_docs_carry_no_markup_of_users_and_ask_no_host_for_anything(tmp_path):
+    write_data_docs(tmp_path, "1", [validate_table("size", RISK, SOUND.assign(pool="<b>North</b>"))])
+    page = (tmp_path / "data_docs" / "index.html").read_text(encoding="utf-8")
+    assert "6 of 7 expectations met" in page
+    assert "<b>North" not in page
+    assert not re.search(r"(src|href)=", page)

@@ -1,0 +1,97 @@
+import json
+import re
+
+import pandas as pd
+import pytest
+
+from gridspares.errors import GridsparesError
+from gridspares.pools.assembly import ByPool
+from gridspares.settings.config import load_config, load_sources
+from gridspares.settings.record import engine_settings, pool_settings, run_settings
+from tests.locations import ROOT
+
+SOURCE = '[sources.assets]\npath = "assets.csv"\n'
+POOLS = pd.DataFrame({"region": ["N", "N", "S"], "pool": ["a", "b", "c"], "spare_rating_mva": [7.5, 15, 7.5]})
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, top=""):
+        (tmp_path / "gridspares.toml").write_text(f"{top}\n{SOURCE}{text}", encoding="utf-8")
+        return load_config(tmp_path / "gridspares.toml")
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("text", "top", "said"),
+    [
+        ("", "histroy_start = 2005-01-01", '"history_start"'),
+        ("", "history_start = 2005", "whole date"),
+        ("[assumptions]\nlead_time_year = 2", "", '"lead_time_years"'),
+        ("[regions.N]\nspare_cost = -1", "", r'\[regions.N\]: "spare_cost"'),
+        ("[assumptions]\nlife = { law = 'weibull', shape = 3 }", "", "scale_years"),
+        ("[engines.mobil]\nenabled = false", "", '"mobile"'),
+        ("[engines.mobile]\nenabled = 'no'", "", "true or false"),
+        ("[engines.fleet]\nenabled = false", "", "cannot be turned off"),
+        ("[engines.timing]\nbudget_per_year = 5", "", "unknown key"),
+        ("[quality]\nmax_quarantine_share = 0.1", "", '"max_quarantined_share"'),
+        ("[assumptions]\nspare_cost = 1,200,000", "", "no commas"),
+        ("", 'workspace = "C:\\Users\\me"', "single quotes"),
+        ("", 'workspace = "${GRIDSPARES_UNSET}"', "environment variable GRIDSPARES_UNSET"),
+    ],
+)
+def test_a_bad_configuration_is_refused_with_its_key(load, text, top, said):
+    with pytest.raises(GridsparesError, match=said):
+        load(text, top)
+
+
+def test_settings_for_a_region_that_is_not_there_are_refused(load):
+    with pytest.raises(GridsparesError, match='nearest known one is "North"'):
+        load("[regions.Nroth]\nyears = 5").check_names([("North", "a"), ("South", "b")])
+
+
+def test_a_pool_overrides_its_region_and_an_engine_overrides_both(load):
+    config = load("""[assumptions]\nlead_time_years = 2\n[regions.N]\nlead_time_years = 3
+        [pools.b]\nlead_time_years = 4\n[engines.timing]\nlead_time_years = 5\n[engines.parts]\nenabled = false""")
+    table = pool_settings(config, POOLS)
+    settings = [engine_settings(ByPool(table)[key]) for key in (("N", "a"), ("N", "b"), ("S", "c"))]
+    assert [each["fleet"].lead_time_years for each in settings] == [3, 4, 2]
+    assert [each["timing"].lead_time_years for each in settings] == [5, 5, 5]
+    assert "parts" not in settings[0]
+    shared = table[(table["name"] == "lead_time_years") & table["engine"].isna()]
+    assert list(shared["origin"]) == ["regions", "pools", "assumptions"]
+
+
+def test_the_default_price_and_carrying_rate_are_derived_and_marked_as_defaults(load):
+    table = pool_settings(load(""), POOLS)
+    assert not table["given"].any()
+    values = table[table["engine"].isna()].set_index(["pool", "name"])["value"].map(json.loads)
+    assert values["a", "spare_cost"] == 800_000
+    assert values["b", "spare_cost"] == pytest.approx(1_299_604, abs=1)
+    assert values["a", "carrying_rate"] == pytest.approx(0.056262, abs=1e-6)  # annuity tables: 5%, 45 years
+
+
+def test_a_password_from_the_environment_is_not_recorded(load, tmp_path, monkeypatch):
+    monkeypatch.setenv("OMS_URL", "postgresql://reader:hunter2@127.0.0.1/oms")
+    config = load("""[sources.outages]\nurl = "${OMS_URL}"\ntable = "t"
+        [alerts]\nwebhook_url = "http://127.0.0.1/hunter2" """)
+    recorded = run_settings(config, load_sources(config, tmp_path)).to_csv()
+    assert "127.0.0.1/oms" in recorded
+    assert "hunter2" not in recorded + repr(config)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_configuration_saved_by_notepad_reads_the_same(tmp_path, encoding):
+    path = tmp_path / "gridspares.toml"
+    path.write_text(SOURCE + '[regions."Côte"]\nyears = 5\n', encoding=encoding, newline="\r\n")
+    assert load_config(path).regions == {"Côte": {"years": 5}}
+
+
+def test_every_line_that_the_template_suggests_is_valid(tmp_path):
+    lines = (ROOT / "config" / "gridspares.toml").read_text(encoding="utf-8").splitlines()
+    opened = [line[2:] if re.match(r"# (\[|\w+ = )", line) else line for line in lines]
+    (path := tmp_path / "gridspares.toml").write_text("\n".join(opened), encoding="utf-8")
+    config = load_config(path)
+    assert len(load_sources(config, path)) == 4
+    assert config.assumptions["spare_cost"] == 1_200_000
