@@ -1,9 +1,9 @@
 """Cleaning the outage log, and reading from it why units retired and which positions are empty."""
 
 from gridspares.cleaning.bench import Bench
+from gridspares.fitting.record import MAJOR_DAYS
 from gridspares.units import CALENDAR_DAYS_PER_YEAR
 
-MAJOR_AFTER_DAYS = 50
 LONGEST_REPLACEMENT_YEARS = 4
 PAPERWORK_DAYS = 30
 """How far the dates of one event may lie apart in the register and the outage log."""
@@ -39,8 +39,8 @@ def clean_outages(bench: Bench) -> None:
     bench.fill(
         "outages",
         "severity",
-        f"if({days} > {MAJOR_AFTER_DAYS} or {fatal}, 'major', 'minor')",
-        f"major if it lasted over {MAJOR_AFTER_DAYS} days or the unit was retired for it, else minor",
+        f"if({days} > {MAJOR_DAYS} or {fatal}, 'major', 'minor')",
+        f"major if it lasted over {MAJOR_DAYS} days or the unit was retired for it, else minor",
         "kind = 'forced'",
     )
     bench.fill(
@@ -49,14 +49,6 @@ def clean_outages(bench: Bench) -> None:
         "if(asset_id in (select asset_id from last_outages), 'failure', 'planned')",
         "failure if a forced outage lasted until the retirement, else planned",
         "status = 'retired'",
-    )
-    bench.warn(
-        "outage_outside_service",
-        f"""select asset_id from outages join assets using (asset_id)
-        where (started_at < in_service_date and not list_contains(assets.assumed, 'in_service_date'))
-            or started_at > assets.retired_date + interval {PAPERWORK_DAYS} day""",
-        "Units with an outage from before they entered service or after they left it: {count} ({examples}). "
-        "Their ids may name a position, not a transformer.",
     )
 
 
@@ -70,7 +62,7 @@ def find_empty_positions(bench: Bench, within_years: float) -> None:
                 -- A unit that tripped again long after had come back, whatever its record says.
                 and not exists (
                     from outages where asset_id = open.asset_id and kind = 'forced' and ended_at is not null
-                        and started_at > open.started_at + interval {MAJOR_AFTER_DAYS} day)
+                        and started_at > open.started_at + interval {MAJOR_DAYS} day)
             group by all)
         where asset_id = unit and status = 'in_service'
     """)
@@ -121,7 +113,8 @@ def _find_last_outages(bench: Bench) -> None:
         select asset_id, outages.position, started_at from outages join assets using (asset_id)
         where kind = 'forced' and severity is distinct from 'minor'
             and retirement_reason is distinct from 'planned'
-            and started_at < assets.retired_date + interval 2 day
+            -- A bare year reads as 1 January.
+            and started_at < assets.retired_date + to_days(if(dayofyear(assets.retired_date) = 1, 366, 2))
             and coalesce(ended_at, 'infinity')
                 >= assets.retired_date - to_days(if(retirement_reason = 'failure', {PAPERWORK_DAYS}, 1))
         qualify 1 = row_number() over (

@@ -36,8 +36,18 @@ def mean_load(curve: ArrayLike) -> FloatArray:
 
 def unserved_power(curve: ArrayLike, capacity: ArrayLike) -> FloatArray:
     """The year's mean of max(load − capacity, 0). The curve is the last axis; the others broadcast."""
-    excess = np.asarray(curve, dtype=float) - np.asarray(capacity, dtype=float)[..., None]
-    high, low = excess[..., :-1], excess[..., 1:]
-    crosses = (high > 0) & (low < 0)
-    triangle = high * high / np.where(crosses, high - low, 1.0)
-    return np.where(crosses, triangle, np.maximum(high + low, 0.0)).mean(axis=-1) / 2
+    loads, capacity = np.asarray(curve, dtype=float), np.asarray(capacity, dtype=float)[..., None]
+    steps = loads.shape[-1] - 1
+    drops = -np.diff(loads, append=loads[..., -1:])
+    # The area between the curve and each of its own points, summed from terms that cannot cancel.
+    slices = drops[..., :-1] * (np.arange(steps) + 0.5)
+    areas = np.concatenate([np.zeros_like(loads[..., :1]), slices.cumsum(axis=-1)], axis=-1)
+
+    last_above = np.maximum(np.count_nonzero(loads > capacity, axis=-1, keepdims=True) - 1, 0)
+    shape = (*last_above.shape[:-1], steps + 1)
+    load, drop, area = (
+        np.take_along_axis(np.broadcast_to(each, shape), last_above, axis=-1) for each in (loads, drops, areas)
+    )
+    excess = np.maximum(load - capacity, 0.0)
+    triangle = np.divide(excess * excess, 2 * drop, out=np.zeros_like(excess), where=drop > 0)
+    return (area + excess * last_above + triangle)[..., 0] / steps

@@ -46,8 +46,10 @@ def prepare_rerun(run: Run) -> Prepared | None:
     pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
     tables |= carry_over.by_pool(pools, last, fresh)
     cleaned = {name: fleet[name] for name in ("assets", "stations", "outages")}
-    tables |= carry_over.by_region(cleaned, last, {region for region, _ in fresh})
-    run.require("clean", {name: tables[name] for name in (*cleaned, *pools)})
+    regions = {region for region, _ in fresh}
+    tables |= carry_over.by_region(cleaned, last, regions)
+    run.require("clean", {name: rows[rows["region"].isin(regions)] for name, rows in cleaned.items()})
+    run.require("fit", {name: rows[carry_over.in_pools(rows, fresh)] for name, rows in pools.items()})
 
     said = last["warnings"]
     kept = (
