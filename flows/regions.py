@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.task_runners import ThreadPoolTaskRunner
 
 from gridspares.errors import GridsparesError
 from gridspares.pipeline.fit import Prepared
@@ -13,16 +13,12 @@ from gridspares.tasks.size import size_region
 
 
 def size_regions(run: Run, prepared: Prepared) -> list[Tables]:
-    with _runner(run.config.dask.address) as runner:
-        futures = [runner.submit(size_region, {"work": work}) for work in prepared.regions()]
-        return [future.result() for future in futures]
-
-
-def _runner(dask_address: str | None) -> TaskRunner[Any]:
-    if dask_address is None:
-        return ThreadPoolTaskRunner(max_workers=os.cpu_count())
+    if run.config.dask.address is None:
+        with ThreadPoolTaskRunner[Any](max_workers=os.cpu_count()) as runner:
+            futures = [runner.submit(size_region, {"work": work}) for work in prepared.regions()]
+            return [future.result() for future in futures]
     try:
-        from prefect_dask import DaskTaskRunner
+        from gridspares.flows.dask_cluster import size_on_cluster
     except ImportError:
         raise GridsparesError('[dask] needs an extra. Install it: pip install "gridspares[dask]"') from None
-    return DaskTaskRunner(address=dask_address)
+    return size_on_cluster(run.config.dask, prepared.regions())

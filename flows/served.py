@@ -62,6 +62,7 @@ def replacement(event: str = "") -> str | None:
 
 def _record(config: Path, event: str) -> None:
     from gridspares.pipeline.recording import record_replacement
+    from gridspares.store.runs import require_last_run
     from gridspares.store.workspace import Workspace
 
     try:
@@ -73,6 +74,8 @@ def _record(config: Path, event: str) -> None:
         raise GridsparesError(f"An event was refused, and nothing was recorded: {event}\n{error}") from None
     names = record.old_asset_id, record.new_asset_id
     log.info('Recorded: "%s" replaced by "%s" on %s (%s).', *names, record.date, record.reason)
+    if record.new_asset_id not in require_last_run(Workspace(config))["assets"]["asset_id"].array:
+        log.info('"%s" is not in the register, so no spare is used.', record.new_asset_id)
 
 
 def _record_queued(config: Path, own: FlowRun, done: tuple[UUID, ...] = ()) -> tuple[UUID, ...]:
@@ -88,11 +91,13 @@ def _results_are_stale(config: Path) -> bool:
     from gridspares.pipeline.carry_over import unpublished
     from gridspares.store.replacements import read_replacements
     from gridspares.store.runs import require_last_run
+    from gridspares.store.turns import turn
     from gridspares.store.workspace import Workspace
 
     workspace = Workspace(config)
-    last = require_last_run(workspace)
-    return bool(unpublished(read_replacements(workspace), last["replacements"], last.as_of))
+    with turn(workspace):  # which finishes what a run that was killed while publishing left undone
+        last = require_last_run(workspace)
+        return bool(unpublished(read_replacements(workspace), last["replacements"], last.as_of))
 
 
 @contextmanager

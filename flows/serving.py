@@ -27,7 +27,7 @@ from gridspares.flows import backlog, served
 from gridspares.flows.deployments import deploy
 from gridspares.flows.event import REPLACED
 from gridspares.flows.orchestration import Server, child_server, prefect_server
-from gridspares.pipeline.alerts import alert_failure
+from gridspares.pipeline.alerts import FALLBACK_VARIABLE, alert_failure, webhook_url
 from gridspares.settings.config import Serve
 from gridspares.sources.passwords import without_passwords
 from gridspares.store.workspace import Workspace
@@ -173,6 +173,7 @@ def _told_to_runs(config: Path, settings: Serve) -> Iterator[None]:
         served.CONFIG_VARIABLE: str(config),
         served.NAME_VARIABLE: settings.name,
         served.PID_VARIABLE: str(os.getpid()),
+        FALLBACK_VARIABLE: webhook_url(config) or "",
         "PYTHONSAFEPATH": "1",  # no file in the current folder may pass for a module
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # a run reports in its own words
     }

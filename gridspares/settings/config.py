@@ -1,5 +1,6 @@
 """What `gridspares.toml` may hold."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from pydantic import Field, SecretStr, field_validator
 from gridspares.settings.file import DEFAULT_WORKSPACE, expand, read_config
 from gridspares.settings.overrides import Overrides
 from gridspares.sources.source import Source
-from gridspares.validation import Model, NonNegative, PositiveCount, Share, nearest, validate
+from gridspares.validation import Model, NonNegative, Positive, PositiveCount, Share, nearest, validate
 
 
 class Sources(Model):
@@ -33,13 +34,13 @@ class Quality(Model):
 
 class Serve(Model):
     cron: str = "0 2 * * *"
-    """When `serve` runs the refresh."""
+    """When `serve` runs the refresh: minute, hour, day of the month, month and day of the week."""
     timezone: str = "UTC"
     """The time zone of that schedule, such as "Europe/London"."""
     port: int = Field(default=4200, ge=1, le=65535)
     """The port on 127.0.0.1 of the Prefect server that `serve` starts when PREFECT_API_URL is not set."""
     name: str = Field(default="gridspares", pattern=r"^[\w.-]+$")
-    """Names the deployments and what events address. Each workspace on one server needs its own."""
+    """Names the deployments, and is the events' resource id. Each workspace on one server needs its own."""
 
     @field_validator("timezone")
     @classmethod
@@ -64,6 +65,17 @@ class Alerts(Model):
 class Dask(Model):
     address: str | None = None
     """A Dask scheduler, such as "tcp://127.0.0.1:8786". Regions are then sized on its workers."""
+    connect_timeout_seconds: Positive = 10
+    """How long to wait for the scheduler to answer."""
+    worker_timeout_seconds: Positive = 120
+    """How long to wait while the scheduler has no worker."""
+
+    @field_validator("address")
+    @classmethod
+    def _host_and_port(cls, address: str | None) -> str | None:
+        if address is not None and not re.fullmatch(r"((tcp|tls|ws|wss)://)?[^\s/@]+:\d{1,5}/?", address):
+            raise ValueError('should be a scheduler\'s host and port, such as "tcp://127.0.0.1:8786"')
+        return address
 
 
 class Config(Overrides):
