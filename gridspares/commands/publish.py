@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from gridspares.settings.file import DEFAULT_CONFIG
-from gridspares.store.database import build_database, install_database
-from gridspares.store.runs import Results, require_last_run, runs_in
+from gridspares.store.database import publish_last_run
+from gridspares.store.runs import Results, require_last_run
 from gridspares.store.turns import turn
 from gridspares.store.workspace import Workspace
 
@@ -12,8 +12,4 @@ def publish(config: str | Path = DEFAULT_CONFIG) -> Results:
     workspace = Workspace(config)
     require_last_run(workspace)
     with turn(workspace):
-        *earlier, last = runs_in(workspace.runs)
-        draft = workspace.staging / "results.duckdb"
-        build_database(draft, last, earlier)
-        install_database(workspace, draft, last.run_id)
-    return last
+        return publish_last_run(workspace)

@@ -10,7 +10,7 @@ import pyarrow as pa
 from gridspares.errors import GridsparesError
 from gridspares.store.connection import connect, literal
 from gridspares.store.durable import move_into_place
-from gridspares.store.runs import Results, read_table
+from gridspares.store.runs import Results, read_table, runs_in
 from gridspares.store.workspace import Workspace
 from gridspares.tables.run import RUNS
 
@@ -40,6 +40,15 @@ def install_database(workspace: Workspace, file: Path, run_id: str) -> None:
             "which still holds the earlier results.\nClose the programs that have that file open, then run "
             "`gridspares publish`."
         ) from None
+
+
+def publish_last_run(workspace: Workspace) -> Results:
+    """The caller holds the workspace's turn."""
+    *earlier, last = runs_in(workspace.runs)
+    draft = workspace.staging / "results.duckdb"
+    build_database(draft, last, earlier)
+    install_database(workspace, draft, last.run_id)
+    return last
 
 
 def _with_run(run: Results, name: str) -> pa.Table:

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
+from gridspares.errors import GridsparesError
+from gridspares.store.database import publish_last_run
 from gridspares.store.durable import write_json
 from gridspares.store.runs import MANIFEST, runs_in
 from gridspares.store.workspace import Workspace
@@ -32,12 +34,27 @@ def turn(workspace: Workspace) -> Iterator[None]:
 
 
 def _sweep(workspace: Workspace) -> None:
+    if not any(workspace.staging.iterdir()):
+        return
     killed = [run.manifest for run in runs_in(workspace.staging) if (run.folder / MANIFEST).exists()]
-    shutil.rmtree(workspace.staging, ignore_errors=True)  # first, in case the disk is full
-    workspace.staging.mkdir(exist_ok=True)
+    _empty_staging(workspace)  # first, in case the disk is full
     for manifest in killed:
         draft = workspace.staging / manifest["run_id"]
         draft.mkdir(exist_ok=True)
         error = "It was stopped before it could publish: killed, or out of power or disk space."
         write_json(draft / MANIFEST, manifest | {"status": "failed", "finished_at": None, "error": error})
         draft.replace(workspace.failed / draft.name)
+    if not killed and runs_in(workspace.runs):
+        # It may have died between keeping its folder and renaming the database. A rerun would then find
+        # nothing to do, and readers would go on seeing the run before.
+        try:
+            publish_last_run(workspace)
+        except GridsparesError as error:
+            log.warning("%s", error)
+        finally:
+            _empty_staging(workspace)
+
+
+def _empty_staging(workspace: Workspace) -> None:
+    shutil.rmtree(workspace.staging, ignore_errors=True)
+    workspace.staging.mkdir(exist_ok=True)
