@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint bench docs wheel-check browser pins
+.PHONY: demo test lint bench docs pins
 
 demo: $(READY)
 	@$(BIN)/gridspares demo demo
@@ -24,6 +24,7 @@ docs: $(READY)
 	$(BIN)/python docs/generate.py
 
 pins: $(READY)
+	$(BIN)/pip install --quiet uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
 		--output-file requirements.txt pyproject.toml
 

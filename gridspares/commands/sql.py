@@ -1,5 +1,6 @@
 """Queries on the published results. The command line prints the rows without loading pandas."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ from gridspares.store.workspace import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_QUERY_WORD = re.compile(r"[\s(]*(select|with|from|pivot)", re.IGNORECASE)
 
 
 def sql(query: str, config: str | Path = DEFAULT_CONFIG) -> "pd.DataFrame":
@@ -37,9 +40,10 @@ def _refuse_changes(results: duckdb.DuckDBPyConnection, query: str) -> None:
     if not statements:
         raise GridsparesError('The query is empty. Try: gridspares sql "from recommendations"')
     for statement in statements:
-        # DuckDB turns a PIVOT into statements of its own, which have no text.
-        if statement.query and statement.type.name not in ("SELECT", "EXPLAIN"):
+        # The attached file is safe in any case; this keeps COPY and the like from writing beside it.
+        pivots = statement.type.name == "MULTI" and _QUERY_WORD.match(statement.query)
+        if not pivots and statement.type.name not in ("SELECT", "EXPLAIN", "PRAGMA"):
             raise GridsparesError(
-                f"The results are read-only, so {statement.type.name} is refused. "
+                "The results are read-only, so only queries are answered. "
                 "To export rows, use --format csv, or read the run's Parquet files."
             )

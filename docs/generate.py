@@ -1,0 +1,101 @@
+"""Writes the pages that derive from declarations: `make docs`. A test holds that they are current."""
+
+import json
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from pydantic.fields import FieldInfo
+from pydantic_core import to_jsonable_python
+
+from gridspares.changes import CHANGES
+from gridspares.engines.assumptions import Assumptions
+from gridspares.engines.registry import engines
+from gridspares.fitting import BACKTEST, LIVES, Prior
+from gridspares.settings import config
+from gridspares.sources.source import Source
+from gridspares.tables.catalogue import sections
+from gridspares.tables.declaration import Column, Table
+from gridspares.tables.inputs import INPUTS
+from gridspares.validation import Model
+
+NOTICE = "<!-- Made by `make docs` from the declarations in the source. Edit those, not this page. -->"
+
+
+def tables_page() -> str:
+    groups = {"Inputs": INPUTS.values(), **sections(), "Tables of other commands": (LIVES, BACKTEST, CHANGES)}
+    lines = [
+        "# Tables",
+        NOTICE,
+        "A run publishes every table from the fleet engine's to the run's own, with no rows where an engine "
+        "is off. A study gives its engine's tables without `region`, `pool` and `voltage_class`. Money is in "
+        "the currency of your prices. Times are UTC.",
+    ]
+    for title, tables in groups.items():
+        lines += [f"## {title}", *(part for table in tables for part in _table(table))]
+    return "\n\n".join(lines) + "\n"
+
+
+def settings_page() -> str:
+    shared = Assumptions.model_fields
+    lines = [
+        "# Settings",
+        NOTICE,
+        "[Configuration](configuration.md) says where these go and which one wins.",
+        "## Assumptions",
+        _settings(Assumptions),
+        "## The prior",
+        _settings(Prior),
+    ]
+    for engine in reversed(engines()):
+        if engine.settings.model_fields.keys() - shared.keys():
+            lines += [f"## The {engine.name} engine", _settings(engine.settings, but=shared)]
+    lines += ["## Top level", _settings(config.Config), "## `[sources.NAME]`", _settings(Source)]
+    for section in (config.Quality, config.Serve, config.Alerts, config.Dask):
+        lines += [f"## `[{section.__name__.lower()}]`", _settings(section)]
+    return "\n\n".join(lines) + "\n"
+
+
+PAGES = {"tables.md": tables_page, "settings.md": settings_page}
+
+
+def _table(table: Table) -> list[str]:
+    rows = [(f"`{c.name}`", c.type, c.unit, _rules(c), c.meaning) for c in table.columns]
+    checked = "; ".join(invariant.statement for invariant in table.invariants)
+    grid = _grid(("Column", "Type", "Unit", "Rules", "Meaning"), rows)
+    return [f"### `{table.name}`", table.meaning + (f" Checked: {checked}." if checked else ""), grid]
+
+
+def _rules(column: Column) -> str:
+    rules = [] if column.nullable else ["required"]
+    rules += ["> 0"] if column.positive else []
+    rules += [
+        f"{sign} {at:g}" for sign, at in (("≥", column.minimum), ("≤", column.maximum)) if at is not None
+    ]
+    return ", ".join([*rules, *(f"`{choice}`" for choice in column.choices)])
+
+
+def _settings(model: type[Model], but: Collection[str] = ()) -> str:
+    rows = [
+        (f"`{name}`", _default(field), field.description)
+        for name, field in model.model_fields.items()
+        if field.description and name not in but
+    ]
+    return _grid(("Setting", "Default", "Meaning"), rows)
+
+
+def _default(field: FieldInfo) -> str:
+    value = None if field.is_required() else to_jsonable_python(field.get_default(call_default_factory=True))
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{key} = {json.dumps(inner)}" for key, inner in value.items())
+        return f"`{{ {pairs} }}`" if pairs else ""
+    return "" if value is None else f"`{json.dumps(value)}`"
+
+
+def _grid(headings: Collection[str], rows: Iterable[Iterable[str]]) -> str:
+    cells = [[" ".join(cell.split()).replace("|", "\\|") for cell in row] for row in rows]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *cells))
+
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        (Path(__file__).parent / name).write_text(page(), encoding="utf-8", newline="\n")

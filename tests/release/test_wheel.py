@@ -1,0 +1,50 @@
+import re
+import socket
+import subprocess
+
+import pytest
+
+import gridspares
+from gridspares.store.runs import last_run
+from gridspares.store.workspace import Workspace
+from tests.locations import ROOT
+
+pytestmark = pytest.mark.xdist_group("release")
+
+
+def test_the_wheel_installs_one_package_apart_from_the_checkout(installed):
+    program = "import gridspares.flows as flows; print(flows.__file__)"
+    assert installed.run("python", "-c", program).stdout.startswith(str(installed.scripts.parent))
+    assert gridspares.__version__ in installed.run("gridspares", "--version").stdout
+    assert f'version = "{gridspares.__version__}"' in (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+
+
+def test_the_demo_shows_progress_by_stage_and_nothing_stray(demo):
+    stages = [line.split()[0] for line in demo.stderr.splitlines()[1:7]]
+    assert stages == ["extract", "clean", "fit", "size", "combine", "publish"]
+    assert not re.search(r"Traceback|\w+Warning|\| (INFO|WARNING|ERROR)", demo.stderr)
+    assert "results.duckdb" in demo.stdout
+
+
+def test_the_demo_fills_every_table_that_needs_no_budget_or_replacement(demo_config):
+    results = last_run(Workspace(demo_config))
+    assert {name for name, rows in results.items() if rows.empty} == {"fleet_budget_orders", "replacements"}
+
+
+@pytest.mark.parametrize(("name", "start"), [("plan.html", b"<!doctype html"), ("plan.xlsx", b"pk")])
+def test_the_wheel_writes_reports(installed, demo_config, name, start):
+    installed.run("gridspares", "report", name, "-c", demo_config)
+    assert (installed.folder / name).read_bytes().lower().startswith(start)
+
+
+def test_the_wheel_serves_the_dashboard(installed, demo_config, page):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    words = [installed.scripts / "gridspares", "dashboard", "-c", demo_config, "--port", str(port)]
+    with subprocess.Popen(words, cwd=installed.folder, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            assert f"127.0.0.1:{port}" in server.stderr.readline()
+            page.goto(f"http://127.0.0.1:{port}")
+            page.get_by_text("North 132/33 kV").first.wait_for(state="attached", timeout=120_000)
+        finally:
+            server.terminate()
