@@ -1,5 +1,6 @@
 """Telling a Prefect server about the schedule and the event."""
 
+import asyncio
 from pathlib import Path
 from uuid import UUID
 
@@ -10,6 +11,7 @@ from prefect.events.schemas.automations import AutomationCore, EventTrigger
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron
+from prefect.server.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
 from gridspares import __version__
@@ -21,10 +23,11 @@ from gridspares.settings.config import Serve
 
 def check_schedule(settings: Serve, config: Path) -> None:
     try:
-        Cron(settings.cron, timezone=settings.timezone)
+        # The server's own reading of it, which also fails on a day that never comes, such as 30 February.
+        asyncio.run(CronSchedule(cron=settings.cron, timezone=settings.timezone).get_dates(n=1))
     except ValueError:
         raise GridsparesError(
-            f'{config}: "serve.cron": "{settings.cron}" is not a cron line. Give the minute, hour, day of '
+            f'{config}: "serve.cron": "{settings.cron}" names no time. Give the minute, hour, day of '
             'the month, month and day of the week: "0 2 * * *" is 02:00 every day.'
         ) from None
 
@@ -81,6 +84,8 @@ def _listen(client: SyncPrefectClient, name: str, deployment: UUID, shared: bool
         actions=[RunDeployment.model_validate(action)],
     )
     if existing := client.read_automations_by_name(automation.name):
-        client.update_automation(existing[0].id, automation)
+        # An update sends only the fields that were set, and the server needs all but the owner.
+        fields = automation.model_dump(exclude={"owner_resource"})
+        client.update_automation(existing[0].id, AutomationCore.model_validate(fields))
     else:
         client.create_automation(automation)

@@ -66,10 +66,12 @@ def serve_until(stopped: Callable[[], bool], config: Path, settings: Serve, work
                     _announce(settings, workspace, address, shared)
                     watch.keep(running, stopped)
         except httpx.HTTPError as error:
-            fault = getattr(getattr(error, "response", None), "status_code", type(error).__name__)
+            fault = type(error).__name__
+            if isinstance(error, httpx.HTTPStatusError):
+                fault = f"{error.response.status_code} for {error.request.url.path}"
             remedy = "Check that server" if shared else f"See {workspace.folder / 'prefect' / 'server.log'}"
             raise GridsparesError(
-                f"`serve` has stopped, because the Prefect server at {address} failed to answer ({fault}).\n"
+                f"`serve` has stopped, because the Prefect server at {address} failed a request ({fault}).\n"
                 f"{remedy}, then start `serve` again."
             ) from None
 
