@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridspares.engines.caveats import NO_UNITS, warning_rows
 from gridspares.engines.engine import Member
 from gridspares.engines.fleet import tables
 from gridspares.engines.fleet.budget import Options, budget_curve, plans_within
 from gridspares.engines.fleet.results import Assessment, order_columns
 from gridspares.engines.fleet.search import most_worth_holding
 from gridspares.engines.fleet.settings import FleetAssumptions, process_of
-from gridspares.engines.fleet.wording import counted, reason, rounded, warning_rows
+from gridspares.engines.fleet.wording import counted, reason, rounded
 from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables
 from gridspares.units import IntArray
@@ -24,7 +25,7 @@ def size_pool(pool: Pool, settings: FleetAssumptions) -> Tables:
     row = _standing(pool, settings)
     if pool.units.empty:
         results: Tables = {}
-        warnings = {"no_units": "The pool has no units in service, so there is nothing to plan for."}
+        warnings = dict(NO_UNITS)
     else:
         assessment = Assessment.of(process_of(pool, settings), None, pool.first_year)
         results, warnings = assessment.report(settings.simulation_runs, settings.seed)
@@ -40,7 +41,7 @@ def size_pool(pool: Pool, settings: FleetAssumptions) -> Tables:
         row |= _planned(assessment)
         warnings |= _spare_warnings(pool, row["surplus_spares"])
     recommendation = tables.RECOMMENDATIONS.frame([row | {"reason": reason(row)}])
-    return {"recommendations": recommendation, **results, "warnings": warning_rows(warnings)}
+    return {"recommendations": recommendation, **results, **warning_rows("fleet", warnings)}
 
 
 def _standing(pool: Pool, settings: FleetAssumptions) -> Row:
@@ -143,7 +144,7 @@ def combine(members: Sequence[Member[FleetAssumptions]], results: Tables) -> Tab
         "recommendations": recommendations.conform(recommendations.frame(rows)),
         "fleet_budget_curve": budget_curve(list(options.values())),
         "fleet_budget_orders": pd.concat(orders, ignore_index=True) if orders else budget_orders.frame(),
-        "warnings": warning_rows(warnings),
+        **warning_rows("fleet", warnings),
     }
 
 
@@ -169,7 +170,7 @@ def _budget_warnings(rows: list[Row], budget: float, *, differ: bool) -> dict[st
     warnings, limited = {}, [row for row in rows if row["limited_by_budget"]]
     if limited:
         warnings["budget_limits_orders"] = (
-            f"The budget of about {rounded(budget)} a year changes the plan in {counted(len(limited), 'pool')}. "
+            f"A budget of {rounded(budget)} a year holds back {counted(len(limited), 'pool')}. "
             "recommendations and fleet_budget_orders keep to it; the other fleet tables ignore it."
         )
     if missed := sum(row["risk_limit_met"] is False for row in limited):
@@ -203,6 +204,5 @@ def _sharing_spares(results: Tables) -> dict[tuple[str, str], int]:
     summary = results.get("sharing_summary")
     if summary is None or summary.empty:
         return {}
-    # A pool also has a row as a member of its voltage class, after its own.
-    own = summary.dropna(subset=["pool", "spares_by_cost"]).drop_duplicates(["region", "pool"])
+    own = summary.dropna(subset=["pool", "spares_by_cost"])
     return own.set_index(["region", "pool"])["spares_by_cost"].to_dict()

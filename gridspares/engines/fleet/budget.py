@@ -107,7 +107,9 @@ def plans_within(budget: float, pools: Sequence[Options]) -> list[IntArray]:
         needs[own] = np.arange(count)[:, None] < pool.needed
     # A spare ordered in a year earns that year's figure and every later one's.
     savings, needs = (np.cumsum(values[:, ::-1], axis=1)[:, ::-1] for values in (savings, needs))
-    priority = 2 * np.abs(savings).max(axis=1).sum() + 1
-    bought = schedule(savings + priority * needs, np.repeat([pool.price for pool in pools], counts), budget)
+    prices = np.repeat([pool.price for pool in pools], counts)
+    # A year of a needed spare outweighs anything else that its price could buy.
+    priority = 3 * (np.abs(savings).max(axis=1) / prices).max() * prices.max() + 1
+    bought = schedule(savings + priority * needs, prices, budget)
     by_pool = zip(pools, np.split(bought, np.cumsum(counts)[:-1]), strict=True)
     return [np.cumsum(np.bincount(own[own >= 0], minlength=len(pool.best))) for pool, own in by_pool]

@@ -1,9 +1,19 @@
-"""How the kernels are compiled."""
+"""How the kernels are compiled.
+
+They allocate nothing: callers pass every array. Reference counting can then be left out, which shortens the
+first compilation. numba's cache notices a change only in a kernel's own file, so after editing a step that
+another file calls, delete `__pycache__`.
+"""
+
+from typing import Any
 
 from numba import njit
 
-kernel = njit(nogil=True, cache=True, error_model="numpy")
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_STEP_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+
+kernel = njit(cache=True, **_OPTIONS)
 """Called from Python. It releases the interpreter lock, so that threads run side by side."""
 
-step = njit(nogil=True, cache=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-"""Called only from kernels. With no wrappers it compiles sooner, and must never be called from Python."""
+step = njit(**_STEP_OPTIONS)
+"""Called only from kernels, and cached as part of them. It has no entry for Python to call."""

@@ -5,6 +5,7 @@ positions. A position that fails with probability p, and at most once, has an ex
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,44 +16,86 @@ NEGLIGIBLE = 1e-12
 POISSON_TRIALS = 1e6
 
 
+class Failures(NamedTuple):
+    """The kernels' view of the cohorts."""
+
+    times: FloatArray
+    expected: FloatArray
+    """By time and cohort: a position's failures so far."""
+    integral: FloatArray
+    """The running integral of `expected`."""
+    repeat_rate: FloatArray
+    size: FloatArray
+    group: IntArray
+    repeat_share: FloatArray
+    """By node: the part of `repeat_rate` that counts there."""
+
+
+class Scratch(NamedTuple):
+    """The kernels' working arrays."""
+
+    moments: FloatArray
+    groups: FloatArray
+    witnesses: FloatArray
+    laws: FloatArray
+    work: FloatArray
+
+
+def scratch_for(failures: Failures, kinds: int, room: int, cells: int = 1) -> Scratch:
+    groups = int(failures.group.max()) + 1
+    shapes = (
+        (len(failures.size), 4),
+        (cells, groups, 2),
+        (cells + 1, kinds, groups, 3),
+        (kinds + 1, room),
+        (3, room),
+    )
+    return Scratch(*(np.zeros(shape) for shape in shapes))
+
+
+@step
+def locate(times: FloatArray, time: float) -> tuple[int, float]:
+    """The step that holds a time, and how far through it that is."""
+    low, high = 0, len(times) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if times[middle] <= time else (low, middle)
+    return low, (time - times[low]) / (times[high] - times[low])
+
+
 @step
 def describe_window(
-    failures: FloatArray,
-    integral: FloatArray,
-    repeat_rate: FloatArray,
-    start: float,
-    end: float,
-    install: float,
-    rate: FloatArray,
-    moments: FloatArray,
+    failures: Failures, node: int, start: float, end: float, install: float, moments: FloatArray
 ) -> None:
-    """Each cohort's count in a window: mean, excess, and the change in each given one more failure.
-
-    That failure comes at `rate`. It rules out any other in the window, unless it is of a replacement.
-    Times and rates are in steps; `integral` is the running integral of `failures`.
-    """
-    refit = max(end - install, start)
-    last = failures.shape[0] - 2
-    i, j, k = min(int(start), last), min(int(end), last), min(int(refit), last)
-    x, y, z = start - i, end - j, refit - k
-    width = max(end - start, 1e-300)
-    for c in range(failures.shape[1]):
-        before = failures[i, c] + x * (failures[i + 1, c] - failures[i, c])
-        mean = max(failures[j, c] + y * (failures[j + 1, c] - failures[j, c]) - before, 0.0)
-        early = failures[k, c] + z * (failures[k + 1, c] - failures[k, c])
-        area = integral[k, c] + z * (failures[k, c] + early) / 2
-        area -= integral[i, c] + x * (failures[i, c] + before) / 2 + before * (refit - start)
-        again = min(repeat_rate[c], mean / width)
+    """Each cohort's count in a window: mean, excess, the mean already replaced, and their rate."""
+    times, expected, integral = failures.times, failures.expected, failures.integral
+    refit, width = max(end - install, start), max(end - start, 1e-300)
+    (i, x), (j, y), (k, z) = locate(times, start), locate(times, end), locate(times, refit)
+    for c in range(len(moments)):
+        before = expected[i, c] + x * (expected[i + 1, c] - expected[i, c])
+        mean = max(expected[j, c] + y * (expected[j + 1, c] - expected[j, c]) - before, 0.0)
+        early = expected[k, c] + z * (expected[k + 1, c] - expected[k, c])
+        area = integral[k, c] + (refit - times[k]) * (expected[k, c] + early) / 2
+        area -= integral[i, c] + (start - times[i]) * (expected[i, c] + before) / 2 + before * (refit - start)
+        again = min(failures.repeat_rate[c], mean / width) * failures.repeat_share[node]
         pairs = min(max(2 * again * area, 0.0), mean * mean)
-        is_repeat = again / max(rate[c], again, 1e-300)
-        own = is_repeat * (early - before)
-        moments[0, c] = mean
-        moments[1, c] = pairs - mean * mean
-        moments[2, c] = own - mean
-        moments[3, c] = is_repeat * pairs - own * own - moments[1, c]
+        moments[c, 0], moments[c, 1] = mean, pairs - mean * mean
+        moments[c, 2], moments[c, 3] = early - before, again
 
 
 @step
+def given_failure(moments: FloatArray, rate: float) -> tuple[float, float]:
+    """The change in a position's mean and excess, given a later failure that comes at `rate`.
+
+    That failure rules out any in the window, unless it is the failure of a replacement.
+    """
+    mean, excess, replaced, again = moments[0], moments[1], moments[2], moments[3]
+    is_repeat = again / max(rate, again, 1e-300)
+    own = is_repeat * replaced
+    return own - mean, is_repeat * (excess + mean * mean) - own * own - excess
+
+
+@kernel
 def count_law(mean: float, excess: float, law: FloatArray) -> int:
     """Fills `law` with n like trials and one more, which match both moments, and returns its length.
 
@@ -106,38 +149,44 @@ def combine_groups(groups: FloatArray, witnesses: FloatArray, laws: FloatArray, 
     plain, seen, result = work[0], work[1], work[2]
     for kind in range(kinds + 1):
         laws[kind, 0] = 1.0 if kind == kinds else 0.0
-    length = 1
+    length = min(room, 1)  # a literal would compile each step that takes it a second time
     for g in range(len(groups)):
         mean, excess = groups[g, 0], groups[g, 1]
         plain_length = count_law(mean, excess, plain)
-        longer = min(length + plain_length, room)
+        longer = min(length + plain_length + 2, room)
         for kind in range(kinds + 1):
             for n in range(longer):
                 result[n] = 0.0
             _add_convolution(result, laws[kind], length, plain, plain_length, 1.0)
             if kind < kinds and witnesses[kind, g, 0] != 0:
                 weight = witnesses[kind, g, 0]
-                shift = min(witnesses[kind, g, 1] / weight, 0.0)
+                shift = min(witnesses[kind, g, 1] / weight, float(room))
                 spread = witnesses[kind, g, 2] / weight - shift * shift
-                seen_length = min(count_law(mean + shift, excess + spread, seen), plain_length + 1)
+                seen_length = count_law(mean + shift, excess + spread, seen)
                 _add_convolution(result, laws[kinds], length, seen, seen_length, weight)
             for n in range(longer):
                 laws[kind, n] = result[n]
         length = longer
-        while length > 1 and laws[kinds, length - 1] < NEGLIGIBLE:
+        while length > 4 and laws[kinds, length - 4] < NEGLIGIBLE:
             length -= 1
     return length
 
 
 @step
 def _queue(
-    laws: FloatArray, first: int, length: int, mean: float, crowding: float, stock: int, results: FloatArray
+    laws: FloatArray,
+    first: int,
+    length: int,
+    mean: float,
+    crowding: FloatArray,
+    stock: int,
+    results: FloatArray,
 ) -> None:
     """Positions waiting, the chance that a failure must wait, and the first over its value with free repeats.
 
-    A position that waits cannot fail again. With k waiting, the pool's failure rate falls by the share
-    k·`crowding`; a factor θ a failure then restores the mean, which the renewal equation has fixed. With
-    no ageing this is the exact product form of the steady state.
+    A position that waits cannot fail again. After n failures, each one that waits takes the share
+    `crowding[n]` off the rate of the next; a factor θ a failure then restores the mean, which the renewal
+    equation has fixed. With no ageing this is the exact product form of the steady state.
     """
     seen, law = laws[0], laws[1]
     log_theta = waiting = short = free = 0.0
@@ -151,7 +200,7 @@ def _queue(
             square += chance * (n - mean) * (n - mean)
             waiting += chance * queue
             free += law[n] * queue
-            weight *= max(1 - queue * crowding, 0.0)
+            weight *= max(1 - queue * crowding[n], 0.0)
             witnessed += weight * seen[n]
             short += weight * seen[n] if n >= stock else 0.0
             weight *= theta
@@ -168,45 +217,43 @@ def _queue(
 
 @kernel
 def queue_by_stock(
-    failures: FloatArray,
-    integral: FloatArray,
-    repeat_rate: FloatArray,
-    size: FloatArray,
-    group: IntArray,
+    failures: Failures,
     times: FloatArray,
     lead: float,
     install: float,
     least_stock: IntArray,
-    room: int,
+    scratch: Scratch,
     results: FloatArray,
 ) -> None:
     """Fills `results[node, s]` with the three figures of `_queue`, at a stock of `least_stock[node]` + s."""
-    cohorts, group_count = len(size), 0
-    for c in range(cohorts):
-        group_count = max(group_count, group[c] + 1)
-    rate, moments = np.zeros(cohorts), np.zeros((4, cohorts))
-    laws, work = np.zeros((2, room)), np.zeros((3, room))
+    grid, expected, size, group = failures.times, failures.expected, failures.size, failures.group
+    moments, groups, witnesses = scratch.moments, scratch.groups[0], scratch.witnesses[0]
+    laws, work, crowding = scratch.laws, scratch.work, scratch.work[0]
     for node in range(len(times)):
         end = max(times[node], 0.0)
-        row = min(int(end), len(failures) - 2)
-        for c in range(cohorts):
-            rate[c] = max(failures[row + 1, c] - failures[row, c], 0.0)
-        describe_window(failures, integral, repeat_rate, max(end - lead, 0.0), end, install, rate, moments)
-        groups, witnesses = np.zeros((group_count, 2)), np.zeros((1, group_count, 3))
+        row = locate(grid, end)[0]
+        describe_window(failures, node, max(end - lead, 0.0), end, install, moments)
+        for g in range(len(groups)):
+            groups[g, 0] = groups[g, 1] = witnesses[0, g, 0] = witnesses[0, g, 1] = witnesses[0, g, 2] = 0.0
         mean = pairs = 0.0
-        for c in range(cohorts):
-            g, weight = group[c], size[c] * rate[c]
-            groups[g, 0] += size[c] * moments[0, c]
-            groups[g, 1] += size[c] * moments[1, c]
+        for c in range(len(size)):
+            rate = max(expected[row + 1, c] - expected[row, c], 0.0) / (grid[row + 1] - grid[row])
+            shift, spread = given_failure(moments[c], rate)
+            g, weight = group[c], size[c] * rate
+            groups[g, 0] += size[c] * moments[c, 0]
+            groups[g, 1] += size[c] * moments[c, 1]
             witnesses[0, g, 0] += weight
-            witnesses[0, g, 1] += weight * moments[2, c]
-            witnesses[0, g, 2] += weight * (moments[3, c] + moments[2, c] * moments[2, c])
-            mean += size[c] * moments[0, c]
-            pairs += size[c] * (moments[1, c] + moments[0, c] * moments[0, c])
-        length, first = combine_groups(groups, witnesses, laws, work), 0
+            witnesses[0, g, 1] += weight * shift
+            witnesses[0, g, 2] += weight * (spread + shift * shift)
+            mean += size[c] * moments[c, 0]
+            pairs += size[c] * (moments[c, 1] + moments[c, 0] * moments[c, 0])
+        length = combine_groups(groups, witnesses, laws, work)
+        first = min(length, 0)
         while first < length - 1 and laws[1, first + 1] < NEGLIGIBLE and first + 1 < mean:
             first += 1
-        crowding = pairs / max(mean * mean, 1e-300)
+        for n in range(first, length):
+            following = (n + 1) * laws[1, n + 1] if n + 1 < length else 0.0
+            crowding[n] = pairs * laws[1, n] / max(mean * following, 1e-300)
         for s in range(results.shape[1]):
             stock, result = least_stock[node] + s, results[node, s]
             if stock <= first:

@@ -112,6 +112,9 @@ def run_histories(
     emergency: float,
     stream: NDArray[np.uint64],
     items: IntArray,
+    clock: FloatArray,
+    state: FloatArray,
+    drawn: FloatArray,
     totals: FloatArray,
     by_year: FloatArray,
 ) -> None:
@@ -122,10 +125,8 @@ def run_histories(
     """
     units, horizon = len(station), float(len(network.discounts))
     failure_unit, ring_unit, unused = items[0], items[1], items[2]
-    clock = np.zeros((4, items.shape[1]))
     failure_at, arrival_at, failed_at, back_at = clock[0], clock[1], clock[2], clock[3]
-    state, drawn = np.zeros((len(network.capacity_mw), 4)), np.zeros(laws.shape)
-    ring = 1
+    none, ring = min(units, 0), 1  # a literal 0 would compile each step that takes it a second time
     while ring < units:
         ring *= 2
     ring -= 1
@@ -133,7 +134,7 @@ def run_histories(
         start_stream(stream, seed, first_history + history)
         draw_laws(stream, laws, drawn)
         total, shelf = totals[history], on_hand
-        failures = arrivals = failed = served = relieved = ended = 0
+        failures = arrivals = failed = served = relieved = ended = none
         for unit in range(units):
             if math.isnan(out_years[unit]):
                 life = draw_life(

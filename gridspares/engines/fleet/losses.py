@@ -33,7 +33,7 @@ class Sets:
     last_empty: IntArray
     """Places in the queue of the set's positions that are empty now, which `members` omits; else −1."""
 
-    def where(self, keep: np.ndarray) -> "Sets":
+    def where(self, keep: np.ndarray | np.bool) -> "Sets":
         return Sets(*(values[keep] for values in vars(self).values()))
 
 
@@ -60,12 +60,12 @@ def expand_losses(process: Process) -> Losses:
         members = by_station[starts[stations, None] + np.arange(size)]
         if size <= LARGEST_EXACT_STATION:
             sets = _every_set(process, unserved, stations, members)
-            parts += [sets, _with_empty_positions(sets, place)]
+            parts += [sets, *_with_empty_positions(sets, place)]
             continue
         for station, own in zip(stations, members, strict=True):
             for section in np.array_split(own, -(-size // LARGEST_SECTION)):
                 mean_unit = len(units) + len(sections)
-                parts += _like_sets(process, unserved, station, own, place[section], mean_unit)
+                parts += _like_sets(process, unserved, int(station), own, place[section], mean_unit)
                 sections.append(section)
     width = max(part.members.shape[1] for part in parts)
     for index, part in enumerate(parts):
@@ -116,15 +116,14 @@ def _every_set(process: Process, unserved: _Unserved, stations: IntArray, member
     )
 
 
-def _with_empty_positions(sets: Sets, place: IntArray) -> Sets:
-    sets = sets.where((place[sets.members] >= 0).any(axis=1))
-    places = place[sets.members]
-    return replace(
-        sets,
-        members=np.where(places < 0, sets.members, -1),
-        first_empty=np.where(places < 0, len(place), places).min(axis=1),
-        last_empty=places.max(axis=1),
-    )
+def _with_empty_positions(sets: Sets, place: IntArray) -> Iterator[Sets]:
+    """Each empty position of a set may be the first still out. Those ahead of it have then failed again."""
+    for column in range(sets.members.shape[1]):
+        own = sets.where(place[sets.members[:, column]] >= 0)
+        places = place[own.members]
+        first = places[:, column]
+        members = np.where(places < first[:, None], own.members, -1)
+        yield replace(own, members=members, first_empty=first, last_empty=places.max(axis=1))
 
 
 def _like_sets(
@@ -139,7 +138,7 @@ def _like_sets(
     cases = [(loss - loss[0], -1), *((np.diff(loss[k:], axis=0), first) for k, first in enumerate(queue))]
     for added, first in cases:
         others = np.arange(len(added))
-        weights = np.array([comb(others[-1], n) * np.diff(added, n, axis=0)[0] for n in others])
+        weights = np.array([comb(others[-1], n) * np.diff(added, n, axis=0)[0] for n in range(len(added))])
         members = np.where(np.arange(size) < others[:, None], mean_unit, -1)
         empty = np.full(len(added), first)
         yield Sets(members, np.full(len(added), station), weights, empty, empty)

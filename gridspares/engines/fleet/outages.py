@@ -5,25 +5,35 @@ out and the rest have failed since; and the first still waits when the failures 
 time, number at least the stock.
 """
 
-import numpy as np
-
 from gridspares.engines.fleet.compiled import kernel, step
-from gridspares.engines.fleet.counts import combine_groups, describe_window
+from gridspares.engines.fleet.counts import (
+    Failures,
+    Scratch,
+    combine_groups,
+    describe_window,
+    given_failure,
+    locate,
+)
 from gridspares.units import FloatArray, IntArray
+
+OUT, RELIEVED, SHIFT, SPREAD, FIRST, FIRST_SHIFT, FIRST_SQUARE = SLOTS = range(7)
+"""What is known of a cohort in a cell: its chance of failing from the cell's start on, at all and in time to
+be relieved; the change in its earlier count if it does so; and the odds that it fails within the cell, with
+the further change if it does."""
 
 
 @step
-def _failed_since(failures: FloatArray, edges: FloatArray, until: float, since: FloatArray) -> None:
-    """Fills `since[cohort, edge]` with the chance of a failure between the edge and `until`."""
-    last = len(failures) - 2
-    until = max(until, 0.0)
-    j = min(int(until), last)
-    for edge in range(len(edges)):
-        i = min(int(edges[edge]), last)
-        for c in range(failures.shape[1]):
-            before = failures[i, c] + (edges[edge] - i) * (failures[i + 1, c] - failures[i, c])
-            after = failures[j, c] + (until - j) * (failures[j + 1, c] - failures[j, c])
-            since[c, edge] = min(max(after - before, 0.0), 1.0)
+def _failed_since(
+    failures: Failures, edges: FloatArray, until: float, cohorts: FloatArray, slot: int
+) -> None:
+    expected = failures.expected
+    j, y = locate(failures.times, max(until, 0.0))
+    for edge in range(cohorts.shape[1]):
+        i, x = locate(failures.times, edges[edge])
+        for c in range(len(cohorts)):
+            before = expected[i, c] + x * (expected[i + 1, c] - expected[i, c])
+            after = expected[j, c] + y * (expected[j + 1, c] - expected[j, c])
+            cohorts[c, edge, slot] = min(max(after - before, 0.0), 1.0)
 
 
 @step
@@ -32,29 +42,30 @@ def _weigh_set(members: IntArray, cost: float, relief: float, cohorts: FloatArra
     out_after = relieved_after = 0.0
     for cell in range(len(sums) - 1, -1, -1):
         out = relieved = 1.0
-        shift = spread = 0.0
+        shift = spread = first = first_shift = first_square = 0.0
         for m in range(len(members)):
             c = members[m]
             if c < 0:
                 break
-            out *= cohorts[0, c, cell]
-            relieved *= cohorts[1, c, cell]
-            shift += cohorts[2, c, cell]
-            spread += cohorts[3, c, cell]
+            known = cohorts[c, cell]
+            out *= known[OUT]
+            relieved *= known[RELIEVED]
+            shift += known[SHIFT]
+            spread += known[SPREAD]
+            first += known[FIRST]
+            first_shift += known[FIRST_SHIFT]
+            first_square += known[FIRST_SQUARE]
         weight = cost * (out - out_after) - relief * (relieved - relieved_after)
+        each = weight / first if first > 1e-100 else 0.0
         sums[cell, 0] += weight
-        sums[cell, 1] += weight * shift
-        sums[cell, 2] += weight * (spread + shift * shift)
+        sums[cell, 1] += weight * shift + each * first_shift
+        sums[cell, 2] += weight * (spread + shift * shift) + each * (first_square + 2 * shift * first_shift)
         out_after, relieved_after = out, relieved
 
 
 @kernel
 def loss_by_stock(
-    failures: FloatArray,
-    integral: FloatArray,
-    repeat_rate: FloatArray,
-    size: FloatArray,
-    group: IntArray,
+    failures: Failures,
     edges: FloatArray,
     samples: FloatArray,
     year: IntArray,
@@ -66,54 +77,64 @@ def loss_by_stock(
     cost: FloatArray,
     relief: FloatArray,
     owed: int,
+    scratch: Scratch,
+    cohorts: FloatArray,
     waiting: FloatArray,
     installing: FloatArray,
 ) -> None:
-    """Fills `waiting[account, node, owed + stock]` and `installing[account, node]`. Times are in steps.
+    """Fills `waiting[account, node, owed + stock]` and `installing[account, node]`.
 
     A set, whose `members` are cohorts from the riskiest, loses `cost[year, set]` while it is all out, less
     `relief[year, set]` once all of it has been out for the `emergency` time.
     """
-    accounts, room, cells = len(waiting), waiting.shape[2] - owed, samples.shape[1]
-    cohort_count, group_count = len(size), 0
-    for c in range(cohort_count):
-        group_count = max(group_count, group[c] + 1)
-    cohorts = np.zeros((4, cohort_count, cells + 1))
-    rate, moments = np.zeros(cohort_count), np.zeros((4, cohort_count))
-    laws, work = np.zeros((accounts + 1, room)), np.zeros((3, room))
-    witnesses = np.zeros((accounts, group_count, 3))
+    accounts, cells, size, group = len(waiting), samples.shape[1], failures.size, failures.group
+    moments, groups, witnesses, laws, work = scratch
     for node in range(len(edges)):
         if year[node] < 0:
             continue
         now, window = edges[node, -1], max(edges[node, -2] - lead, 0.0)
-        _failed_since(failures, edges[node, :-1], now, cohorts[0])
-        _failed_since(failures, edges[node, :-1], now - emergency, cohorts[1])
-        groups = np.zeros((cells, group_count, 2))
+        for slot in range(2):
+            _failed_since(failures, edges[node], now - emergency if slot == RELIEVED else now, cohorts, slot)
+        groups[:] = 0.0
+        witnesses[:] = 0.0
         for cell in range(cells):
-            width = max(edges[node, cell + 1] - edges[node, cell], 1e-12)
-            for c in range(cohort_count):
-                rate[c] = (cohorts[0, c, cell] - cohorts[0, c, cell + 1]) / width
+            width = edges[node, cell + 1] - edges[node, cell]
+            if width <= 0:
+                continue
             start, end = min(window, samples[node, cell]), max(window, samples[node, cell])
-            describe_window(failures, integral, repeat_rate, start, end, install, rate, moments)
-            for c in range(cohort_count):
-                groups[cell, group[c], 0] += size[c] * moments[0, c]
-                groups[cell, group[c], 1] += size[c] * moments[1, c]
-                cohorts[2, c, cell], cohorts[3, c, cell] = moments[2, c], moments[3, c]
+            describe_window(failures, node, start, end, install, moments)
+            for c in range(len(size)):
+                groups[cell, group[c], 0] += size[c] * moments[c, 0]
+                groups[cell, group[c], 1] += size[c] * moments[c, 1]
+                known, after = cohorts[c, cell], cohorts[c, cell + 1, OUT]
+                within, since = max(known[OUT] - after, 0.0), (known[OUT] + after) / 2
+                shift, spread = given_failure(moments[c], since / (now - edges[node, cell] - width / 2))
+                first_shift, first_spread = given_failure(moments[c], within / width)
+                if samples[node, cell] < window:
+                    # This window follows the first failure, so the set's later failures may lie within it.
+                    inside = min(moments[c, 0] / max(since, 1e-300), 1.0)
+                    first_shift, first_spread = -moments[c, 0], -moments[c, 1]
+                    shift, spread = first_shift + inside, first_spread - inside * inside
+                odds, further = within / max(since, 1e-300), first_shift - shift
+                known[SHIFT], known[SPREAD], known[FIRST], known[FIRST_SHIFT] = (
+                    shift,
+                    spread,
+                    odds,
+                    odds * further,
+                )
+                known[FIRST_SQUARE] = odds * (first_spread - spread + further * further)
 
-        sums = np.zeros((accounts * group_count, cells + 1, 3))
         for s in range(len(members)):
-            own = sums[account[s] * group_count + group[members[s, 0]]]
+            own = witnesses[:, account[s], group[members[s, 0]]]
             _weigh_set(members[s], cost[year[node], s], relief[year[node], s], cohorts, own)
-        for row in range(len(sums)):
-            installing[row // group_count, node] += sums[row, cells, 0]
+        for a in range(accounts):
+            for g in range(groups.shape[1]):
+                installing[a, node] += witnesses[cells, a, g, 0]
 
         for cell in range(cells):
             if edges[node, cell + 1] <= edges[node, cell]:
                 continue
-            for row in range(len(sums)):
-                for k in range(3):
-                    witnesses[row // group_count, row % group_count, k] = sums[row, cell, k]
-            length = combine_groups(groups[cell], witnesses, laws, work)
+            length = combine_groups(groups[cell], witnesses[cell], laws, work)
             for a in range(accounts):
                 total = 0.0
                 if samples[node, cell] < window:

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
-from gridspares.engines.fleet.counts import queue_by_stock
+from gridspares.engines.fleet.counts import Failures, count_law, queue_by_stock, scratch_for
 from gridspares.engines.fleet.losses import Losses, Sets, expand_losses
-from gridspares.engines.fleet.outages import loss_by_stock
+from gridspares.engines.fleet.outages import SLOTS, loss_by_stock
 from gridspares.engines.fleet.process import Process
 from gridspares.engines.fleet.renewal import Renewal, at, form_cohorts
 from gridspares.engines.fleet.timeline import failure_cells, lay_out
+from gridspares.errors import GridsparesError
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
 SETTLED = 5e-4
 """The change in expected failures, as a share of them, at which the renewal equation has converged."""
 MOST_ROUNDS = 25
+MOST_FAILURES_IN_A_LEAD_TIME = 200_000
 
 
 class Planner:
@@ -30,21 +31,24 @@ class Planner:
         self.losses = losses or expand_losses(process)
         self.cohorts = form_cohorts(process)
         self.renewal = Renewal(process, self.cohorts)
-        failures = self.renewal.failures(np.zeros(len(self.renewal.times)))
+        first = self.renewal.first_failures(np.zeros(1, dtype=np.int64))
+        failures = self.renewal.failures(first, np.zeros(len(self.renewal.steps)))
         self.timeline = lay_out(process, self.cohorts, self.renewal, failures)
         self.owed = len(process.units.empty)
-        self.never_short = Outlook(self, failures)
+        self.never_short = Outlook(self, failures, np.ones(len(self.timeline.times)))
 
-    def outlook(self, ordered: IntArray, start: "Outlook | None" = None) -> "Outlook":
+    def outlook(self, ordered: IntArray) -> "Outlook":
         """Failures under a plan. A waiting position cannot fail, so they settle with the queue."""
         stock = self.timeline.stock_with(ordered)
-        outlook = start or self.never_short
-        served = self.renewal.times - self.terms.install_years
+        outlook, first = self.never_short, self.renewal.first_failures(ordered)
+        served = self.renewal.steps - self.terms.install_years
         for _ in range(MOST_ROUNDS):
-            waiting = outlook.queue(np.maximum(stock, 0), 1)[:, 0, 0]
+            waiting, short, _ = outlook.queue(np.maximum(stock, 0), 1)[:, 0].T
             share = np.where(stock > 0, waiting / np.maximum(outlook.in_window, 1e-300), 1.0)
-            share = np.interp(served, self.timeline.times, np.clip(share, 0, 1))
-            previous, outlook = outlook, Outlook(self, self.renewal.failures(share))
+            failures = self.renewal.failures(
+                first, np.interp(served, self.timeline.times, np.clip(share, 0, 1))
+            )
+            previous, outlook = outlook, Outlook(self, failures, outlook.repeat_share_given(short))
             if np.abs(outlook.total - previous.total).max() <= SETTLED * outlook.total[-1]:
                 break
         return outlook
@@ -53,34 +57,57 @@ class Planner:
         return Pricing(self.outlook(ordered), ordered)
 
     def by_year(self, values: FloatArray, year: IntArray) -> FloatArray:
-        return np.bincount(year + 1, values, self.terms.years + 1)[1:]
+        return np.bincount(year + 1, values, self.terms.years + 1)[1:].astype(float)
 
 
 class Outlook:
     """Risk and loss by node and stock, for given expected failures. Columns start at a stock of −`owed`."""
 
-    def __init__(self, planner: Planner, failures: FloatArray) -> None:
-        self.planner, self.failures = planner, failures
+    def __init__(self, planner: Planner, failures: FloatArray, repeat_share: FloatArray) -> None:
+        self.planner, self.failures, self.repeat_share = planner, failures, repeat_share
         self.total = (failures * planner.cohorts.size).sum(axis=1)
         """The pool's expected failures up to each of the renewal equation's times."""
         times = planner.timeline.times
         self.in_window = self.until(times) - self.until(times - planner.terms.lead_time_years)
         most = self.in_window.max()
+        if most > MOST_FAILURES_IN_A_LEAD_TIME:
+            raise GridsparesError(
+                f"About {most:,.0f} failures are expected within one lead time, and the fleet planner "
+                f"takes up to {MOST_FAILURES_IN_A_LEAD_TIME:,}. "
+                'Check "life", "chance_rate_per_year" and "lead_time_years".'
+            )
         self.room = int(most + 8 * np.sqrt(most) + 14)
         """A stock that never runs out."""
 
     def until(self, times: FloatArray) -> FloatArray:
         return np.interp(times, self.planner.renewal.times, self.total)
 
+    def repeat_share_given(self, short: FloatArray) -> FloatArray:
+        """By node, how much less often a position can have failed twice than its present risk suggests.
+
+        The queue's law allows for the shortage at the end of a window. Just after a delivery, most of the
+        window was shorter of spares than that, and fewer of its failures were replaced in time to fail again.
+        """
+        times, weights = self.planner.timeline.times, self.planner.timeline.weights
+        earlier = self.until(times) - self.until(times - self.planner.terms.lead_time_years)[:, None]
+        exposure = np.tril(np.maximum(earlier, 0.0)) * weights
+        stocked, as_now = (exposure * (1 - short)).sum(axis=1), exposure.sum(axis=1) * (1 - short)
+        return np.divide(stocked, as_now, out=np.ones(len(times)), where=as_now > np.maximum(stocked, 0))
+
     def column(self, stock: IntArray) -> IntArray:
         return np.minimum(stock, self.room - 1) + self.planner.owed
 
     def queue(self, least_stock: IntArray, stocks: int) -> FloatArray:
-        terms, step = self.planner.terms, self.planner.renewal.step
-        results = np.zeros((len(least_stock), stocks, 3))
-        times, lead, install = self.planner.timeline.times, terms.lead_time_years, terms.install_years
+        lead, install = float(self.planner.terms.lead_time_years), self.planner.terms.install_years
+        results, times = np.zeros((len(least_stock), stocks, 3)), self.planner.timeline.times
         queue_by_stock(
-            *self._cohorts, times / step, lead / step, install / step, least_stock, self.room, results
+            self._cohorts,
+            times,
+            lead,
+            install,
+            least_stock,
+            scratch_for(self._cohorts, 1, self.room),
+            results,
         )
         return results
 
@@ -93,8 +120,10 @@ class Outlook:
     def shortage(self) -> FloatArray:
         """Each node's part of its year's shortage probability."""
         planner, timeline = self.planner, self.planner.timeline
-        row = np.clip(timeline.times / planner.renewal.step, 0, len(self.total) - 2).astype(np.int64)
-        failures = np.maximum(np.diff(self.total)[row], 0.0) * timeline.weights * (timeline.year >= 0)
+        grid = planner.renewal.times
+        rate = np.maximum(np.diff(self.total) / np.diff(grid), 0.0)
+        row = np.searchsorted(grid, timeline.times, side="right") - 1
+        failures = np.where(timeline.year >= 0, rate[row] * timeline.weights, 0.0)
         in_year = planner.by_year(failures, timeline.year)[timeline.year]
         share = np.divide(failures, in_year, out=np.zeros_like(failures), where=in_year > 0)
         return share[:, None] * np.minimum.accumulate(self.queues[:, :, 1], axis=1)
@@ -117,23 +146,25 @@ class Outlook:
     def loss(self, at_first: FloatArray, later: FloatArray, account: IntArray) -> FloatArray:
         """By account, node and stock, from each station's account and its two prices of a MWh."""
         planner, terms, timeline = self.planner, self.planner.terms, self.planner.timeline
-        sets, step = planner.losses.future, planner.renewal.step
-        edges, samples = failure_cells(timeline, terms, min(int(6 + 0.7 * self.in_window.max() ** 0.5), 40))
+        sets, points = planner.losses.future, min(int(6 + 0.7 * self.in_window.max() ** 0.5), 40)
+        edges, samples = failure_cells(timeline, planner.renewal, points)
         waiting = np.zeros((account.max() + 1, len(edges), planner.owed + self.room))
         installing = np.zeros(waiting.shape[:2])
         loss_by_stock(
-            *self._cohorts,
-            edges / step,
-            samples / step,
+            self._cohorts,
+            edges,
+            samples,
             timeline.outage_year,
-            terms.lead_time_years / step,
-            terms.install_years / step,
-            terms.emergency_years / step,
+            float(terms.lead_time_years),
+            terms.install_years,
+            terms.emergency_years,
             self._members(sets),
             account[sets.station],
             np.ascontiguousarray(sets.weight_mw.T * at_first[sets.station]),
             np.ascontiguousarray(sets.weight_mw.T * (at_first - later)[sets.station]),
             planner.owed,
+            scratch_for(self._cohorts, len(waiting), self.room, samples.shape[1]),
+            np.zeros((len(self._cohorts.size), samples.shape[1] + 1, len(SLOTS))),
             waiting,
             installing,
         )
@@ -151,33 +182,33 @@ class Outlook:
         if not len(sets.station):
             return
         members, out_years = self._members(sets), units.out_years[units.empty][sets.last_empty]
-        slot = account[sets.station] * owed + owed - 1 - sets.first_empty
+        behind, law = owed - 1 - sets.first_empty, np.zeros(owed + self.room)
         for node in np.flatnonzero((timeline.stock < 0) & (timeline.outage_year >= 0)):
             now = timeline.times[node] + terms.install_years
             times = np.array([now, now - terms.emergency_years, timeline.times[node] - terms.lead_time_years])
-            failed = at(self._cohorts[0], planner.renewal.step, times)
-            padded = np.column_stack([np.minimum(failed[:2], 1.0), np.ones(2)])
-            out, relieved = padded[:, members].prod(axis=2)
-            relieved *= now + out_years > terms.emergency_years
-            price = at_first[sets.station] * out - (at_first - later)[sets.station] * relieved
+            failed = np.minimum(at(self._cohorts.expected, planner.renewal.times, times), 1.0)
+            out, relieved, reordered = np.column_stack([failed, [1.0, 1.0, 0.0]])[:, members]
+            relieved = relieved.prod(axis=1) * (now + out_years > terms.emergency_years)
+            price = at_first[sets.station] * out.prod(axis=1) - (at_first - later)[sets.station] * relieved
             rate = sets.weight_mw[:, timeline.outage_year[node]] * price
-            reordered = self._count_law(failed[2], owed)
-            for index, behind in enumerate(np.bincount(slot, rate, len(waiting) * owed).reshape(-1, owed)):
-                waiting[index, node, :owed] += np.cumsum(np.convolve(behind, reordered)[:owed])[::-1]
-
-    def _count_law(self, failed: FloatArray, length: int) -> FloatArray:
-        """The first terms of the law of the pool's failures: exact for none, and Poisson in shape after."""
-        size = self._cohorts[3]
-        none = np.prod((1 - np.minimum(failed, 1.0)) ** size)
-        if none == 1:
-            return np.ones(1)
-        mean, n = (failed * size).sum(), np.arange(1, length)
-        some = np.exp(xlogy(n, mean) - mean - gammaln(n + 1)) / -np.expm1(-mean)
-        return np.append(none, (1 - none) * some)
+            # By account and place from the back of the queue.
+            by_place = np.zeros((len(waiting), owed))
+            if times[2] <= 0:
+                np.add.at(by_place, (account[sets.station], behind), rate)
+            else:
+                # Each later failure's reorder, once it has arrived, moves the position a place forward.
+                given, size = reordered / np.maximum(out, 1e-300), self._cohorts.size
+                means = (failed[2] * size).sum() + (given - reordered).sum(axis=1)
+                squares = (failed[2] ** 2 * size).sum() + (given**2 - reordered**2).sum(axis=1)
+                for s in np.flatnonzero(behind < -timeline.stock[node]):
+                    places = by_place[account[sets.station[s]], behind[s] :]
+                    length = min(count_law(means[s], -squares[s], law), len(places))
+                    places[:length] += rate[s] * law[:length]
+            waiting[:, node, :owed] += np.cumsum(by_place, axis=1)[:, ::-1]
 
     @cached_property
-    def _cohorts(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, IntArray]:
-        """The kernels' view of the cohorts. Each section's mean unit follows them, as a cohort of no size."""
+    def _cohorts(self) -> Failures:
+        """Each section's mean unit follows the others, as a cohort of no size."""
         cohorts, renewal = self.planner.cohorts, self.planner.renewal
         failures, repeat_rate, size, group = self.failures, renewal.repeat_rate, cohorts.size, cohorts.group
         if sections := [cohorts.of_unit[section] for section in self.planner.losses.sections]:
@@ -185,18 +216,21 @@ class Outlook:
             repeat_rate = np.append(repeat_rate, [repeat_rate[own].mean() for own in sections])
             group = np.append(group, [group[own].min() for own in sections])
             size = np.append(size, np.zeros(len(sections)))
-        integral = np.cumsum(failures, axis=0) - failures / 2
-        return (
+        integral = np.zeros(failures.shape)
+        np.cumsum((failures[1:] + failures[:-1]) * (np.diff(renewal.times)[:, None] / 2), 0, out=integral[1:])
+        return Failures(
+            renewal.times,
             np.ascontiguousarray(failures),
-            np.ascontiguousarray(integral),
-            repeat_rate * renewal.step,
+            integral,
+            repeat_rate,
             size,
             group,
+            self.repeat_share,
         )
 
     def _members(self, sets: Sets) -> IntArray:
         """Each set's cohorts, from the riskiest group, with the padding last."""
-        cohorts, group = self.planner.cohorts, self._cohorts[4]
+        cohorts, group = self.planner.cohorts, self._cohorts.group
         members = np.concatenate([cohorts.of_unit, np.arange(len(cohorts.size), len(group)), [-1]])
         members = members[sets.members]
         order = np.argsort(np.append(group, group.max() + 1)[members], axis=1, kind="stable")
@@ -224,7 +258,7 @@ class Pricing:
 
     @cached_property
     def expected_failures(self) -> FloatArray:
-        return np.maximum(np.diff(self.outlook.total[:: self.outlook.planner.renewal.steps_per_year]), 0.0)
+        return np.maximum(np.diff(self.outlook.until(np.arange(len(self.ordered) + 1.0))), 0.0)
 
     @cached_property
     def shortage_probability(self) -> FloatArray:

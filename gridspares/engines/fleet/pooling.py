@@ -6,13 +6,13 @@ from itertools import chain
 
 import numpy as np
 
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.engine import Member
 from gridspares.engines.fleet.planner import Planner
 from gridspares.engines.fleet.process import Process, Stations, Terms, Units
 from gridspares.engines.fleet.search import best_plan
 from gridspares.engines.fleet.settings import FleetAssumptions, process_of
 from gridspares.engines.fleet.tables import SHARING
-from gridspares.engines.fleet.wording import warning_rows
 from gridspares.tables.declaration import Tables
 from gridspares.units import DAYS_PER_YEAR
 
@@ -59,7 +59,7 @@ def size_shared(members: Sequence[Member[FleetAssumptions]]) -> Tables:
             "The members' terms differ. Sharing and standing alone were both priced on the shortest horizon, "
             "and the highest discount rate, lead time, install time and emergency_days among them."
         )
-    return {"fleet_sharing": SHARING.scoped().frame(rows), "warnings": warning_rows(warnings)}
+    return {"fleet_sharing": SHARING.scoped().frame(rows), **warning_rows("fleet", warnings)}
 
 
 def _common_terms(terms: Sequence[Terms]) -> Terms:

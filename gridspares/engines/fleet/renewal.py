@@ -8,6 +8,8 @@ from gridspares.engines.fleet.compiled import kernel
 from gridspares.engines.fleet.process import Process
 from gridspares.units import FloatArray, IntArray
 
+INSTANT = 1e-5
+"""Years: about five minutes."""
 STATIONS_COUNTED_ALONE = 8
 RISK_BANDS = (0.12, 0.4)
 """Bounds on the chance of failing within a lead time, between the groups that hold all other stations."""
@@ -34,8 +36,7 @@ def form_cohorts(process: Process) -> Cohorts:
     units, empty = process.units, process.units.empty
     limits = np.array([ageing.retirement_age_years for ageing in process.ageings])[units.ageing]
     ages = np.where(units.age_years >= limits, 0.0, units.age_years)
-    back = np.zeros(len(units))
-    ages[empty], back[empty] = 0.0, process.deliveries[: len(empty)] + process.terms.install_years
+    ages[empty], back = 0.0, _back_years(process, np.zeros(1, dtype=np.int64))
     groups = _groups(process)
     # A cohort takes its members' mean age, so the error of a bin is of second order in its width.
     bin_years = 0.05 if len(units) <= 24 else 1.0
@@ -47,6 +48,14 @@ def form_cohorts(process: Process) -> Cohorts:
     size, first = np.bincount(of_unit).astype(float), order[starts]
     age, back = (np.bincount(of_unit, values) / size for values in (ages, back))
     return Cohorts(of_unit, size, groups[first], units.ageing[first], age, back)
+
+
+def _back_years(process: Process, ordered: IntArray) -> FloatArray:
+    """When each empty position is back in service, leaving aside the reorders of later failures."""
+    terms, empty, back = process.terms, process.units.empty, np.zeros(len(process.units))
+    orders = np.repeat(np.arange(len(ordered)) + terms.lead_time_years, np.diff(ordered, prepend=0))
+    back[empty] = np.sort(np.append(process.deliveries, orders))[: len(empty)] + terms.install_years
+    return back
 
 
 def _groups(process: Process) -> IntArray:
@@ -63,31 +72,53 @@ def _groups(process: Process) -> IntArray:
 
 
 class Renewal:
-    """Each cohort's expected failures a position, up to each of `times`."""
+    """Each cohort's expected failures a position, up to each of `times`.
+
+    Replacements fail slowly, and are followed in even steps. Units far past their life fail within days, and
+    their order decides which get the spares: for them `times` starts with much shorter steps.
+    """
 
     def __init__(self, process: Process, cohorts: Cohorts) -> None:
+        self._process, self._cohorts = process, cohorts
         self.terms = terms = process.terms
-        self.steps_per_year = int(np.clip(360 // terms.years, 4, 12))
-        self.step = 1 / self.steps_per_year
-        self.times = np.arange(terms.years * self.steps_per_year + 1) * self.step
+        per_year = int(np.clip(360 // terms.years, 4, 12))
+        self.step, self.steps = 1 / per_year, np.arange(terms.years * per_year + 1) / per_year
+        fastest = -np.log1p(-min(process.failure_probabilities(INSTANT).max(), 0.9)) / INSTANT
+        self.quickest_life = 1 / fastest if fastest > 1 else None
+        """The shortest expected wait for one unit's failure, where that is under a year."""
+        early = np.arange(0, 80) if self.quickest_life else np.zeros(0)
+        early = (self.quickest_life or 0) * np.expm1(0.12 * early) / 2
+        self.times = np.union1d(self.steps, early[early < 0.7])
         self._first = np.empty((len(self.times), len(cohorts.size)))
-        self._when_new = np.empty_like(self._first)
+        self._when_new = np.empty((len(self.steps), len(cohorts.size)))
         self.repeat_rate = np.empty(len(cohorts.size))
         """The failure rate of a unit installed within the last lead time."""
         for index, ageing in enumerate(process.ageings):
             own = cohorts.ageing == index
-            in_service = np.maximum(self.times[:, None] - cohorts.back_years[own], 0.0)
-            self._first[:, own] = ageing.failure_probability(cohorts.age_years[own], in_service)
-            self._when_new[:, own] = ageing.failure_probability(0.0, self.times + self.step / 2)[:, None]
+            self._first[:, own] = ageing.failure_probability(cohorts.age_years[own], self.times[:, None])
+            self._when_new[:, own] = ageing.failure_probability(0.0, self.steps + self.step / 2)[:, None]
             young = terms.lead_time_years / 2
             self.repeat_rate[own] = ageing.hazard(0.0, young) / young
 
-    def failures(self, waiting_share: FloatArray) -> FloatArray:
-        """By time and cohort, when that share of the last lead time's failures still waits for a spare."""
+    def first_failures(self, ordered: IntArray) -> FloatArray:
+        """By time and cohort. A plan matters only where its orders overtake what empty positions await."""
+        first, cohorts = self._first.copy(), self._cohorts
+        empty = np.flatnonzero(cohorts.back_years)
+        back = np.bincount(cohorts.of_unit, _back_years(self._process, ordered))[empty] / cohorts.size[empty]
+        for cohort, years in zip(empty, back, strict=True):
+            ageing = self._process.ageings[cohorts.ageing[cohort]]
+            first[:, cohort] = ageing.failure_probability(0.0, np.maximum(self.times - years, 0.0))
+        return first
+
+    def failures(self, first: FloatArray, waiting_share: FloatArray) -> FloatArray:
+        """By time and cohort, given the share of the last lead time's failures that waits at each step."""
         lead, install = self.terms.lead_time_years / self.step, self.terms.install_years / self.step
-        failures = self._first.copy()
+        rows = np.searchsorted(self.times, self.steps)
+        failures = first[rows]
         _renew(failures, self._when_new, waiting_share, lead, install, np.zeros_like(failures))
-        return failures
+        if len(self.times) == len(self.steps):
+            return failures
+        return first + at(failures - first[rows], self.steps, self.times)
 
 
 @kernel
@@ -99,9 +130,12 @@ def _renew(
     install: float,
     returns: FloatArray,
 ) -> None:
-    """Adds to first failures those of the units that replace them. `lead` and `install` are in steps."""
+    """Adds to first failures those of the units that replace them. `lead` and `install` are in steps.
+
+    `returns` starts as zeros. It takes each step's returns to service, and in its first row their total.
+    """
     steps, cohorts = failures.shape
-    returned = np.zeros(cohorts)
+    returned = returns[0]
     for now in range(1, steps):
         total = failures[now]
         for then in range(1, now):
@@ -118,8 +152,8 @@ def _renew(
             total[c] += returns[now, c] * when_new[0, c]
 
 
-def at(table: FloatArray, step: float, times: FloatArray) -> FloatArray:
-    """The rows of a table on an even grid, interpolated at `times` and held level beyond its ends."""
-    position = np.clip(times / step, 0, len(table) - 1)
+def at(table: FloatArray, grid: FloatArray, times: FloatArray) -> FloatArray:
+    """The rows of a table, interpolated at `times` and held level beyond its ends."""
+    position = np.interp(times, grid, np.arange(len(grid)))
     row = np.minimum(position.astype(np.int64), len(table) - 2)
     return table[row] + (position - row)[:, None] * (table[row + 1] - table[row])

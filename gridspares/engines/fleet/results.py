@@ -18,6 +18,7 @@ from gridspares.units import FloatArray, IntArray
 
 SHOWN_PAST_THE_BEST = 4
 MOST_LEVELS = 60
+MOST_REPEATS = 0.15
 
 
 @dataclass(frozen=True)
@@ -25,19 +26,19 @@ class Assessment:
     process: Process
     planner: Planner
     plan: Pricing
+    without: Pricing
     first_year: int
 
     @classmethod
     def of(cls, process: Process, ordered: IntArray | None, first_year: int) -> "Assessment":
         """Of the given plan, or else of the best one."""
         planner = Planner(process)
-        return cls(
-            process, planner, best_plan(planner) if ordered is None else planner.price(ordered), first_year
-        )
-
-    @cached_property
-    def without(self) -> Pricing:
-        return self.planner.price(np.zeros_like(self.plan.ordered)) if self.plan.ordered.any() else self.plan
+        plan = best_plan(planner) if ordered is None else planner.price(ordered)
+        without = planner.price(np.zeros_like(plan.ordered)) if plan.ordered.any() else plan
+        # In a near tie, the failures that empty positions are spared can tip the balance to no orders.
+        if ordered is None and without.total_cost_pv < plan.total_cost_pv and meets_risk_limit(without):
+            plan = without
+        return cls(process, planner, plan, without, first_year)
 
     @cached_property
     def choices(self) -> Choices:
@@ -97,7 +98,7 @@ class Assessment:
 
     def _by_year(self, simulation: Simulation | None) -> pd.DataFrame:
         process, plan, terms = self.process, self.plan, self.process.terms
-        ends = np.arange(1, terms.years + 1) - 1e-9
+        ends = np.arange(1, terms.years + 1, dtype=float) - 1e-9
         arrived = np.append(0, plan.ordered)[np.maximum(np.ceil(ends - terms.lead_time_years), 0).astype(int)]
         columns = {
             "year": self.years,
@@ -151,6 +152,13 @@ class Assessment:
         if process.terms.first_full_year >= process.terms.years:
             warnings["horizon_too_short"] = (
                 "The horizon ends before an order placed now has served a full year. Raise years."
+            )
+        if (
+            repeat := process.ageings[0].failure_probability(0.0, process.terms.lead_time_years)
+        ) > MOST_REPEATS:
+            warnings["rapid_failures"] = (
+                f"A new unit fails within a lead time with a chance of {percent(float(repeat))}, beyond the "
+                "range the planner was checked on. Check the failure figures, and compare the simulator."
             )
         if large := int((np.bincount(process.units.station) > LARGEST_EXACT_STATION).sum()):
             warnings["large_station"] = (

@@ -23,10 +23,10 @@ class FleetAssumptions(Assumptions):
     """The most to spend on extra spares in one year, in all pools together. Default: no limit."""
     sensitivity: bool = True
     """Whether to plan again with lead time, interruption cost and failure rate halved and doubled."""
-    simulation_runs: SimulationRuns = 2000
-    """Histories simulated to check each plan; 0 for none."""
+    simulation_runs: SimulationRuns = 1_000
+    """How many times each plan is simulated; 0 for none."""
     seed: Count = 0
-    """Where the simulation's random numbers start. No plan depends on it."""
+    """Fixes the simulation's random numbers."""
     lead_time_sd_years: NonNegative = Field(0, le=20)
     """The simulator draws each lead time from a lognormal law with this deviation."""
     parameter_uncertainty: bool = False

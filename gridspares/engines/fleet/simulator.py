@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numba
 import numpy as np
+from scipy.special import stdtrit
 
 from gridspares.engines.fleet.draws import law_row
 from gridspares.engines.fleet.histories import COST, ENERGY, FAILURES, UNIT_YEARS, Network, run_histories
@@ -17,7 +18,8 @@ UNITS_IN_A_BATCH = 100_000
 
 TOLERANCES = {"unit_years_out": 0.02, "unserved_mwh": 0.05, "interruption_cost_pv": 0.05}
 """How far the planner may be from the process, as a share."""
-STANDARD_ERRORS = 4
+FALSE_ALARM = 3e-5
+"""On each side: four standard errors in a large sample, and more in a small one."""
 UNSEEN_OUTAGES = 7
 """An outage expected this often in a sample is missed by it less than once in 1,000 samples."""
 
@@ -47,6 +49,7 @@ def simulate(process: Process, ordered: IntArray, runs: int, seed: int) -> Simul
     quantities[0] += process.replacements
     order_years = np.repeat(np.arange(float(terms.years)), quantities)
     due_years = process.due_years[process.due_years > 0]
+    laws = np.array([law_row(ageing) for ageing in process.ageings], dtype=float)
     fixed = (
         _network(process),
         units.station,
@@ -54,7 +57,7 @@ def simulate(process: Process, ordered: IntArray, runs: int, seed: int) -> Simul
         units.age_years,
         _survival(process),
         units.ageing,
-        np.array([law_row(ageing) for ageing in process.ageings], dtype=float),
+        laws,
         units.empty,
         units.out_years,
         len(process.due_years) - len(due_years),
@@ -73,7 +76,8 @@ def simulate(process: Process, ordered: IntArray, runs: int, seed: int) -> Simul
         by_year = np.zeros((2, terms.years))
         # The stream is written at every draw, so it gets cache lines that no other thread shares.
         stream, items = np.zeros(32, dtype=np.uint64)[16:], np.zeros((3, room), dtype=np.int64)
-        run_histories(key, first, *fixed, stream, items, totals[first : first + batch], by_year)
+        scratch = (items, np.zeros((4, room)), np.zeros((len(process.stations), 4)), np.zeros(laws.shape))
+        run_histories(key, first, *fixed, stream, *scratch, totals[first : first + batch], by_year)
         return by_year
 
     with ThreadPoolExecutor(thread_count()) as threads:
@@ -137,7 +141,7 @@ def disagreements(process: Process, planned: dict[str, float], simulation: Simul
     """The measures on which the two differ by more than the tolerance and the sampling error together.
 
     A sample that happens to miss a rare, long outage understates both its mean and its standard error.
-    So where the simulation is the lower, a few of the worst outages are allowed for as well.
+    So a few of the worst outages are allowed for as well.
     """
     stations, terms = process.stations, process.terms
     years = min(terms.lead_time_years + terms.install_years, terms.years)
@@ -150,8 +154,9 @@ def disagreements(process: Process, planned: dict[str, float], simulation: Simul
     apart = []
     for measure, tolerance in TOLERANCES.items():
         gap = planned[measure] - simulation.mean(measure)
-        unseen = UNSEEN_OUTAGES * worst[measure] / len(simulation.measures[measure])
-        sampling = STANDARD_ERRORS * simulation.standard_error(measure) + (unseen if gap > 0 else 0.0)
+        runs = len(simulation.measures[measure])
+        unseen = UNSEEN_OUTAGES * worst[measure] / runs
+        sampling = stdtrit(runs - 1, 1 - FALSE_ALARM) * simulation.standard_error(measure) + unseen
         if abs(gap) > tolerance * planned[measure] + sampling + 1e-9 * worst[measure]:
             apart.append(measure)
     return apart

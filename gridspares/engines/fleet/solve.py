@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.fleet.results import Assessment
 from gridspares.engines.fleet.study import FleetStudy
-from gridspares.engines.fleet.wording import warning_rows
 from gridspares.tables.declaration import Tables
 
 
@@ -19,4 +19,4 @@ def solve(study: FleetStudy) -> Tables:
     results["fleet_units"] = assessment.units(
         *(np.array([getattr(u, n) for u in study.units]) for n in names)
     )
-    return results | ({"warnings": warning_rows(warnings)} if warnings else {})
+    return results | warning_rows("fleet", warnings)

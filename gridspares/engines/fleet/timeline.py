@@ -9,11 +9,11 @@ from functools import cache
 
 import numpy as np
 
-from gridspares.engines.fleet.process import Process, Terms
+from gridspares.engines.fleet.process import Process
 from gridspares.engines.fleet.renewal import Cohorts, Renewal
 from gridspares.units import FloatArray, IntArray
 
-MOST_DELIVERY_BREAKS = 60
+MOST_DATED_BREAKS = 60
 TWO_POINT_OFFSET = 0.5 / np.sqrt(3)
 
 
@@ -39,13 +39,12 @@ def lay_out(process: Process, cohorts: Cohorts, renewal: Renewal, failures: Floa
     lead, install = terms.lead_time_years, terms.install_years
     whole = np.arange(terms.years + 1.0)
     kinks = _kinks(process, cohorts, renewal, failures)
-    deliveries = np.unique(process.deliveries)
-    deliveries = deliveries[:: len(deliveries) // MOST_DELIVERY_BREAKS + 1]
+    kinks = kinks[:, None] + [0.0, -install, terms.emergency_years - install, lead]
+    relief = terms.emergency_years - install - process.units.out_years[process.units.empty]
+    known = [_thinned(times) for times in (process.deliveries, relief[relief > -install])]
     # With no order yet delivered the queue builds, and drains again, within two lead times.
     opening = lead * np.array([1, 2, 3, 5, 6, 7]) / 4
-    breaks = np.concatenate(
-        [whole, whole - install, whole + lead, opening, deliveries, kinks, kinks - install, kinks + lead]
-    )
+    breaks = np.concatenate([whole, whole - install, whole + lead, opening, kinks.ravel(), *known])
     breaks = np.unique(np.clip(breaks, -install, terms.years).round(9))
     middles, widths = (breaks[1:] + breaks[:-1]) / 2, np.diff(breaks)
     twice = widths > np.where(middles < lead + 2, 0.1, 0.6)
@@ -65,30 +64,41 @@ def lay_out(process: Process, cohorts: Cohorts, renewal: Renewal, failures: Floa
     )
 
 
+def _thinned(times: FloatArray) -> FloatArray:
+    times = np.unique(times)
+    return times[:: len(times) // MOST_DATED_BREAKS + 1]
+
+
 def _kinks(process: Process, cohorts: Cohorts, renewal: Renewal, failures: FloatArray) -> FloatArray:
     """Times at which the pool's failure rate changes abruptly: a weighty cohort retires, or fails at once."""
     limits = np.array([ageing.retirement_age_years for ageing in process.ageings])[cohorts.ageing]
     retire = limits - cohorts.age_years + cohorts.back_years
     soon = np.flatnonzero(retire < process.terms.years)
-    last = np.maximum((retire[soon] / renewal.step).astype(np.int64), 1)
-    rate = (failures[last, soon] - failures[last - 1, soon]) * cohorts.size[soon] / renewal.step
-    weighty = rate > 0.01 * (failures[-1] * cohorts.size).sum()
-    sudden = renewal.step * np.array([1.0, 2.0, 4.0]) if failures[1].max() > 0.1 else []
-    return np.append(retire[soon][weighty], sudden)
+    last = np.maximum(np.searchsorted(renewal.times, retire[soon]) - 1, 1)
+    rate = (failures[last, soon] - failures[last - 1, soon]) / np.diff(renewal.times)[last - 1]
+    weighty = rate * cohorts.size[soon] > 0.01 * (failures[-1] * cohorts.size).sum()
+    return np.concatenate([[0.0], retire[soon][weighty], _sudden(renewal, ratio=2.5)])
 
 
-def failure_cells(timeline: Timeline, terms: Terms, points: int) -> tuple[FloatArray, FloatArray]:
+def _sudden(renewal: Renewal, ratio: float) -> FloatArray:
+    """Times that divide the first year, ever less finely, when some unit will fail well within it."""
+    times = (renewal.quickest_life or 1.0) * ratio ** np.arange(14.0)
+    return times[times < 1]
+
+
+def failure_cells(timeline: Timeline, renewal: Renewal, points: int) -> tuple[FloatArray, FloatArray]:
     """For each node, the edges and sample points of cells over the time at which an outage began.
 
     A cell is as wide as its Gauss weight, and carries its exact share of failures. The rule is then Gauss's
     where the failure rate is level, and loses no failure where the rate is steep.
     """
-    served = np.maximum(timeline.times, 0.0)
+    terms, served = renewal.terms, np.maximum(timeline.times, 0.0)
     now = timeline.times + terms.install_years
     window = np.maximum(served - terms.lead_time_years, 0.0)
-    bounds = [window, served]
+    inner = list(_sudden(renewal, ratio=6)[1:])
     if terms.install_years < terms.emergency_years < terms.install_years + terms.lead_time_years:
-        bounds.insert(1, np.clip(now - terms.emergency_years, window, served))
+        inner.append(now - terms.emergency_years)
+    bounds = list(np.sort([window, served, *(np.clip(time, window, served) for time in inner)], axis=0))
     if (window[timeline.stock < 0] > 0).any():
         # While the stock is negative, a failure can wait longer than a lead time.
         bounds.insert(0, np.where(timeline.stock < 0, 0.0, window))

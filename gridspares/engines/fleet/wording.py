@@ -5,14 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from gridspares.tables.declaration import WARNINGS
-
-
-def warning_rows(warnings: Mapping[str, str]) -> pd.DataFrame:
-    return WARNINGS.frame(
-        {"origin": "fleet", "code": code, "message": text} for code, text in warnings.items()
-    )
-
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
