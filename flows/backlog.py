@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient, get_client
-from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.client.schemas.filters import DeploymentFilter, FlowFilter, FlowRunFilter
 from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 
@@ -45,6 +45,16 @@ def drop_missed(own: FlowRun) -> int:
         for run in missed:
             client.delete_flow_run(run.id)
     return len(missed)
+
+
+def is_deployed(flow: str, name: str) -> bool:
+    with get_client(sync_client=True) as client:
+        return bool(
+            client.read_deployments(
+                flow_filter=FlowFilter.model_validate({"name": {"any_": [flow]}}),
+                deployment_filter=DeploymentFilter.model_validate({"name": {"any_": [name]}}),
+            )
+        )
 
 
 def set_state(runs: Iterable[UUID], state: State[Any]) -> None:

@@ -44,6 +44,13 @@ class _Event(Model):
     payload: Payload
 
 
+def addressee(text: str) -> str | None:
+    try:
+        return str(json.loads(text)["resource"])
+    except (TypeError, ValueError, KeyError):
+        return None
+
+
 def read_event(text: str, name: str) -> Payload:
     """`name` is the resource id that this workspace answers to."""
     try:

@@ -20,7 +20,7 @@ from prefect.states import Completed
 
 from gridspares.errors import GridsparesError, explain
 from gridspares.flows import backlog
-from gridspares.flows.event import read_event
+from gridspares.flows.event import addressee, read_event
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +45,9 @@ def refresh(accept_fewer_rows: bool = False) -> str:
 def replacement(event: str = "") -> str | None:
     """Records a replacement and those queued behind it, then sizes their pools in one rerun."""
     with _under_serve() as (config, own):
+        name = addressee(event)
+        if name and name != os.environ[NAME_VARIABLE] and backlog.is_deployed("replacement", name):
+            return None  # it is for another workspace, which has joined the server that this one started
         with _alerting(config, "replacement"):
             _record(config, event)
             followers = _record_queued(config, own)
