@@ -27,7 +27,7 @@ TEXT = Style(str)
 COUNT = Style(lambda value: f"{value:,.0f}", "#,##0")
 YEAR = Style(lambda value: f"{value:.0f}", "0")
 MONEY = Style(wording.money, "#,##0")
-PERCENT = Style(wording.percent, '[=0]0%;[<0.001]"under 0.1%";0.0%')
+PERCENT = Style(lambda share: wording.percent(share) if share else "0%", '[=0]0%;[<0.001]"under 0.1%";0.0%')
 NUMBER = Style(wording.figure, "[<1]0.000;#,##0.0")
 
 
@@ -50,6 +50,8 @@ class Grid:
     """The headings of the columns that have a total."""
     most_rows: int = 200
     """On a page, which says how many it leaves out. A workbook has them all."""
+    stressed: str | None = None
+    """The heading of the column that holds the answer."""
 
     def __len__(self) -> int:
         return len(self.columns[0].values)

@@ -46,6 +46,11 @@ def figure(value: float, digits: int = 3) -> str:
     return "0" if text == "-0" else text
 
 
+def as_typed(value: float) -> float:
+    """A value with more digits than anyone types was worked out, and is cut to three."""
+    return value if value == float(f"{value:.12g}") else float(f"{value:.3g}")
+
+
 def money(amount: float) -> str:
     """For a table, where like figures stand in a column."""
     return figure(round(amount))

@@ -6,15 +6,17 @@ from dataclasses import replace
 import streamlit as st
 
 from gridspares.dashboards.app.draw import draw
-from gridspares.dashboards.blocks import Heading, Text
+from gridspares.dashboards.blocks import Heading, Text, if_any
 from gridspares.dashboards.content import fits, history, quality
 from gridspares.dashboards.content.assumptions import main_assumptions
+from gridspares.dashboards.content.cautions import cautions_from
 from gridspares.dashboards.content.options import OPTIONS
 from gridspares.dashboards.content.overview import overview
 from gridspares.dashboards.content.pool import pool_in_full
 from gridspares.dashboards.content.what_if import Inputs, WhatIf
 from gridspares.dashboards.published import PoolKey, Published
 from gridspares.dashboards.reports.workbook import quarantine_workbook
+from gridspares.dashboards.wording import as_typed
 from gridspares.limits import MAX_SPARES
 
 CHOOSER_PIXELS = 420
@@ -70,7 +72,7 @@ def _inputs(given: Inputs, pool: str) -> Inputs:
     }
     changed = {}
     for place, (name, (label, low, high, step, decimals)) in zip(st.columns(4), fields.items(), strict=True):
-        shown = round(getattr(given, name), decimals)
+        shown = round(as_typed(getattr(given, name)), decimals)
         bounds = min(low, shown), max(high, shown)
         value = place.number_input(label, *bounds, shown, step, key=f"{name} {pool} {shown}")
         if value != shown:  # an untouched input keeps the published value, not its rounding
@@ -106,7 +108,8 @@ def _quality(published: Published) -> None:
             "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
             on_click="ignore",
         )
-    draw([*quality.checks(published), *quality.inputs(published), main_assumptions(published)])
+    draw([*quality.checks(published), *quality.inputs(published)])
+    draw([*if_any(cautions_from(published, "fleet")), main_assumptions(published)])
 
 
 def _stamped(view: Callable[[Published], None]) -> Callable[[Published], None]:

@@ -23,15 +23,23 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def canvas(title: str, x: str, y: str, height: int = HEIGHT) -> go.Figure:
-    axis = {"gridcolor": RULE, "zeroline": False, "automargin": True, "fixedrange": True}
+def canvas(title: str, x: str, y: str, height: int = HEIGHT, *, wide: bool = False) -> go.Figure:
+    axis = {
+        "gridcolor": RULE,
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+        "ticklabelstandoff": 5,
+    }
     return go.Figure(
         layout={
             "template": {},
             "height": height,
             "font": {"family": "Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
             "title": {
-                "text": "<br>".join(map(literal, textwrap.wrap(title, TITLE_CHARACTERS))),
+                "text": "<br>".join(
+                    map(literal, textwrap.wrap(title, TITLE_CHARACTERS * (2 if wide else 1)))
+                ),
                 "font": {"size": 15, "weight": 700},
                 **{"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 18}},
             },
@@ -41,8 +49,14 @@ def canvas(title: str, x: str, y: str, height: int = HEIGHT) -> go.Figure:
                 "traceorder": "normal",
                 **{"x": 0, "xref": "container", "y": 0, "yref": "container", "yanchor": "bottom"},
             },
-            "xaxis": axis | {"title": {"text": x, "standoff": 8}, "showgrid": False, "linecolor": GREY},
-            "yaxis": axis | {"title": {"text": y, "standoff": 8}, "rangemode": "tozero"},
+            "xaxis": axis
+            | {
+                "title": {"text": x, "standoff": 8, "font": {"size": 13}},
+                "showgrid": False,
+                "linecolor": GREY,
+            },
+            "yaxis": axis
+            | {"title": {"text": y, "standoff": 8, "font": {"size": 13}}, "rangemode": "tozero"},
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
             "hovermode": "closest",
@@ -50,16 +64,17 @@ def canvas(title: str, x: str, y: str, height: int = HEIGHT) -> go.Figure:
     )
 
 
-def by_name(title: str, x: str, names: Sequence[str], row_height: int = 24) -> go.Figure:
+def by_name(
+    title: str, x: str, names: Sequence[str], row_height: int = 24, *, wide: bool = False
+) -> go.Figure:
     """One row a name, from the top. Rows are numbered, so that no name is taken for a date or a number."""
-    figure = canvas(title, x, "", max(HEIGHT, 140 + row_height * len(names)))
+    figure = canvas(title, x, "", max(260 if wide else HEIGHT, 140 + row_height * len(names)), wide=wide)
     short = [name if len(name) <= LABEL_CHARACTERS else f"{name[:14]}…{name[-15:]}" for name in names]
     figure.update_yaxes(
         tickvals=list(range(len(names))),
         ticktext=[literal(name) for name in short],
         range=[len(names) - 0.5, -0.5],
         showgrid=False,
-        ticklabelstandoff=6,
     )
     return figure.update_xaxes(showgrid=True, rangemode="tozero")
 

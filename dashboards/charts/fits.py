@@ -19,7 +19,7 @@ def survival(curve: pd.DataFrame, whose: str, basis: str) -> go.Figure:
     else:
         point = f"over half {units} last beyond {ages.iloc[-1]:.0f} years of age"
     title = f"{whose}: {point}{', by the prior' if basis == 'prior' else ''}"
-    chart = c.canvas(title, "Age (years)", "Units that reach this age", 400)
+    chart = c.canvas(title, "Age (years)", "Units that reach this age", 400, wide=True)
     fitted = "Prior" if basis == "prior" else "Fitted"
     for column, name, colour, band, shape in (
         ("observed", "Observed (Kaplan–Meier)", c.ORANGE, c.ORANGE_BAND, "hv"),

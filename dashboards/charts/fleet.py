@@ -45,8 +45,9 @@ def riskiest_pools(plan: pd.DataFrame) -> go.Figure:
 def spending_by_year(spending: pd.DataFrame) -> go.Figure:
     extra, replacing = spending["extra_cost"], spending["replacing_cost"]
     unit, words = c.money_unit((extra + replacing).max())
+    taken = money_in_words(extra.sum()) if extra.any() else "nothing"
     chart = c.canvas(
-        f"Extra spares take {money_in_words(extra.sum())} over {counted(len(spending), 'year')}; "
+        f"Extra spares take {taken} over {counted(len(spending), 'year')}; "
         f"replacing failed units, about {money_in_words(replacing.mean())} a year",
         "Year",
         f"Purchases{words}",
@@ -73,7 +74,7 @@ def budget_curve(curve: pd.DataFrame) -> go.Figure:
     else:
         title = "No spare ordered now would cut the cost of interruptions"
     (x_unit, x_words), (y_unit, y_words) = c.money_unit(spent.max()), c.money_unit(loss.max())
-    chart = c.canvas(title, f"Spent on spares now{x_words}", f"A year's interruptions{y_words}")
+    chart = c.canvas(title, f"Spent on spares now{x_words}", f"A year's interruptions{y_words}", wide=True)
     line = {"color": c.GREY, "width": 1.5}
     chart.add_scatter(
         x=spent / x_unit, y=loss / y_unit, mode="lines", line=line, showlegend=False, hoverinfo="skip"
@@ -107,7 +108,7 @@ def sharing(groups: pd.DataFrame) -> go.Figure:
         title += f", in {len(gaining)} of {len(groups)} voltage classes" if len(gaining) < len(groups) else ""
     rows = groups.nlargest(MOST_POOLS, "alone_cost_pv")
     unit, words = c.money_unit(rows["alone_cost_pv"].max())
-    chart = c.by_name(title, f"Present cost{words}", rows["voltage_class"].tolist())
+    chart = c.by_name(title, f"Present cost{words}", rows["voltage_class"].tolist(), 40, wide=True)
     for column, name, colour in (
         ("alone_cost_pv", "Each pool alone", c.ORANGE),
         ("shared_cost_pv", "Shared", c.BLUE),

@@ -75,12 +75,15 @@ def risk_lines(title: str, years: pd.Series, lines: Mapping[str, pd.Series]) -> 
 
 def cost_by_spares(levels: pd.DataFrame) -> go.Figure:
     best = levels[levels["best"]].iloc[0]
-    order = f"Ordering {counted(best['order_now'], 'spare') if best['order_now'] else 'nothing'} now"
+    order = f"{counted(best['order_now'], 'spare') if best['order_now'] else 'nothing'} ordered now"
+    total = money_in_words(best["total_cost_pv"])
     cheapest = best["total_cost_pv"] <= levels["total_cost_pv"].min() * (1 + 1e-9)
-    verdict = "costs least" if cheapest else "is the plan, for the risk limit"
+    title = f"Total cost is least, {total}, with {order}"
+    if not cheapest:
+        title = f"The risk limit takes {order}, at a total cost of {total}"
     unit, words = c.money_unit(levels["total_cost_pv"].max())
     chart = c.canvas(
-        f"{order} {verdict}: {money_in_words(best['total_cost_pv'])} in all",
+        title,
         "Spares ordered now, each with its best later orders",
         f"Present cost{words}",
     )
@@ -100,7 +103,7 @@ def cost_by_spares(levels: pd.DataFrame) -> go.Figure:
                 levels["total_cost_pv"],
             ),
         )
-    chart.add_annotation(x=best["order_now"], y=best["total_cost_pv"] / unit, text="Best", ax=0, ay=-24)
+    chart.add_annotation(x=best["order_now"], y=best["total_cost_pv"] / unit, text="Plan", ax=0, ay=-24)
     return chart.update_layout(barmode="stack").update_xaxes(c.whole_numbers(levels["order_now"].max()))
 
 
@@ -109,11 +112,12 @@ def simulated_range(simulation: pd.DataFrame) -> go.Figure:
     rows = simulation.set_index("measure").loc[list(names)]
     low, high = rows["percentile_5"], rows["percentile_95"]
     unit, words = c.money_unit(high.max())
+    ends = dict.fromkeys(money_in_words(end.iloc[0]) for end in (low, high))
     chart = c.by_name(
-        f"In 9 of 10 simulated futures the total cost is {money_in_words(low.iloc[0])} "
-        f"to {money_in_words(high.iloc[0])}",
+        f"In 9 of 10 simulated futures the total cost is {' to '.join(ends)}",
         f"Present cost{words}",
         list(names.values()),
+        wide=True,
     )
     chart.add_bar(
         y=[0, 1],
@@ -137,7 +141,7 @@ def sensitivity(rows: pd.DataFrame, planned: int) -> go.Figure:
     low, high = min(planned, rows["order_now"].min()), max(planned, rows["order_now"].max())
     order = f"stays at {planned:,}" if low == high else f"is {low:,} to {high:,}"
     chart = c.by_name(
-        f"With any one assumption halved or doubled, the order {order}",
+        f"Halve or double one assumption: the order {order}",
         "Spares to order now",
         list(VARIED.values()),
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridspares.dashboards.blocks import TEXT, Block, Grid, Text
 from gridspares.dashboards.published import POOL, PoolKey, Published
-from gridspares.dashboards.wording import METHODS, counted, figure, listed, spaced
+from gridspares.dashboards.wording import METHODS, as_typed, counted, figure, listed, spaced
 
 
 def _in(unit: str) -> Callable[[float], str]:
@@ -86,7 +86,7 @@ def every_setting(published: Published) -> Grid:
             TEXT("Applies to", published.labels(rows, "The run")),
             TEXT("Method", rows["engine"].map(METHODS).fillna("All")),
             TEXT("Setting", map(setting_label, rows["name"])),
-            TEXT("Value", map(setting_value, rows["name"], rows["value"], rows["given"])),
+            TEXT("Value", map(setting_value, rows["name"], rows["value"])),
             TEXT("From", rows["origin"].map(_SECTIONS)),
         ],
     )
@@ -112,11 +112,11 @@ def setting_label(name: str) -> str:
     return _MAIN[name][0] if name in _MAIN else spaced(name.replace(".", ": "))
 
 
-def setting_value(name: str, text: str, given: bool = True) -> str:
-    """What was given stands in full; a default that was worked out is rounded."""
+def setting_value(name: str, text: str) -> str:
+    """What a person typed stands in full; a default that was worked out is rounded."""
     value = json.loads(text)
-    if isinstance(value, float) and not given:
-        value = float(f"{value:.3g}")
+    if isinstance(value, float):
+        value = as_typed(value)
     return _MAIN[name][1](value) if name in _MAIN and value is not None else _words(value)
 
 
@@ -136,7 +136,7 @@ def _values(rows: pd.DataFrame) -> str:
     rows = rows.drop_duplicates("value")
     numbers = pd.to_numeric(rows["value"], errors="coerce")
     ordered = rows.loc[numbers.sort_values().index]
-    shown = list(dict.fromkeys(map(setting_value, ordered["name"], ordered["value"], ordered["given"])))
+    shown = list(dict.fromkeys(map(setting_value, ordered["name"], ordered["value"])))
     if len(shown) <= 1:
         return "".join(shown)
     return (f"{shown[0]} to {shown[-1]}" if numbers.notna().all() else " or ".join(shown)) + ", by pool"

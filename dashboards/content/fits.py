@@ -33,9 +33,11 @@ def summary(published: Published) -> list[b.Block]:
     for basis, what in (("pooled", "the rest of the fleet"), ("prior", "the prior, which is an assumption")):
         if names := published.labels(pools[pools["basis"] == basis]):
             who = "every pool" if len(names) == len(pools) else listed(names)
-            sentences.append(f"Life rests mostly on {what}, in {who}.")
+            sentences.append(f"Ageing rests mostly on {what}, in {who}.")
     return [
-        b.Heading(f"Life rests on the pool's own records in {own:,} of {counted(len(pools), 'pool')}", 1),
+        b.Heading(
+            f"Ageing is fitted to the pool's own records in {own:,} of {counted(len(pools), 'pool')}", 1
+        ),
         b.Text(" ".join(sentences), "lead"),
     ]
 

@@ -50,7 +50,7 @@ def staleness(published: Published) -> list[Block]:
     return [Text(f"{message}{moment(last['started_at'])}:\n{cause}", "caution")]
 
 
-def freshness(published: Published) -> Grid:
+def freshness(published: Published) -> list[Block]:
     run, latest, sized = published.run, published.latest_records, published["pools"]["as_of"]
     now = datetime.now(UTC)
     days = (now.date() - run["as_of"].date()).days
@@ -68,7 +68,7 @@ def freshness(published: Published) -> Grid:
         "Runs that have failed since": figure((published.later_runs()["status"] == "failed").sum(), 9),
         "Made by": f"gridspares {run['package_version']}",
     }
-    return facts("The run, and how fresh it is", rows)
+    return [Heading("How fresh it is"), facts("The data and the run", rows)]
 
 
 def what_changed(published: Published) -> list[Block]:

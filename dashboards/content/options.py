@@ -6,7 +6,7 @@ import pandas as pd
 
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import fleet as charts
-from gridspares.dashboards.content.cautions import cautions_from
+from gridspares.dashboards.content.cautions import cautions, cautions_from
 from gridspares.dashboards.published import POOL, Published
 from gridspares.dashboards.wording import counted, listed, money_in_words, spaced
 
@@ -26,9 +26,7 @@ def budget(published: Published) -> list[b.Block]:
         b.MONEY("Spent so far", curve["purchase_cost"]),
         b.MONEY("A year's interruptions", curve["interruption_cost_pv"]),
         b.PERCENT("Fleet's shortage risk", curve["shortage_probability"]),
-        b.TEXT(
-            "Worth ordering now", curve["in_plan"].map({True: "Yes", False: "No"}).where(curve["step"] > 0)
-        ),
+        b.TEXT("In the plan", curve["in_plan"].map({True: "Yes", False: "No"}).where(curve["step"] > 0)),
     ]
     note = (
         "Interruptions are the present cost of the twelve months after the spares arrive. The risk is with "
@@ -65,6 +63,9 @@ def sharing(published: Published) -> list[b.Block]:
             + (transport if days == "0" else f"Moving a spare between pools is taken to add {days} days.")
         ),
         b.Charts([charts.sharing(groups)]),
+        *b.if_any(
+            cautions(published, published["warnings"].query("code == 'sharing_terms_differ'"), "Notes")
+        ),
         b.Grid(
             "Who gains by sharing",
             columns,
@@ -86,7 +87,8 @@ def mobile(published: Published) -> list[b.Block]:
     rows = rows.sort_values("annual_benefit", ascending=False)
     doubtful = rows["busy"].notna() | (rows["order_now_without_budget"] > 0)
     doubtful |= rows["annual_benefit"] > rows["interruption_cost"]
-    verdicts = doubtful.map({True: "Yes, but overstated", False: "Yes"}).where(rows["justified"], "No")
+    verdicts = doubtful.map({True: "Doubtful", False: "Yes"}).where(rows["justified"], "No")
+    doubts = (doubtful & rows["justified"]).sum()
     columns = [
         b.TEXT("Pool", published.labels(rows)),
         b.COUNT("Spares owned", rows["spares"]),
@@ -99,7 +101,7 @@ def mobile(published: Published) -> list[b.Block]:
     return [
         b.Text(
             f"By the published method, one mobile substation pays in {rows['justified'].sum():,} of "
-            f"{counted(len(rows), 'pool')}."
+            f"{counted(len(rows), 'pool')}." + (f" That is doubtful in {doubts:,} of them." if doubts else "")
         ),
         b.Text(
             "The method overstates the benefit where a pool has few spares. It counts only today's spares, "
@@ -111,7 +113,7 @@ def mobile(published: Published) -> list[b.Block]:
             "One mobile substation for each pool",
             columns,
             "The last column is the pool's whole interruption cost once the first order has arrived. "
-            "Overstated: the benefit is above that, the pool lacks spares, or one unit would be too busy.",
+            "Doubtful: the benefit is above that, the pool lacks spares, or one unit would be too busy.",
         ),
         *b.if_any(cautions_from(published, "mobile")),
     ]
@@ -211,8 +213,11 @@ def _no_results(published: Published, engine: str) -> list[b.Block]:
     on = settings.loc[(settings["engine"] == engine) & (settings["name"] == "enabled"), "value"] == "true"
     if not on.any():
         return [b.Text(f"This method is turned off, under [engines.{engine}] in the configuration.")]
-    hint = " It needs stations with a layout." if engine == "substation" else ""
-    return [b.Text(f"This method found nothing to buy.{hint}"), *b.if_any(cautions_from(published, engine))]
+    if engine == "substation" and published["pool_stations"]["layout"].isna().all():
+        return [
+            b.Text("No station has a layout, which this method needs. Give layouts in the stations source.")
+        ]
+    return [b.Text("This method found nothing to buy."), *b.if_any(cautions_from(published, engine))]
 
 
 OPTIONS: dict[str, Callable[[Published], list[b.Block]]] = {

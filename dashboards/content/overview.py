@@ -11,17 +11,21 @@ from gridspares.dashboards.wording import BASIS, counted, listed, money_in_words
 
 SHORTAGE_RISK = (
     "Shortage risk is the share of failures that find no spare, in the first full year after an order placed "
-    "now arrives."
+    "now arrives. A high risk can be the cheaper choice, where stations can carry their load with a unit out."
 )
 
 
 def overview(published: Published) -> list[b.Block]:
+    return [*the_plan(published), *history.what_changed(published), *history.freshness(published)]
+
+
+def the_plan(published: Published) -> list[b.Block]:
     blocks = answer(published)
     if len(published["fleet_years"]):
         blocks.append(
             b.Charts([charts.riskiest_pools(published.plan), charts.spending_by_year(spending(published))])
         )
-    return [*blocks, plan_grid(published), *history.what_changed(published), history.freshness(published)]
+    return [*blocks, plan_grid(published)]
 
 
 def answer(published: Published) -> list[b.Block]:
@@ -45,7 +49,9 @@ def answer(published: Published) -> list[b.Block]:
             else f"in {plan['orders'].sum():,} of {counted(len(plan), 'pool')}",
         ),
         saving_figure(plan["annual_saving"].sum()),
-        b.KeyFigure(f"Failures that find no spare in {years}", after, f"{before} if nothing is ordered"),
+        b.KeyFigure(
+            f"Shortage risk in {years}", after, f"of failures find no spare; {before} if nothing is ordered"
+        ),
         b.KeyFigure(
             "Spares on hand",
             f"{plan['spares_on_hand'].sum():,}",
@@ -106,7 +112,7 @@ def plan_grid(published: Published, *, with_reasons: bool = False) -> b.Grid:
         b.PERCENT("Risk, nothing ordered", plan["shortage_probability_without_plan"].where(planned)),
         b.PERCENT("Risk with the plan", plan["shortage_probability"].where(planned)),
         b.MONEY("Saving a year", plan["annual_saving"]),
-        b.TEXT("Life rests on", plan["basis"].map(BASIS).where(planned)),
+        b.TEXT("Ageing from", plan["basis"].map(BASIS).where(planned)),
         *([b.TEXT("Why", plan["reason"])] * with_reasons),
     ]
     return b.Grid(
@@ -116,6 +122,7 @@ def plan_grid(published: Published, *, with_reasons: bool = False) -> b.Grid:
         "Totals are of the unrounded figures.",
         ("Units", "Spares on hand", "On order", "Order now", "Replace failed", "Cost now", "Saving a year"),
         most_rows=len(plan),
+        stressed="Order now",
     )
 
 

@@ -13,9 +13,13 @@ from gridspares.dashboards.published import PoolKey, Published
 from gridspares.dashboards.wording import counted, figure, money_in_words, percent, plain
 
 MOST_UNITS = 10
+_PRESENT_COST = (
+    "Present cost is that of the whole horizon, discounted to today: interruptions, and holding the spares "
+    "that the plan orders. It leaves out the replacement that each failure orders, which no plan changes."
+)
 _RESTS_ON = {
-    "pooled": "This pool has few failures of its own, so its life is mostly that of the rest of the fleet.",
-    "prior": "With too few failures on record, this pool's life is mostly the prior: what was assumed.",
+    "pooled": "This pool has few failures of its own, so its ageing is mostly the rest of the fleet's.",
+    "prior": "With too few failures on record, this pool's ageing is mostly the prior: what was assumed.",
 }
 
 
@@ -33,7 +37,7 @@ def pool_in_brief(published: Published, key: PoolKey) -> list[b.Block]:
     if len(varied := published.of_pool("fleet_sensitivity", key)):
         figures.append(charts.sensitivity(varied, plan["order_now_without_budget"]))
     blocks += [key_figures(plan), *_cautions(published, key, plan), *b.in_pairs(figures)]
-    return [*blocks, _methods(published, key, plan)]
+    return [*blocks, b.Text(_PRESENT_COST, "aside"), _methods(published, key, plan)]
 
 
 def pool_in_full(published: Published, key: PoolKey) -> list[b.Block]:

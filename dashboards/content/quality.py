@@ -2,8 +2,6 @@
 
 import json
 
-import pandas as pd
-
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.content.cautions import cautions
 from gridspares.dashboards.published import Published
@@ -84,11 +82,11 @@ def checks(published: Published) -> list[b.Block]:
 
 def inputs(published: Published) -> list[b.Block]:
     """What was assumed about the inputs, and what else was noticed in them."""
-    rows: pd.DataFrame = published["warnings"]
+    rows = published["warnings"]
     rows = rows[~rows["origin"].isin([*METHODS, "fit"])]
     assumed = rows["code"] == "assumed_input"
     grids = [
         cautions(published, rows[assumed], "Inputs that were assumed"),
         cautions(published, rows[~assumed], "Other notes on the inputs"),
     ]
-    return [b.Grid(grid.title, grid.columns[::2]) for grid in grids if len(grid)]
+    return [grid for grid in grids if len(grid)]

@@ -1,5 +1,6 @@
 """One pool planned again by the fleet engine, with other assumptions. Nothing is saved."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +16,7 @@ from gridspares.dashboards.wording import counted, listed, money, percent, plain
 from gridspares.engines.pool import Pool
 from gridspares.engines.registry import engine
 from gridspares.pools.assembly import assemble
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import WARNINGS, Tables
 from gridspares.validation import validate
 
 
@@ -39,6 +40,11 @@ class WhatIf:
         )
         self.plan = published.of_pool("recommendations", key).iloc[0]
         self.baseline = self.size(self.given)
+        costs = [
+            rows["total_cost_pv"].iloc[0]
+            for rows in (self.baseline["fleet_summary"], published.of_pool("fleet_summary", key))
+        ]
+        self.reproduced = math.isclose(*costs, rel_tol=1e-6)
 
     def size(self, inputs: Inputs) -> Tables:
         changed = {name: value for name, value in vars(inputs).items() if name != "spares_on_hand"}
@@ -67,7 +73,11 @@ class WhatIf:
     def blocks(self, inputs: Inputs) -> list[b.Block]:
         varied = self.baseline if inputs == self.given else self.size(inputs)
         plan = varied["recommendations"].iloc[0].to_dict()
-        base = "Before the budget" if self.plan["limited_by_budget"] else "As published"
+        base = (
+            "As published"
+            if self.reproduced and not self.plan["limited_by_budget"]
+            else "With nothing changed"
+        )
         was, now = self.baseline["recommendations"]["order_now"].iloc[0], plan["order_now"]
         verdict = f"stays at {counted(now, 'spare')}"
         if now != was:
@@ -95,8 +105,12 @@ class WhatIf:
         ]
 
     def _cautions(self, inputs: Inputs, varied: Tables) -> list[b.Block]:
-        warnings = varied["warnings"]
+        warnings = varied.get("warnings", WARNINGS.frame())
         lines = [plain(message) for message in warnings.loc[warnings["code"] != "surplus_spares", "message"]]
+        if not self.reproduced:
+            lines.append(
+                "This version of gridspares plans the pool differently from the one that made the run."
+            )
         if getattr(self.settings, "budget_per_year", None) is not None:
             lines.append("The budget is shared with other pools, so it is not applied here.")
         if inputs.spares_on_hand != self.given.spares_on_hand:

@@ -6,7 +6,7 @@ from pathlib import Path
 from plotly.offline import get_plotlyjs
 
 from gridspares.dashboards.blocks import Block, Charts, Grid, Heading, Text, if_any
-from gridspares.dashboards.content import fits, overview, quality
+from gridspares.dashboards.content import fits, history, overview, quality
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.cautions import cautions_from
 from gridspares.dashboards.content.options import OPTIONS
@@ -40,12 +40,12 @@ def write_page(published: Published, file: Path) -> None:
 def _sections(published: Published) -> list[tuple[str, list[Block]]]:
     planned = published.plan[published.plan["units_in_service"] > 0]
     keys = list(zip(planned["region"], planned["pool"], strict=True))[:MOST_POOL_PAGES]
-    reasons: list[Block] = [Heading("Why, and when", 1), overview.reasons(published)]
+    reasons: list[Block] = [overview.reasons(published)]
     if len(planned) > len(keys):
         reasons.append(
             Text(f"The first {len(keys)} pools have a page each. The dashboard has the rest.", "aside")
         )
-    reasons += [*if_any(overview.spending_grid(published)), *if_any(overview.orders_grid(published))]
+    reasons += [*if_any(overview.orders_grid(published)), *if_any(overview.spending_grid(published))]
     options: list[Block] = [Heading("Other ways to spend the money", 1)]
     for name, blocks in OPTIONS.items():
         options += [Heading(name), *map(_shortened, blocks(published))]
@@ -54,12 +54,13 @@ def _sections(published: Published) -> list[tuple[str, list[Block]]]:
         main_assumptions(published),
         *quality.inputs(published),
         *if_any(cautions_from(published, "fleet")),
+        *history.freshness(published),
         quality.row_counts(published),
+        *history.what_changed(published),
     ]
     fitted = [*fits.summary(published), *fits.survival(published, fits.WHOLE_FLEET), *fits.details(published)]
     return [
-        ("The plan", [Text("Spare transformer plan", "lead"), *overview.overview(published)]),
-        ("Why, and when", reasons),
+        ("The plan", [Text("Spare transformer plan", "lead"), *overview.the_plan(published), *reasons]),
         ("Assumptions", assumed),
         *((published.pools[key], pool_in_brief(published, key)) for key in keys),
         ("Options", options),

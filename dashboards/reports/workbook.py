@@ -14,7 +14,7 @@ import xlsxwriter
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.content import fits, history, overview, quality
 from gridspares.dashboards.content.assumptions import every_setting, main_assumptions
-from gridspares.dashboards.content.cautions import cautions
+from gridspares.dashboards.content.cautions import every_caution
 from gridspares.dashboards.content.options import OPTIONS
 from gridspares.dashboards.content.pool import likeliest_to_fail
 from gridspares.dashboards.published import Published
@@ -37,7 +37,7 @@ def quarantine_workbook(published: Published) -> bytes:
 def _sheets(published: Published) -> dict[str, list[b.Block]]:
     units = published["fleet_units"].sort_values("next_year_probability", ascending=False, kind="stable")
     return {
-        "Summary": [*overview.answer(published), history.freshness(published)],
+        "Summary": [*overview.answer(published), *history.freshness(published)],
         "Plan": [overview.plan_grid(published, with_reasons=True)],
         "Orders": [overview.orders_grid(published)],
         "Purchases by year": [overview.spending_grid(published)],
@@ -48,7 +48,7 @@ def _sheets(published: Published) -> dict[str, list[b.Block]]:
         **{name: blocks(published) for name, blocks in OPTIONS.items()},
         "Lives": [fits.lives_grid(published)],
         "Failure rates": [fits.rates_grid(published)],
-        "Notes": [cautions(published, published["warnings"], "Notes and warnings")],
+        "Notes": [every_caution(published)],
         "Data quality": [quality.row_counts(published), *quality.checks(published)],
         "Quarantine": [quality.quarantine(published, whole_records=True)],
         "Every setting": [every_setting(published)],

@@ -1,0 +1,30 @@
+"""The real `gridspares dashboard`, for as long as a test needs it."""
+
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import psutil
+
+PATIENCE_MS = 180_000
+
+
+@contextmanager
+def served(config):
+    """Gives the address. On leaving, the command is killed, and its server must end with it."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    words = [sys.executable, "-m", "gridspares", "dashboard", "-c", str(config), "--port", str(port)]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, encoding="utf-8") as command:
+        try:
+            address = f"http://127.0.0.1:{port}"
+            assert address in command.stderr.readline()
+            (server,) = psutil.Process(command.pid).children()
+            listening = [c.laddr for c in server.net_connections() if c.status == psutil.CONN_LISTEN]
+            assert listening == [("127.0.0.1", port)]
+            yield address
+        finally:
+            command.kill()
+        # The server holds this pipe too, so it closes only once the server has ended.
+        assert "Traceback" not in command.communicate(timeout=PATIENCE_MS / 1000)[1]

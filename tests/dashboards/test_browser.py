@@ -1,0 +1,160 @@
+"""The app and the report in Chromium. The `page` fixture checks that neither calls another host."""
+
+import re
+import shutil
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+import gridspares
+from gridspares.store.workspace import Workspace
+from tests.dashboards.serving import served
+from tests.dashboards.workspaces import FORMULA, MARKED, RICH, TAGGED
+from tests.refreshing import refresh
+
+pytestmark = pytest.mark.xdist_group("dashboard")
+NORTH, SOUTH, STORE = (f"{region} 66/11 kV" for region in (TAGGED, FORMULA, MARKED))
+
+
+@pytest.fixture(scope="module")
+def app(awkward):
+    with served(awkward.config) as address:
+        yield address
+
+
+def go(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+
+
+def heading(page, name):
+    return page.get_by_role("heading", name=name, exact=isinstance(name, str))
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def enter(page, label, value):
+    page.get_by_label(label, exact=True).fill(str(value))
+    page.get_by_label(label, exact=True).press("Enter")
+
+
+def cell(page, table, text):
+    return page.get_by_role("table", name=table, exact=True).get_by_role("cell", name=text, exact=True).first
+
+
+def drawn(page, charts):
+    expect(page.locator(".gtitle:visible")).to_have_count(charts)
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def test_every_page_draws_and_shows_awkward_names_as_text(page, app, awkward):
+    plan = awkward.results["recommendations"].set_index("pool")
+    page.goto(app)
+    expect(
+        heading(page, re.compile(f"^Order {plan['order_now'].sum()} spares and 1 replacement now"))
+    ).to_be_visible()
+    for name in (NORTH, SOUTH, STORE):
+        expect(cell(page, "The plan, pool by pool", name)).to_be_visible()
+    drawn(page, 2)
+    for name in (NORTH, SOUTH):
+        expect(page.locator(".ytick").get_by_text(name, exact=True)).to_be_visible()
+    page.locator(".barlayer .point").first.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text(re.compile(f"{re.escape(NORTH)}|{re.escape(SOUTH)}"))
+    expect(page.get_by_text("Deploy")).to_have_count(0)
+
+    go(page, "Pool")
+    choose(page, "Pool", STORE)
+    expect(heading(page, STORE)).to_be_visible()
+    expect(page.get_by_text("the pool has no units in service")).to_be_visible()
+    go(page, "What if")
+    expect(page.get_by_text("there is nothing to plan")).to_be_visible()
+    go(page, "Pool")
+    expect(heading(page, STORE)).to_be_visible()
+    choose(page, "Pool", NORTH)
+    expect(page.get_by_text(plan.loc[NORTH, "reason"])).to_be_visible()
+    expect(cell(page, "The units most likely to fail", RICH)).to_be_visible()
+    drawn(page, 5)
+
+    go(page, "Fits")
+    choose(page, "Survival of", NORTH)
+    expect(page.locator(".gtitle").first).to_contain_text(f"{NORTH}: ")
+    drawn(page, 3)
+
+    go(page, "Options")
+    for tab, table, text, charts in (
+        ("A smaller budget", "Spares in order of value", NORTH, 1),
+        ("Sharing", "Who gains by sharing", SOUTH, 1),
+        ("Mobile units", "One mobile substation for each pool", NORTH, 0),
+        ("Switchgear", "Interruption cost when the shelf can run empty", RICH, 0),
+        ("Parts", "When to refurbish", SOUTH, 0),
+    ):
+        page.get_by_role("tab", name=tab).click()
+        expect(cell(page, table, text)).to_be_visible()
+        drawn(page, charts)
+
+
+def test_the_quarantine_shows_its_reasons_and_downloads_with_no_formula(page, app, tmp_path):
+    page.goto(f"{app}/data-quality")
+    expect(cell(page, "Quarantined rows", "rating should be above 0, not -5")).to_be_visible()
+    expect(heading(page, "Inputs that were assumed")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the quarantined rows").click()
+    download.value.save_as(tmp_path / "rows.xlsx")
+    _, row = openpyxl.load_workbook(tmp_path / "rows.xlsx").active.rows
+    assert '"=SUM(A1)"' in row[-1].value
+    assert [each.data_type for each in row] == ["s", "s", "n", "s", "s"]
+
+
+def test_a_what_if_changes_the_plan_and_saves_nothing(page, app, awkward):
+    def files():
+        return {path: path.stat().st_mtime_ns for path in awkward.config.parent.rglob("*")}
+
+    before, plan = files(), awkward.results["recommendations"].set_index("pool").loc[NORTH]
+    page.goto(f"{app}/what-if")
+    choose(page, "Pool", NORTH)
+    expect(page.get_by_text(plan["reason"])).to_be_visible()
+    enter(page, "Lead time (years)", 8)
+    expect(heading(page, re.compile(f"^The order rises from {plan['order_now']} to"))).to_be_visible()
+    enter(page, "Spares on hand", 12)
+    expect(page.get_by_text(re.compile("^Order nothing now"))).to_be_visible()
+    drawn(page, 2)
+    assert files() == before
+
+
+def test_an_open_page_follows_the_runs_from_none_to_a_failed_one(page, twice, tmp_path):
+    config = shutil.copy(twice[0].config, tmp_path / "gridspares.toml")
+    workspace = Workspace(config)
+    with served(config) as address:
+        page.goto(address)
+        expect(page.get_by_text("gridspares run -c")).to_be_visible()
+        workspace.create()
+        for run, news in zip(twice, ("There is no earlier run", "Against run 1"), strict=True):
+            shutil.copytree(run.results.folder, workspace.runs / run.results.run_id)
+            shutil.move(shutil.copy(run.database, tmp_path / "draft"), workspace.results)
+            expect(page.get_by_text(news)).to_be_visible()
+        with pytest.raises(gridspares.GridsparesError):
+            refresh(config)  # its sources were not copied
+        expect(page.get_by_text("1 run failed after these results")).to_contain_text("assets.csv")
+        drawn(page, 2)
+
+
+def test_the_report_opens_offline_and_fits_its_paper(page, awkward, tmp_path):
+    file = gridspares.report(tmp_path / "plan.html", awkward.config)
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.context.set_offline(True)
+    page.goto(file.as_uri())
+    for name in (NORTH, SOUTH, STORE):
+        expect(cell(page, "The plan, pool by pool", name)).to_be_visible()
+    expect(page.locator(".ytick").get_by_text(NORTH, exact=True).first).to_be_visible()
+    expect(cell(page, "Assumptions", "1.5 years")).to_be_visible()
+    expect(page.get_by_text(awkward.results.run_id)).to_be_visible()
+    drawn(page, 2 + 2 * 4 + 2 + 3)
+    assert requests == [file.as_uri()]
+    page.emulate_media(media="print")
+    assert page.evaluate("document.body.scrollWidth <= document.body.clientWidth")
+    a4_less_margins = (210 - 24) / 25.4 * 96
+    assert page.evaluate("document.body.getBoundingClientRect().width") <= a4_less_margins

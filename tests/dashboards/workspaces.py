@@ -1,0 +1,75 @@
+"""What the dashboard's two workspaces hold, and ways to read a page."""
+
+import copy
+
+import pandas as pd
+
+from gridspares.dashboards import blocks
+from tests.refreshing import small_register
+
+TAGGED, FORMULA = "<b>North</b>", "=1+2"
+MARKED = "**Store** $a$ ![x](x.png) </script> &amp;"
+RICH = "<r>S&1</r>"
+"""XlsxWriter's own mark of rich text."""
+
+LATER_SETTINGS = {"lead_time_years": 3.0, "spare_cost": 400_000, "interruption_cost_per_mwh": 9000}
+BUDGET = 400_000
+
+
+def awkward_tables():
+    """Names that look like markup or formulas, a pool of spares alone, two empty positions and a bad row."""
+    assets = small_register().replace(
+        {"region": {"North": TAGGED, "South": FORMULA}, "station_id": {"NS0": RICH}}
+    )
+    assets.loc[assets["asset_id"].isin(["S00", "S02"]), ["status", "retired_date", "retirement_reason"]] = [
+        "retired",
+        "2026-05-01",
+        "failure",
+    ]
+    more = [
+        {"asset_id": "X1", "region": MARKED, "status": "spare", "rating_mva": 20, "hv_kv": 66, "lv_kv": 11},
+        {"asset_id": "=SUM(A1)", "region": FORMULA, "in_service_date": "1990-01-01", "rating_mva": -5},
+    ]
+    stations = pd.DataFrame({"station_id": assets["station_id"].dropna().unique(), "peak_load_mw": 34})
+    stations.loc[0, "layout"] = "ring_bus"
+    outages = [
+        {"asset_id": f"N{n:02}", "started_at": f"{2014 + n}-02-01", "ended_at": f"{2014 + n}-02-03"}
+        for n in range(12)
+    ]
+    return {
+        "assets": pd.concat([assets, pd.DataFrame(more)]),
+        "stations": stations,
+        "outages": pd.DataFrame(outages).assign(kind="forced", severity="minor"),
+    }
+
+
+def plain_tables():
+    """No outage history. One unit is on order with no due date, so it takes a whole lead time."""
+    assets = small_register()
+    assets.loc[assets["asset_id"] == "SX", "status"] = "on_order"
+    stations = pd.DataFrame({"station_id": assets["station_id"].dropna().unique(), "peak_load_mw": 38})
+    return {"assets": assets, "stations": stations}
+
+
+def altered(published, **tables):
+    """The same results with some tables replaced, and nothing remembered from the old ones."""
+    other = copy.copy(published)
+    other.__dict__ = {
+        name: value for name, value in vars(published).items() if not hasattr(type(other), name)
+    }
+    other.tables = published.tables | tables
+    return other
+
+
+def grid(page, title):
+    """A grid of a page as a DataFrame of unrounded values."""
+    (found,) = (block for block in page if isinstance(block, blocks.Grid) and block.title == title)
+    return pd.DataFrame({column.heading: column.values for column in found.columns})
+
+
+def prose(page):
+    return "\n".join(block.text for block in page if isinstance(block, blocks.Heading | blocks.Text))
+
+
+def figures(page):
+    return [figure for block in page if isinstance(block, blocks.Charts) for figure in block.figures]
