@@ -43,6 +43,8 @@ def build_parser() -> ArgumentParser:
         each.add_argument("file", metavar="FILE")
         each.add_argument("--sheet", help="the workbook's sheet")
         each.add_argument("--encoding", help="such as cp1250; by default it is detected")
+        each.add_argument("--delimiter", help="the character between cells")
+        each.add_argument("--header-row", type=int, metavar="N", help="the row of the headings")
 
     def one_table(each: ArgumentParser) -> None:
         each.add_argument("--table", metavar="NAME", help="print this table alone")
@@ -60,8 +62,6 @@ def build_parser() -> ArgumentParser:
     each.add_argument(
         "--table", choices=CHECKED_TABLES[:4], help="which input it is; by default it is guessed"
     )
-    each.add_argument("--delimiter", help="the character between cells")
-    each.add_argument("--header-row", type=int, metavar="N", help="the row of the headings")
 
     each = command("check", "read, clean and check the sources; publish nothing")
     each.add_argument(

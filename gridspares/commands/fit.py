@@ -12,10 +12,17 @@ from gridspares.validation import validate
 
 
 def fit(
-    file: str | Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+    file: str | Path,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    header_row: int | None = None,
+    decimal: str | None = None,
 ) -> Tables:
     """Plain maximum-likelihood fits of a file of lives: the columns time, event and, optionally, entry."""
-    options = {"path": str(file), "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    options: dict[str, object] = {"path": str(file), "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    options |= {"delimiter": delimiter, "header_row": header_row}
     source = validate(Source, {key: value for key, value in options.items() if value is not None}, "fit")
     extract = read_source(LIVES, source, Path(), date.today())
     rows = extract.rows.to_pandas()
@@ -25,5 +32,8 @@ def fit(
         tables = fit_lives(rows["time"], rows["event"], rows["entry"], rows["row_number"])
     except GridsparesError as error:
         raise GridsparesError(f"{file}: {error}") from None
-    notes = pd.DataFrame([("extract", *note) for note in extract.notes], columns=WARNINGS.names)
-    return stack([tables, {"warnings": notes} if len(notes) else {}])
+    notes = list(extract.notes)
+    if rows["entry"].isna().all():
+        notes.append(("no_entry", "No entry ages are given, so every life is taken as watched from new."))
+    warnings = pd.DataFrame([("extract", *note) for note in notes], columns=WARNINGS.names)
+    return stack([tables, {"warnings": warnings}])

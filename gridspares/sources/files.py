@@ -49,7 +49,7 @@ def _find(pattern: str, folder: Path, log: Log) -> dict[str, Path]:
     # Excel keeps a lock file named ~$... beside an open workbook.
     matches = [path for path in matches if (folder / path).is_file() and not path.name.startswith("~$")]
     if not matches:
-        raise GridsparesError(f"No file matches {folder / given}. Check the path under {log.block}.")
+        raise GridsparesError(f"No file matches {folder / given}. Check the path{log.and_block}.")
     by_name = given.is_absolute() and len({path.name for path in matches}) == len(matches)
     return {path.name if by_name else path.as_posix(): folder / path for path in matches}
 

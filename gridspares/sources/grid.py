@@ -22,7 +22,7 @@ class Log:
     """What one source's reading left out, assumed and found."""
 
     block: str
-    """The configuration block that messages point to."""
+    """The configuration block that messages point to; empty where a command's flags stand in for it."""
     ignored: Counter[str] = field(default_factory=Counter)
     notes: list[tuple[str, str]] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
@@ -35,7 +35,15 @@ class Log:
         if (code, message) not in self.notes:
             self.notes.append((code, message))
 
+    @property
+    def and_block(self) -> str:
+        return f", and {self.block}" if self.block else ""
+
     def remedy(self, setting: str) -> str:
+        if not self.block:
+            name, _, value = setting.partition(" = ")
+            flag = f"Give --{name.replace('_', '-')} {value}".rstrip()
+            return "Rename the file's headings." if name == "columns" else f"{flag}."
         return f"Set {setting} under {self.block}."
 
 

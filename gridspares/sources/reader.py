@@ -38,12 +38,12 @@ def read_sources(sources: Mapping[str, Source], folder: Path, today: date) -> di
 
 
 def read_source(table: Table, source: Source, folder: Path, today: date) -> Extract:
-    """One source as any declared table."""
+    """One source as any declared table. One that is no input of a run has no block in a configuration."""
     return _read({table.name: (table, source)}, Path(folder), today)[table.name]
 
 
 def _read(sources: Mapping[str, tuple[Table, Source]], folder: Path, today: date) -> dict[str, Extract]:
-    logs = {name: Log(f"[sources.{name}]") for name in sources}
+    logs = {name: Log(f"[sources.{name}]" if name in INPUTS else "") for name in sources}
     for name, (table, source) in sources.items():
         refuse_unknown_columns(table, source, logs[name])
     grids: dict[str, Grid] = {}
@@ -78,7 +78,7 @@ def _read_path(table: Table, source: Source, path: str, folder: Path, log: Log) 
 
 def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> Extract:
     if not len(grid):
-        raise GridsparesError(f"{grid.name} has no rows. Check the export, and {log.block}.")
+        raise GridsparesError(f"{grid.name} has no rows. Check the export{log.and_block}.")
     headings = match_headings(table, source, grid, log)
     if table.name == "assets" and source.path and len(headings["asset_id"]) == 1:
         dated = [h for name in _SIGNS_OF_A_UNIT for h in headings.get(name, ())]

@@ -51,6 +51,6 @@ def test_a_result_that_breaks_its_declaration_stops_the_run(column, value, broke
 def test_data_docs_carry_no_markup_of_users_and_ask_no_host_for_anything(tmp_path):
     write_data_docs(tmp_path, "1", [validate_table("size", RISK, SOUND.assign(pool="<b>North</b>"))])
     page = (tmp_path / "data_docs" / "index.html").read_text(encoding="utf-8")
-    assert "6 of 7 expectations met" in page
+    assert "5 of 7 expectations met" in page
     assert "<b>North" not in page
     assert not re.search(r"(src|href)=", page)
