@@ -12,7 +12,7 @@ from gridspares.engines.fleet.counts import Failures, count_law, queue_by_stock,
 from gridspares.engines.fleet.losses import Losses, Sets, expand_losses
 from gridspares.engines.fleet.outages import SLOTS, loss_by_stock
 from gridspares.engines.fleet.process import Process
-from gridspares.engines.fleet.renewal import Renewal, at, form_cohorts
+from gridspares.engines.fleet.renewal import UNITS_COUNTED_ALONE, Renewal, at, form_cohorts
 from gridspares.engines.fleet.timeline import failure_cells, lay_out
 from gridspares.errors import GridsparesError
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
@@ -100,14 +100,12 @@ class Outlook:
     def queue(self, least_stock: IntArray, stocks: int) -> FloatArray:
         lead, install = float(self.planner.terms.lead_time_years), self.planner.terms.install_years
         results, times = np.zeros((len(least_stock), stocks, 3)), self.planner.timeline.times
+        cohorts = self._cohorts
+        if len(self.planner.process.units) <= UNITS_COUNTED_ALONE:
+            # The queue has no use for stations, and unit by unit the far tail of a small count is truer.
+            cohorts = cohorts._replace(group=np.arange(len(cohorts.size), dtype=np.int64))
         queue_by_stock(
-            self._cohorts,
-            times,
-            lead,
-            install,
-            least_stock,
-            scratch_for(self._cohorts, 1, self.room),
-            results,
+            cohorts, times, lead, install, least_stock, scratch_for(cohorts, 1, self.room), results
         )
         return results
 

@@ -10,6 +10,7 @@ from gridspares.units import FloatArray, IntArray
 
 INSTANT = 1e-5
 """Years: about five minutes."""
+UNITS_COUNTED_ALONE = 24
 STATIONS_COUNTED_ALONE = 8
 RISK_BANDS = (0.12, 0.4)
 """Bounds on the chance of failing within a lead time, between the groups that hold all other stations."""
@@ -39,8 +40,8 @@ def form_cohorts(process: Process) -> Cohorts:
     ages[empty], back = 0.0, _back_years(process, np.zeros(1, dtype=np.int64))
     groups = _groups(process)
     # A cohort takes its members' mean age, so the error of a bin is of second order in its width.
-    bin_years = 0.05 if len(units) <= 24 else 1.0
-    keys = np.stack([np.ceil(back * 12), np.floor(ages / bin_years), groups, units.ageing])
+    bins = np.arange(len(units)) if len(units) <= UNITS_COUNTED_ALONE else np.floor(ages)
+    keys = np.stack([np.ceil(back * 12), bins, groups, units.ageing])
     order = np.lexsort(keys)
     starts = np.append(True, np.diff(keys[:, order]).any(axis=0))
     of_unit = np.empty(len(units), dtype=np.int64)
@@ -66,7 +67,7 @@ def _groups(process: Process) -> IntArray:
     if variance > BELL_SHAPED_VARIANCE:
         return np.zeros(len(risk), dtype=np.int64)
     rank = np.argsort(np.argsort(-np.bincount(station, risk), kind="stable"))[station]
-    alone = STATIONS_COUNTED_ALONE if len(risk) <= 40 else 0
+    alone = STATIONS_COUNTED_ALONE if len(risk) <= 5 * STATIONS_COUNTED_ALONE else 0
     band = alone + len(RISK_BANDS) - np.searchsorted(RISK_BANDS, risk)
     return np.unique(np.where(rank < alone, rank, band), return_inverse=True)[1]
 

@@ -47,7 +47,9 @@ def test_the_reference_plan_has_its_shortage_probability_stock_and_capital_cost(
 
 
 # The hardest pools found: very old pairs, units out now, and spares due after a lead time.
-@pytest.mark.parametrize("seed", [0, 4, 7, 11, 14, 21, 25, 26, 35, 49, 55, 62, 67, 152, 174, 387, 1682, 2438])
+@pytest.mark.parametrize(
+    "seed", [0, 4, 7, 11, 14, 21, 25, 26, 35, 49, 55, 62, 67, 152, 174, 387, 1682, 2438, 2534]
+)
 def test_the_planner_agrees_with_the_simulator(seed):
     rows = compare(seed, unit_histories=300_000).set_index("measure")
     assert (rows["beyond_sampling"] <= pd.Series(TOLERANCES)).all()
