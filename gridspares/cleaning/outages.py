@@ -53,7 +53,11 @@ def clean_outages(bench: Bench) -> None:
 
 
 def find_empty_positions(bench: Bench, within_years: float) -> None:
-    """A position is empty while its unit has an open major outage, or has failed and has no successor."""
+    """A position is empty while its unit's major outage is open, and no successor has entered service.
+
+    A retirement alone does not show that the station still wants a unit, unless the user says so by
+    `within_years`.
+    """
     bench.db.execute(f"""
         update assets set empty_since = since
         from (
@@ -72,11 +76,13 @@ def find_empty_positions(bench: Bench, within_years: float) -> None:
         create table lost as
         select asset_id, station_id, voltage_class, retired_date,
             least(retired_date::timestamp, started_at) as since,
+            (as_of() - retired_date) / {CALENDAR_DAYS_PER_YEAR} as years_ago,
+            coalesce(still_open, false) or years_ago < {within_years} as wanted,
             row_number() over (partition by station_id, voltage_class order by retired_date desc, asset_id)
                 as from_last
         from assets left join last_outages using (asset_id)
         where retirement_reason = 'failure' and not list_contains(assumed, 'station_id')
-            and as_of() - retired_date < {within_years * CALENDAR_DAYS_PER_YEAR};
+            and years_ago < {max(within_years, LONGEST_REPLACEMENT_YEARS)};
         create table unfilled as
         select *, from_last - (
             select count(*) from assets
@@ -86,21 +92,26 @@ def find_empty_positions(bench: Bench, within_years: float) -> None:
                 and (in_service_date >= lost.since - interval {PAPERWORK_DAYS} day
                     or year(in_service_date) = year(lost.since))
         ) as short from lost;
-        update assets set empty_since = since
-        from (
-            from unfilled qualify from_last <= max(short) over (partition by station_id, voltage_class)
-        ) as open
-        where assets.asset_id = open.asset_id
+        create table gaps as
+        from unfilled qualify from_last <= max(short) over (partition by station_id, voltage_class);
+        update assets set empty_since = since from gaps where assets.asset_id = gaps.asset_id and wanted
     """)
     bench.warn(
         "failed_and_not_replaced",
-        "select asset_id from assets where status = 'retired' and empty_since is not null",
-        "Units lately retired for failure, with no successor at their station: {count} ({examples}). Their "
-        "positions are taken to need a transformer. If they do not, lower empty_position_years.",
+        "select asset_id from gaps where not wanted",
+        "Units lately retired for failure, with no successor at their station: {count} ({examples}). Nothing "
+        "is ordered for them. If their positions still need a transformer, set empty_position_years.",
+    )
+    bench.warn(
+        "retired_position_empty",
+        "select asset_id from gaps where wanted",
+        "Retired units whose positions are taken to need a transformer: {count} ({examples}). Each has no "
+        "successor at its station, and its outage is open or empty_position_years covers it.",
     )
     bench.warn(
         "stale_open_outage",
-        f"select asset_id from assets where empty_since < as_of() - to_years({LONGEST_REPLACEMENT_YEARS})",
+        f"""select asset_id from assets
+        where status = 'in_service' and empty_since < as_of() - to_years({LONGEST_REPLACEMENT_YEARS})""",
         f"Units with an outage open for over {LONGEST_REPLACEMENT_YEARS} years: {{count}} ({{examples}}). "
         "They are taken to need replacing. If they are back in service, close those outages.",
     )
@@ -110,7 +121,8 @@ def _find_last_outages(bench: Bench) -> None:
     """The outage that each unit was retired for, if any. With no stated reason it must fit closely."""
     bench.db.execute(f"""
         create table last_outages as
-        select asset_id, outages.position, started_at from outages join assets using (asset_id)
+        select asset_id, outages.position, started_at, ended_at is null as still_open
+        from outages join assets using (asset_id)
         where kind = 'forced' and severity is distinct from 'minor'
             and retirement_reason is distinct from 'planned'
             -- A bare year reads as 1 January.

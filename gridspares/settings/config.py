@@ -85,7 +85,7 @@ class Config(Overrides):
     """Records of outages and retirements are complete from this day. Default: inferred from them."""
     keep_runs: PositiveCount = 400
     """How many runs to keep. Recorded replacements are always kept."""
-    empty_position_years: NonNegative = Field(2, le=100)
+    empty_position_years: NonNegative = Field(0, le=100)
     """A unit retired for failure this recently, with no successor at its station, leaves a gap to fill."""
     sources: dict[str, Any] = Field(repr=False)
     quality: Quality = Field(default_factory=Quality)

@@ -68,7 +68,7 @@ def match_headings(table: Table, source: Source, grid: Grid, log: Log) -> dict[s
         raise GridsparesError(
             f"{grid.name} has no column {' or '.join(missing)}. Its columns are {quoted(grid.headings)}. "
             + log.remedy(f"columns = {{ {pairs} }}")
-            + ("" if source.url else " `gridspares inspect FILE` suggests them.")
+            + ("" if source.url or not log.block else " `gridspares inspect FILE` suggests them.")
         )
     for name, heading in likely.items():
         remedy = log.remedy(f'columns = {{ {name} = "{heading}" }}')

@@ -52,8 +52,8 @@ def test_a_position_is_empty_while_its_major_outage_is_open():
     assert units(cleaned(REGISTER, outages=tripped_since))["empty_since"].isna().all()
 
 
-def test_a_recent_failure_leaves_its_position_empty_until_a_successor_comes():
-    fleet = cleaned("""asset_id,in_service_date,station_id,status,retired_date,retirement_reason
+def test_a_retired_units_position_is_empty_only_on_evidence_and_until_a_successor_comes():
+    register = """asset_id,in_service_date,station_id,status,retired_date,retirement_reason
         succeeded,1960-01-01,S1,retired,2025-02-01,failure
         successor,2025-04-01,S1,in_service,,
         waiting,1960-01-01,S1,retired,2025-09-01,failure
@@ -61,9 +61,16 @@ def test_a_recent_failure_leaves_its_position_empty_until_a_successor_comes():
         closed,1960-01-01,S3,retired,2026-01-01,planned
         first,1960-01-01,S4,retired,2025-01-01,failure
         second,1960-01-01,S4,retired,2025-02-01,failure
-        only one,2025-06-01,S4,in_service,,""")
-    assert set(units(fleet)["empty_since"].dropna().index) == {"waiting", "second"}
-    assert "failed_and_not_replaced" in codes(fleet)
+        only one,2025-06-01,S4,in_service,,"""
+
+    def empty(**options):
+        return set(units(cleaned(register, **options))["empty_since"].dropna().index)
+
+    assert empty() == set()
+    assert "failed_and_not_replaced" in codes(cleaned(register))
+    assert empty(empty_position_years=2) == {"waiting", "second"}
+    left_open = "asset_id,started_at\nsucceeded,2025-01-20\nwaiting,2025-08-20\nlong ago,2019-12-20"
+    assert empty(outages=left_open) == {"waiting"}
 
 
 def test_a_stations_peak_is_given_or_metered_or_half_its_ratings():
