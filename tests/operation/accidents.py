@@ -30,20 +30,29 @@ def exit_code(process):
     return process.exitcode
 
 
+def quick_refresh(config):
+    """Checking the results takes three quarters of a small run's time, and has no part in storing them."""
+    Run.require = skip_checks
+    return refresh(config)
+
+
+def skip_checks(*_):
+    pass
+
+
 def refresh_killed(config, moment):
     """`moment` is a stage, or the name that a file or folder is about to be renamed to or into."""
-    validate = Run.validate
 
-    def validate_or_die(run, stage, *more):
-        if stage == moment:
-            psutil.Process().kill()
-        return validate(run, stage, *more)
+    def die_in_stage(otherwise):
+        return lambda run, stage, *more: (
+            psutil.Process().kill() if stage == moment else otherwise(run, stage, *more)
+        )
 
     def die_at_rename(event, arguments):
         if event == "os.rename" and moment in Path(arguments[1]).parts[-2:]:
             psutil.Process().kill()
 
-    Run.validate = validate_or_die
+    Run.validate, Run.require = die_in_stage(Run.validate), die_in_stage(skip_checks)
     sys.addaudithook(die_at_rename)
     refresh(config)
 
@@ -57,7 +66,8 @@ def refresh_as_the_disk_fills(project, disk):
         with (disk / "filler").open("wb") as filler:
             os.posix_fallocate(filler.fileno(), 0, shutil.disk_usage(disk).free - room)
         try:
-            error = refresh(config) and None
+            quick_refresh(config)
+            error = None
         except Exception as failure:
             error = explain(failure)
         left = [each.name for each in (config.parent / "workspace" / "staging").iterdir()]

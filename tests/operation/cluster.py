@@ -1,6 +1,7 @@
 """A Dask scheduler on 127.0.0.1 whose workers may not open a folder: python -m ... WORKERS FOLDER."""
 
 import asyncio
+import logging
 import sys
 import tempfile
 from contextlib import AsyncExitStack
@@ -35,4 +36,5 @@ async def main(workers, forbidden):
 
 
 if __name__ == "__main__":
+    logging.disable(logging.INFO)
     asyncio.run(main(int(sys.argv[1]), sys.argv[2]))

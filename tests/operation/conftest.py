@@ -20,6 +20,12 @@ def config(refreshed_once, tmp_path):
 
 
 @pytest.fixture
+def unchecked(monkeypatch):
+    """See `quick_refresh`."""
+    monkeypatch.setattr("gridspares.pipeline.run.Run.require", lambda *_: None)
+
+
+@pytest.fixture
 def webhook():
     with Webhook() as listening:
         yield listening

@@ -1,6 +1,7 @@
 """`gridspares serve` in a process of its own, and what other systems do to it."""
 
 import re
+import ssl
 import subprocess
 import sys
 import uuid
@@ -13,6 +14,8 @@ import psutil
 from tests.operation.watching import PATIENCE_SECONDS, has_ended, until, without_prefect_server
 
 REPLACED = "gridspares.transformer.replaced"
+NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+"""Unused on plain HTTP. Without it, each request would load all the system's certificates."""
 
 
 class Service:
@@ -44,7 +47,9 @@ class Service:
         return until(met, lambda: self.log)
 
     def post(self, path, body):
-        reply = httpx.post(self.url + path, json=body, timeout=PATIENCE_SECONDS, trust_env=False)
+        reply = httpx.post(
+            self.url + path, json=body, timeout=PATIENCE_SECONDS, trust_env=False, verify=NO_TLS
+        )
         return reply.raise_for_status().json() if reply.content else reply.raise_for_status()
 
     def send(self, payload, event=REPLACED, resource="gridspares"):

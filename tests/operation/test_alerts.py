@@ -6,7 +6,7 @@ from tests.operation.watching import add_settings, files_holding, free_port
 from tests.operation.webhook import TOKEN
 from tests.refreshing import refresh
 
-pytestmark = pytest.mark.xdist_group("safety")
+pytestmark = [pytest.mark.xdist_group("safety"), pytest.mark.usefixtures("unchecked")]
 
 
 def fail(config):

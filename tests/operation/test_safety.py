@@ -17,11 +17,11 @@ from gridspares.store.results import open_results
 from gridspares.store.runs import last_run, runs_in
 from gridspares.store.workspace import Workspace
 from tests.locations import ROOT
-from tests.operation.accidents import exit_code, refresh_killed, start
+from tests.operation.accidents import exit_code, quick_refresh, refresh_killed, start
 from tests.operation.watching import PATIENCE_SECONDS, add_settings, fingerprints, published_run, rows, until
 from tests.refreshing import AS_OF, assert_same_tables, refresh, rerun
 
-pytestmark = pytest.mark.xdist_group("safety")
+pytestmark = [pytest.mark.xdist_group("safety"), pytest.mark.usefixtures("unchecked")]
 
 KILLED = 15 if sys.platform == "win32" else -9
 STAGES = ("extract", "clean", "fit", "size", "combine", "publish")
@@ -80,7 +80,7 @@ def test_a_run_waits_for_the_one_before_it_and_builds_on_it(config, caplog):
     caplog.set_level(logging.INFO, "gridspares")
     with ThreadPoolExecutor() as pool:
         with start_run(config, AS_OF, "manual"):
-            other_process = start(refresh, config)
+            other_process = start(quick_refresh, config)
             other_thread = pool.submit(refresh, config)
             until(lambda: "Waiting for another run" in caplog.text)
             other_process.join(2)
@@ -98,7 +98,7 @@ def test_an_open_reader_does_not_block_a_run_and_keeps_seeing_its_own(config):
     latest = "select max(run_id) from runs"
     first = published_run(config)
     with open_results(Workspace(config)) as reader:
-        assert exit_code(start(refresh, config)) == 0
+        assert exit_code(start(quick_refresh, config)) == 0
         assert reader.execute(latest).fetchall() == [(first,)]
         assert reader.execute("select count(*) from assets").fetchall() == [(26,)]
         assert rows(config, latest)[0][0] > first

@@ -111,7 +111,7 @@ def test_an_event_gives_the_new_plan(service):
     shelves = "select region, spares_on_hand from recommendations order by 1"
     assert rows(service.config, shelves) == [("North", 1), ("South", 1)]
     service.send({"old": "N00", "new": "NX", "date": DAY})
-    service.until(lambda: rows(service.config, "from replacements where old_asset_id = 'N00'"))
+    service.until(lambda: service.flow_runs("replacement", "COMPLETED"))
     assert rows(service.config, shelves) == [("North", 0), ("South", 1)]
     assert rows(service.config, "select trigger from runs order by run_id desc limit 1") == [("replacement",)]
     assert rows(service.config, "select retirement_reason from assets where asset_id = 'N00'") == [
@@ -122,7 +122,6 @@ def test_an_event_gives_the_new_plan(service):
 def test_ten_events_at_once_all_appear_and_share_their_reruns(service):
     changes = {"007": "0099", 1234: 5678} | {f"S{n:02}": f"new {n}" for n in range(8)}
     payloads = [{"old": old, "new": new, "date": DAY, "reason": "planned"} for old, new in changes.items()]
-    service.until(lambda: not service.flow_runs("replacement", "RUNNING"))
     runs, done = runs_in(Workspace(service.config).runs), service.flow_runs("replacement", "COMPLETED")
     with ThreadPoolExecutor(10) as senders:
         list(senders.map(service.send, payloads))

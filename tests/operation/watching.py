@@ -20,7 +20,7 @@ def until(condition, explain=lambda: ""):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not (found := condition()):
         assert time.monotonic() < deadline, f"It never happened. {explain()}"
-        time.sleep(0.1)
+        time.sleep(0.4)
     return found
 
 
