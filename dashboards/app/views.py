@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -70,7 +71,7 @@ def _inputs(given: Inputs, pool: str) -> Inputs:
         "interruption_cost_per_mwh": ("Interruption cost (a MWh)", 0, 10**12, 500, None),
         "spares_on_hand": ("Spares on hand", 0, MAX_SPARES, 1, None),
     }
-    changed = {}
+    changed: dict[str, Any] = {}
     for place, (name, (label, low, high, step, decimals)) in zip(st.columns(4), fields.items(), strict=True):
         shown = round(as_typed(getattr(given, name)), decimals)
         bounds = min(low, shown), max(high, shown)

@@ -78,7 +78,7 @@ def cost_by_spares(levels: pd.DataFrame) -> go.Figure:
     order = f"{counted(best['order_now'], 'spare') if best['order_now'] else 'nothing'} ordered now"
     total = money_in_words(best["total_cost_pv"])
     cheapest = best["total_cost_pv"] <= levels["total_cost_pv"].min() * (1 + 1e-9)
-    title = f"Total cost is least, {total}, with {order}"
+    title = f"Least total cost: {total}, with {order}"
     if not cheapest:
         title = f"The risk limit takes {order}, at a total cost of {total}"
     unit, words = c.money_unit(levels["total_cost_pv"].max())

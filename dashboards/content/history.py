@@ -111,7 +111,7 @@ def change_grids(published: Published) -> tuple[Grid, Grid]:
     planned = set(rows.loc[rows["kind"] == "recommendation", "name"])
     return (
         grid("Changes to the plan", "name", [*(name for name in _CHANGED if name in planned), *planned]),
-        grid("What changed behind it", "kind", list(_CAUSES)),
+        grid("Changes to settings, data and fits", "kind", list(_CAUSES)),
     )
 
 

@@ -49,9 +49,7 @@ def answer(published: Published) -> list[b.Block]:
             else f"in {plan['orders'].sum():,} of {counted(len(plan), 'pool')}",
         ),
         saving_figure(plan["annual_saving"].sum()),
-        b.KeyFigure(
-            f"Shortage risk in {years}", after, f"of failures find no spare; {before} if nothing is ordered"
-        ),
+        b.KeyFigure(f"Shortage risk in {years}", after, f"against {before} if nothing is ordered"),
         b.KeyFigure(
             "Spares on hand",
             f"{plan['spares_on_hand'].sum():,}",

@@ -15,8 +15,8 @@ from tests.refreshing import FLEET_ALONE, refresh, write_project
 @pytest.fixture(scope="session")
 def awkward(tmp_path_factory):
     """Every engine, on `awkward_tables`."""
-    settings = "[assumptions]\nsimulation_runs = 200\n"
-    config = write_project(tmp_path_factory.mktemp("awkward"), settings, **awkward_tables())
+    settings, top = "[assumptions]\nsimulation_runs = 200\n", "empty_position_years = 2"
+    config = write_project(tmp_path_factory.mktemp("awkward"), settings, top, **awkward_tables())
     return SimpleNamespace(config=config, results=refresh(config), published=Published(Workspace(config)))
 
 

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+from contextlib import closing
+from http.client import HTTPConnection
 
 import openpyxl
 import pytest
@@ -106,6 +108,17 @@ def test_the_quarantine_shows_its_reasons_and_downloads_with_no_formula(page, ap
     _, row = openpyxl.load_workbook(tmp_path / "rows.xlsx").active.rows
     assert '"=SUM(A1)"' in row[-1].value
     assert [each.data_type for each in row] == ["s", "s", "n", "s", "s"]
+
+
+def test_the_app_answers_only_to_this_machines_own_names(app):
+    def handshake(host):
+        headers = {"Host": host, "Origin": f"http://{host}", "Connection": "Upgrade", "Upgrade": "websocket"}
+        headers |= {"Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}
+        with closing(HTTPConnection(app.removeprefix("http://"))) as connection:
+            connection.request("GET", "/_stcore/stream", headers=headers)
+            return connection.getresponse().status
+
+    assert [handshake(host) for host in ("localhost", "0.0.0.0")] == [101, 403]
 
 
 def test_a_what_if_changes_the_plan_and_saves_nothing(page, app, awkward):

@@ -94,7 +94,7 @@ def test_orders_keep_to_a_budget_and_the_pages_say_where_they_do_not(twice):
 
 def test_a_change_of_plan_is_shown_with_the_setting_behind_it(twice):
     page = history.what_changed(twice[1].published)
-    causes = grid(page, "What changed behind it").set_index("What")
+    causes = grid(page, "Changes to settings, data and fits").set_index("What")
     assert causes.loc["Lead time", ["Pool", "Was", "Now"]].tolist() == ["All", "1.5 years", "3 years"]
     assert causes.loc["Price of a spare", ["Was", "Now"]].tolist() == ["1,590,000", "400,000"]
     was, now = (run.results["recommendations"].set_index("pool")["order_now"] for run in twice)
