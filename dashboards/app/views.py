@@ -56,12 +56,14 @@ def _what_if(published: Published) -> None:
         draw([Text("This pool has no units in service, so there is nothing to plan.")])
         return
     draw([Text("Change a figure and press Enter. The planner sizes the pool again, and nothing is saved.")])
+    # The spinner comes last: above the inputs it would move them, and show them twice, as it comes and goes.
+    controls, answer = st.container(), st.container()
     with st.spinner("Planning…"):
         what_if = _what_if_of(published, published.run["run_id"], key)
-    inputs = _inputs(what_if.given, str(key))
-    with st.spinner("Planning…"):
-        blocks = what_if.blocks(inputs)
-    draw(blocks)
+        with controls:
+            inputs = _inputs(what_if.given, str(key))
+        with answer:
+            draw(what_if.blocks(inputs))
 
 
 def _inputs(given: Inputs, pool: str) -> Inputs:

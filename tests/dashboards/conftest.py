@@ -11,6 +11,8 @@ from tests.dashboards.serving import PATIENCE_MS
 from tests.dashboards.workspaces import BUDGET, LATER_SETTINGS, awkward_tables, plain_tables
 from tests.refreshing import FLEET_ALONE, refresh, write_project
 
+CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-gpu", "--disable-software-rasterizer"]
+
 
 @pytest.fixture(scope="session")
 def awkward(tmp_path_factory):
@@ -46,17 +48,25 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH.")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--disable-background-networking"]
-        )
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
         yield browser
         browser.close()
 
 
 @pytest.fixture
 def page(browser):
+    yield from _watched_page(browser)
+
+
+@pytest.fixture(scope="module")
+def lasting_page(browser):
+    """For tests that share one visit, since loading the app is most of their cost."""
+    yield from _watched_page(browser)
+
+
+def _watched_page(browser):
     """A page that fails its test if a script on it fails, or if it asks another host for anything."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    context = browser.new_context(viewport={"width": 1280, "height": 900}, reduced_motion="reduce")
     context.set_default_timeout(PATIENCE_MS)
     page, addresses, errors = context.new_page(), [], []
     context.on("request", lambda request: addresses.append(request.url))

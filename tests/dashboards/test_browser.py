@@ -25,8 +25,23 @@ def app(awkward):
         yield address
 
 
-def go(page, name):
+@pytest.fixture(scope="module")
+def visit(lasting_page, app):
+    lasting_page.goto(app)
+    return lasting_page
+
+
+def settle(page):
+    """While Streamlit redraws, the old controls are still there."""
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
+    expect(page.locator("[data-stale=true]")).to_have_count(0)
+
+
+def go(page, name, mark):
+    """`mark` is text that the page before does not have."""
     page.get_by_role("link", name=name, exact=True).click()
+    expect(page.get_by_text(mark).first).to_be_visible()
+    settle(page)
 
 
 def heading(page, name):
@@ -39,6 +54,7 @@ def choose(page, label, option):
 
 
 def enter(page, label, value):
+    settle(page)
     page.get_by_label(label, exact=True).fill(str(value))
     page.get_by_label(label, exact=True).press("Enter")
 
@@ -52,9 +68,10 @@ def drawn(page, charts):
     expect(page.get_by_test_id("stException")).to_have_count(0)
 
 
-def test_every_page_draws_and_shows_awkward_names_as_text(page, app, awkward):
+def test_every_page_draws_and_shows_awkward_names_as_text(visit, awkward):
+    page = visit
     plan = awkward.results["recommendations"].set_index("pool")
-    page.goto(app)
+    go(page, "Overview", "The plan, pool by pool")
     expect(
         heading(page, re.compile(f"^Order {plan['order_now'].sum()} spares and 1 replacement now"))
     ).to_be_visible()
@@ -67,25 +84,24 @@ def test_every_page_draws_and_shows_awkward_names_as_text(page, app, awkward):
     expect(page.locator(".hovertext")).to_contain_text(re.compile(f"{re.escape(NORTH)}|{re.escape(SOUTH)}"))
     expect(page.get_by_text("Deploy")).to_have_count(0)
 
-    go(page, "Pool")
+    go(page, "Pool", "The published methods beside the planner")
     choose(page, "Pool", STORE)
     expect(heading(page, STORE)).to_be_visible()
     expect(page.get_by_text("the pool has no units in service")).to_be_visible()
-    go(page, "What if")
-    expect(page.get_by_text("there is nothing to plan")).to_be_visible()
-    go(page, "Pool")
+    go(page, "What if", "there is nothing to plan")
+    go(page, "Pool", "could serve elsewhere")
     expect(heading(page, STORE)).to_be_visible()
     choose(page, "Pool", NORTH)
     expect(page.get_by_text(plan.loc[NORTH, "reason"])).to_be_visible()
     expect(cell(page, "The units most likely to fail", RICH)).to_be_visible()
     drawn(page, 5)
 
-    go(page, "Fits")
+    go(page, "Fits", "Survival of")
     choose(page, "Survival of", NORTH)
     expect(page.locator(".gtitle").first).to_contain_text(f"{NORTH}: ")
     drawn(page, 3)
 
-    go(page, "Options")
+    go(page, "Options", "Other ways to spend")
     for tab, table, text, charts in (
         ("A smaller budget", "Spares in order of value", NORTH, 1),
         ("Sharing", "Who gains by sharing", SOUTH, 1),
@@ -98,8 +114,9 @@ def test_every_page_draws_and_shows_awkward_names_as_text(page, app, awkward):
         drawn(page, charts)
 
 
-def test_the_quarantine_shows_its_reasons_and_downloads_with_no_formula(page, app, tmp_path):
-    page.goto(f"{app}/data-quality")
+def test_the_quarantine_shows_its_reasons_and_downloads_with_no_formula(visit, tmp_path):
+    page = visit
+    go(page, "Data quality", "Checks by stage")
     expect(cell(page, "Quarantined rows", "rating should be above 0, not -5")).to_be_visible()
     expect(heading(page, "Inputs that were assumed")).to_be_visible()
     with page.expect_download() as download:
@@ -121,12 +138,14 @@ def test_the_app_answers_only_to_this_machines_own_names(app):
     assert [handshake(host) for host in ("localhost", "0.0.0.0")] == [101, 403]
 
 
-def test_a_what_if_changes_the_plan_and_saves_nothing(page, app, awkward):
+def test_a_what_if_changes_the_plan_and_saves_nothing(visit, awkward):
+    page = visit
+
     def files():
         return {path: path.stat().st_mtime_ns for path in awkward.config.parent.rglob("*")}
 
     before, plan = files(), awkward.results["recommendations"].set_index("pool").loc[NORTH]
-    page.goto(f"{app}/what-if")
+    go(page, "What if", "nothing is saved")
     choose(page, "Pool", NORTH)
     expect(page.get_by_text(plan["reason"])).to_be_visible()
     enter(page, "Lead time (years)", 8)
