@@ -108,7 +108,7 @@ def build_parser() -> ArgumentParser:
     each.add_argument("--as-of", metavar="DATE", required=True)
     each.add_argument("--until", metavar="DATE", help="default: the day of the last record")
 
-    each = command("dashboard", "open the results in a browser", prints=False)
+    each = command("dashboard", "serve the results to a browser", prints=False)
     each.add_argument("--port", type=int, default=8501, help="default: %(default)s")
     each.add_argument("--host", default="127.0.0.1", help="default: %(default)s; the app has no login")
 

@@ -8,6 +8,7 @@ from gridspares.engines.markov.supply import ChainAssumptions, Supply
 from gridspares.engines.mobile.benefit import MobileUnit
 from gridspares.engines.mobile.chains import System
 from gridspares.engines.mobile.solve import Stations, appraise
+from gridspares.engines.mobile.tables import SUMMARY
 from gridspares.engines.outage import load_between, station_of_units
 from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables, stack
@@ -53,13 +54,22 @@ def size_pool(pool: Pool, settings: MobileAssumptions) -> Tables:
         tables = appraise(_system(pool, settings), settings.chain, mobile, kinds, MAX_RUN_STATES)
     except ChainTooLargeError as error:
         return warning_rows("mobile", {"chain_too_large": str(error)})
+    warnings = {}
     if larger := int((sizes > 2).sum()):
-        message = (
+        warnings["large_stations_left_out"] = (
             f"No benefit is counted at stations with three or more units ({larger} of {len(sizes)}), "
             "though their units draw on the spares."
         )
-        return stack([tables, warning_rows("mobile", {"large_stations_left_out": message})])
-    return tables
+    summary = tables[SUMMARY.name].iloc[0]
+    if summary["justified"]:
+        warnings["no_other_supply_assumed"] = (
+            "The mobile unit is justified if customers would otherwise go without for the whole outage, and "
+            f"the pool holds no more spares than its present {summary['spares']}. Against emergency supply "
+            f"at {settings.emergency_cost_per_mwh:,.0f} a MWh, which the planner assumes, it saves "
+            f"{summary['served_mwh'] * settings.emergency_cost_per_mwh:,.0f} a year and costs "
+            f"{summary['annual_cost']:,.0f}."
+        )
+    return stack([tables, warning_rows("mobile", warnings)])
 
 
 def _system(pool: Pool, settings: MobileAssumptions) -> System:

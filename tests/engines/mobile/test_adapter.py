@@ -48,7 +48,7 @@ def test_stations_of_one_and_two_units_add_and_larger_ones_only_draw_on_spares()
     row = tables["mobile_summary"].iloc[0]
     assert (row["units"], row["stations"]) == (12, 3)
     assert row["annual_benefit"] == pytest.approx(benefit_per_station(12, 1) + 2 * benefit_per_station(12, 2))
-    assert warning_codes(tables) == {"large_stations_left_out"}
+    assert warning_codes(tables) == {"large_stations_left_out", "no_other_supply_assumed"}
 
 
 def test_the_mobile_unit_carries_what_transfer_cannot_up_to_its_rating():
@@ -90,3 +90,12 @@ def test_a_pool_that_cannot_be_sized_gets_a_warning_alone():
     for pool, code in ((invented_pool([]), "no_units"), (too_large, "chain_too_large")):
         tables = ENGINE.size_pool(pool, settings_for(ENGINE))
         assert (list(tables), warning_codes(tables)) == (["warnings"], {code})
+
+
+def test_a_justified_unit_comes_with_its_benefit_against_emergency_supply():
+    pool = invented_pool([1] * 20, on_hand=0)
+    tables = ENGINE.size_pool(pool, settings_for(ENGINE, emergency_cost_per_mwh=500))
+    message = tables["warnings"].set_index("code").loc["no_other_supply_assumed", "message"]
+    assert f"saves {tables['mobile_summary']['annual_benefit'].item() / 10:,.0f} a year" in message
+    dear = ENGINE.size_pool(pool, settings_for(ENGINE, mobile_cost=1e12))
+    assert "no_other_supply_assumed" not in set(dear["warnings"]["code"])
