@@ -6,7 +6,7 @@ import os
 import socket
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from functools import partial
@@ -16,10 +16,11 @@ from typing import Any
 from uuid import UUID
 
 import httpx
+import psutil
 from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.runner import Runner
-from prefect.settings import get_current_settings
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings, temporary_settings
 from prefect.states import Crashed, Scheduled
 
 from gridspares.errors import GridsparesError
@@ -37,7 +38,9 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 1
 WATCH_SECONDS = 3
 PATIENCE_SECONDS = 60
-"""How long a server may be silent, as when it restarts, before `serve` gives up."""
+"""How long the user's server may be silent, as when it restarts. Nothing restarts our own."""
+STOP_SECONDS = 40
+"""Prefect gives an interrupted run 30 seconds to end."""
 MOST_ATTEMPTS = 3
 """A run that takes `serve` down with it, by using all the memory, must not be started for ever."""
 
@@ -64,7 +67,7 @@ def serve_until(stopped: Callable[[], bool], config: Path, settings: Serve, work
                 watch.recover()
                 with _running(runner, watch) as running:
                     _announce(settings, workspace, address, shared)
-                    watch.keep(running, stopped)
+                    watch.keep(running, stopped, PATIENCE_SECONDS if shared else 2 * WATCH_SECONDS)
         except httpx.HTTPError as error:
             fault = type(error).__name__
             if isinstance(error, httpx.HTTPStatusError):
@@ -92,17 +95,18 @@ class _Watch:
             else:
                 backlog.set_state([run.id], Crashed(message=f"It was cut short {run.run_count} times."))
 
-    def keep(self, running: Future[Any], stopped: Callable[[], bool]) -> None:
+    def keep(self, running: Future[Any], stopped: Callable[[], bool], patience: float) -> None:
         answered = looked = time.monotonic()
         while not stopped():
             if running.done():
                 raise httpx.TransportError("The runner gave up.") from running.exception()
             if time.monotonic() - looked > WATCH_SECONDS:
                 try:
-                    self._report_crashes(stopped)
+                    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):  # its retries take a minute
+                        self._report_crashes(stopped)
                     answered = time.monotonic()
                 except httpx.HTTPError:
-                    if time.monotonic() - answered > PATIENCE_SECONDS:
+                    if time.monotonic() - answered > patience:
                         raise
                 looked = time.monotonic()
             time.sleep(0.1)
@@ -139,14 +143,25 @@ def _running(runner: Runner, watch: _Watch) -> Iterator[Future[Any]]:
     try:
         yield running
     finally:
-        interrupted: set[UUID] = set()
-        with suppress(httpx.HTTPError):  # with no server, the next start finds them still under way
+        interrupted: set[UUID] | None = None
+        # With no server, the next start finds them still under way.
+        with suppress(httpx.HTTPError), temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 2}):
             interrupted = watch.unfinished()
         if not running.done():
             runner.execute_in_background(runner.astop)
-            running.exception()
-        with suppress(httpx.HTTPError):
-            watch.put_back(interrupted | watch.unfinished())
+            # With no server to report to, the runner would keep trying for many minutes.
+            wait([running], timeout=1 if interrupted is None else STOP_SECONDS)
+        _kill_runs()
+        if interrupted is not None:
+            with suppress(httpx.HTTPError):
+                watch.put_back(interrupted | watch.unfinished())
+
+
+def _kill_runs() -> None:
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if "prefect.engine" in child.cmdline():
+                child.kill()
 
 
 @contextmanager
