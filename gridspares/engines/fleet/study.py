@@ -93,6 +93,8 @@ class FleetStudy(Model):
     """The highest shortage probability allowed in a year that an order can reach."""
     max_spares: Spares | None = None
     """The most spares that the best plan may own."""
+    budget_per_year: NonNegative | None = None
+    """The most that the best plan may spend on extra spares in one year."""
     orders: tuple[Order, ...] | None = None
     """The plan to price. Without this key the best one is found."""
     sensitivity: bool = False

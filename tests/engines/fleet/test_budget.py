@@ -9,7 +9,7 @@ from gridspares.engines.fleet import ENGINE
 from gridspares.engines.fleet.planner import Planner
 from gridspares.engines.fleet.schedule import NEVER, schedule
 from gridspares.engines.fleet.settings import process_of
-from tests.engines.fleet.studies import codes
+from tests.engines.fleet.studies import as_orders, codes, reference, solved, summary
 from tests.pools import assert_as_declared, invented_pool, settings_for
 
 PRICES = (700_000, 1_100_000, 1_600_000)
@@ -148,3 +148,29 @@ def test_a_budget_is_spent_to_the_last_unit_of_money_and_no_further():
     value, prices = np.ones((4, 1)), np.full(4, 1e6 / 3)
     assert (schedule(value, prices, 1e6) == 0).sum() == 3
     assert (schedule(value, prices, 1e6 - 1) == 0).sum() == 2
+
+
+@pytest.mark.parametrize("risk_limit", [None, 0.1])
+def test_a_study_finds_the_cheapest_plan_within_its_budget(risk_limit):
+    keys = reference(orders=None, years=YEARS, risk_limit=risk_limit)
+    assert solved(keys)["fleet_orders"]["quantity"].max() > 1
+    tables = solved(keys, budget_per_year=1.5 * keys["spare_cost"])
+    costs = [
+        summary(keys, orders=as_orders((*first, 0)))["total_cost_pv"] for first in product((0, 1), repeat=4)
+    ]
+    assert set(tables["fleet_orders"]["quantity"]) == {1}
+    assert tables["fleet_summary"]["total_cost_pv"].item() == pytest.approx(min(costs))
+    assert "budget_limits_orders" in codes(tables)
+
+
+def test_a_study_whose_budget_buys_no_spare_orders_nothing_and_says_that_it_misses_the_risk_limit():
+    tables = solved(reference(orders=None, years=YEARS, risk_limit=0.05, budget_per_year=0))
+    assert tables["fleet_orders"].empty
+    assert {"budget_limits_orders", "risk_limit_not_met"} <= codes(tables)
+
+
+@pytest.mark.parametrize(("budget", "warned"), [(2_400_000, set()), (2_399_999, {"orders_over_budget"})])
+def test_given_orders_are_priced_as_they_stand_whatever_the_budget(budget, warned):
+    tables = solved(reference(budget_per_year=budget))
+    assert list(tables["fleet_orders"]["quantity"]) == [2, 1]
+    assert codes(tables) == warned
