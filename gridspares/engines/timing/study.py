@@ -48,7 +48,7 @@ class TimingStudy(Model):
     """The cost of emergency supply."""
     load_factor: Share
     """Mean load over peak load."""
-    load_growth: Growth
+    load_growth: Growth = 0
     """The yearly growth of every peak."""
     lead_time_years: Positive
     """How long an outage lasts with no spare."""

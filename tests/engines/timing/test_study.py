@@ -138,7 +138,7 @@ def test_a_plan_that_buys_nothing_has_no_ratio():
     assert summary["benefit_cost_ratio"].isna().to_dict() == {"economic": True, "reliability": False}
 
 
-@pytest.mark.parametrize("key", sorted(set(study_keys("timing")) - {"max_spares"}))
+@pytest.mark.parametrize("key", sorted(set(study_keys("timing")) - {"max_spares", "load_growth"}))
 def test_a_missing_key_is_named(key):
     with pytest.raises(GridsparesError, match=f'"{key}" is missing'):
         solve_study("timing", **{key: None})
@@ -160,3 +160,9 @@ def test_a_missing_key_is_named(key):
 def test_a_bad_value_is_refused_by_name(change):
     with pytest.raises(GridsparesError, match=next(iter(change))):
         solve_study("timing", **change)
+
+
+def test_load_does_not_grow_in_a_study_that_gives_no_growth():
+    risk = solve_study("timing", **ONE_UNIT, load_growth=None)["timing_risk"]
+    damage = risk.loc[risk["spares"] == 0, "damage_cost"]
+    np.testing.assert_allclose(damage, -math.expm1(-0.1) * 10 * 0.6 * 8760 * 55)
