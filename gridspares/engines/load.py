@@ -46,7 +46,8 @@ def unserved_power(curve: ArrayLike, capacity: ArrayLike) -> FloatArray:
     last_above = np.maximum(np.count_nonzero(loads > capacity, axis=-1, keepdims=True) - 1, 0)
     shape = (*last_above.shape[:-1], steps + 1)
     load, drop, area = (
-        np.take_along_axis(np.broadcast_to(each, shape), last_above, axis=-1) for each in (loads, drops, areas)
+        np.take_along_axis(np.broadcast_to(each, shape), last_above, axis=-1)
+        for each in (loads, drops, areas)
     )
     excess = np.maximum(load - capacity, 0.0)
     triangle = np.divide(excess * excess, 2 * drop, out=np.zeros_like(excess), where=drop > 0)

@@ -13,6 +13,7 @@ from gridspares.engines.fleet.process import Process
 from gridspares.engines.fleet.search import Choices, best_plan, meets_risk_limit, needed_for_risk_limit
 from gridspares.engines.fleet.simulator import Simulation, as_planned, disagreements, is_uncertain, simulate
 from gridspares.engines.fleet.wording import counted, percent, rounded
+from gridspares.engines.sampling import summarise
 from gridspares.tables.declaration import Tables
 from gridspares.units import FloatArray, IntArray
 
@@ -93,7 +94,7 @@ class Assessment:
             "fleet_orders": tables.ORDERS.frame(order_columns(ordered, self.first_year, process.spare_cost)),
             "fleet_years": self._by_year(simulation),
             "fleet_summary": tables.SUMMARY.frame([{**self.totals, "risk_limit_met": self.risk_limit_met}]),
-            "simulation_summary": self._simulated(simulation) if simulation else tables.SIMULATION.frame(),
+            "simulation_summary": summarise(simulation.measures if simulation else {}, self.totals),
         }, warnings
 
     def _by_year(self, simulation: Simulation | None) -> pd.DataFrame:
@@ -113,20 +114,6 @@ class Assessment:
         for name in ("shortage_probability", "unserved_mwh", "interruption_cost"):
             columns |= {name: getattr(plan, name), f"{name}_without_plan": getattr(self.without, name)}
         return tables.YEARS.frame(columns)
-
-    def _simulated(self, simulation: Simulation) -> pd.DataFrame:
-        names = ("percentile_5", "percentile_50", "percentile_95")
-        return tables.SIMULATION.frame(
-            {
-                "measure": measure,
-                "mean": simulation.mean(measure),
-                "standard_error": simulation.standard_error(measure),
-                **dict(zip(names, np.sort(np.percentile(values, (5, 50, 95))), strict=True)),
-                "planner": self.totals[measure],
-                "runs": len(values),
-            }
-            for measure, values in simulation.measures.items()
-        )
 
     def _warnings(self) -> dict[str, str]:
         process, warnings = self.process, {}

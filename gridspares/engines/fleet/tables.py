@@ -1,5 +1,6 @@
 """The fleet planner's result tables."""
 
+from gridspares.engines.sampling import SIMULATION_SUMMARY
 from gridspares.tables.declaration import Column, Invariant, Table, count, never_rises, probability, quantity
 
 SENSITIVE_TO = ("lead_time", "interruption_cost", "failure_rate")
@@ -114,29 +115,6 @@ SUMMARY = Table(
     (_COSTS_ADD_UP,),
 )
 
-SIMULATION = Table(
-    "simulation_summary",
-    "The plan of `fleet_orders` in simulation: one row a measure, in its `fleet_summary` unit.",
-    (
-        Column("measure", "text", "The column of `fleet_summary` that was simulated."),
-        quantity("mean", "The mean over all histories.", ""),
-        quantity(
-            "standard_error", "The sampling error of that mean; null for one history.", "", nullable=True
-        ),
-        quantity("percentile_5", "One history in twenty is lower.", ""),
-        quantity("percentile_50", "The median history.", ""),
-        quantity("percentile_95", "One history in twenty is higher.", ""),
-        quantity("planner", "The planner's figure, which takes lead time and life law as known.", ""),
-        count("runs", "The number of histories."),
-    ),
-    (
-        Invariant(
-            "the percentiles are in order",
-            lambda rows: rows["percentile_50"].between(rows["percentile_5"], rows["percentile_95"]),
-        ),
-    ),
-)
-
 LEVELS = Table(
     "fleet_levels",
     "Total cost against the number ordered now, each followed by its best later orders.",
@@ -247,7 +225,7 @@ TABLES = (
     ORDERS,
     YEARS,
     SUMMARY,
-    SIMULATION,
+    SIMULATION_SUMMARY,
     LEVELS,
     SENSITIVITY,
     UNITS,

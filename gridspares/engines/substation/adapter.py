@@ -171,10 +171,12 @@ def _details(plans: list[Planned], settings: SubstationSettings) -> tuple[list[T
                 "to keep the run short. Use a substation study for more."
             )
             notes.append(("fewer_simulation_runs", message))
+        # A run's simulation_summary has no station_id, and is left to the fleet planner.
+        simulated = planned.simulation(row, runs, settings.seed)
         results.append(
             {
                 tables.SWEEP.name: planned.sweep(row, settings.sweep_costs_per_mwh),
-                tables.SIMULATION.name: planned.simulation(row, runs, settings.seed),
+                tables.SIMULATION.name: simulated[tables.SIMULATION.name],
             }
         )
     if len(costliest) < len(candidates):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridspares.engines.caveats import Note
+from gridspares.engines.sampling import SIMULATION_SUMMARY, summarise
 from gridspares.engines.substation import tables
 from gridspares.engines.substation.costs import Stations, purchases
 from gridspares.engines.substation.dynamic_programme import (
@@ -19,6 +20,7 @@ from gridspares.engines.substation.hooke_jeeves import hooke_jeeves_plan, most_t
 from gridspares.engines.substation.shelf import SHELF_RULES
 from gridspares.engines.substation.simulation import simulate
 from gridspares.engines.substation.study import Search
+from gridspares.tables.declaration import Tables
 from gridspares.units import IntArray
 
 SWEEP_FACTORS = (0.0001, 0.001, 0.01, 0.1, 0.5, 1, 2, 10)
@@ -127,24 +129,28 @@ class Planned:
             }
         )
 
-    def simulation(self, row: int, runs: int, seed: int) -> pd.DataFrame:
+    def simulation(self, row: int, runs: int, seed: int) -> Tables:
         """One station's plan under each shelf rule."""
         if not runs:
-            return tables.SIMULATION.frame()
+            return {table.name: table.frame() for table in (tables.SIMULATION, SIMULATION_SUMMARY)}
         station = self.stations.select(slice(row, row + 1))
         simulated = simulate(station, self.bought[row], runs, seed)
-        costs = simulated.curtailment_cost
-        return tables.SIMULATION.frame(
+        formula = station.curtailment(self.bought[[row]])[0]
+        by_rule = zip(SHELF_RULES, simulated.curtailment_cost, strict=True)
+        measures = {f"curtailment_cost_{rule}": costs for rule, costs in by_rule}
+        summary = summarise(measures, dict.fromkeys(measures, formula))
+        rows = tables.SIMULATION.frame(
             {
                 "station_id": self.ids[row],
                 "shelf_rule": SHELF_RULES,
-                "curtailment_cost": costs.mean(axis=1),
-                "standard_error": costs.std(axis=1, ddof=1) / np.sqrt(runs) if runs > 1 else np.nan,
-                "formula_curtailment_cost": station.curtailment(self.bought[[row]])[0],
+                "curtailment_cost": summary["mean"].to_numpy(),
+                "standard_error": summary["standard_error"].to_numpy(),
+                "formula_curtailment_cost": formula,
                 "extra_purchase_cost": simulated.extra_purchase_cost.mean(axis=1),
                 "runs": runs,
             }
         )
+        return {tables.SIMULATION.name: rows, SIMULATION_SUMMARY.name: summary}
 
     def _listed(self, quantities: IntArray) -> str | None:
         named = zip(quantities, self.stations.network.names, strict=True)

@@ -47,7 +47,7 @@ def solve(study: SubstationStudy) -> Tables:
     }
     notes = planned.notes("The station")
     if study.simulation_runs:
-        results[tables.SIMULATION.name] = planned.simulation(0, study.simulation_runs, study.seed)
+        results |= planned.simulation(0, study.simulation_runs, study.seed)
     else:
         message = (
             "Curtailment costs assume that a stocked spare is always there, and a real shelf can cost many "

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from gridspares.engines.sampling import SIMULATION_SUMMARY
 from gridspares.engines.substation.shelf import SHELF_RULES
 from gridspares.tables.declaration import SCOPE_NAMES, Column, Invariant, Table, count, quantity
 
@@ -98,4 +99,4 @@ TOTALS = Table(
     (_YEAR, _COMPONENT, _QUANTITY, _PURCHASE_COST, count("stations", "Stations that buy."), _PRICE_ASSUMED),
 )
 
-TABLES = (ORDERS, COSTS, SWEEP, SIMULATION, TOTALS)
+TABLES = (ORDERS, COSTS, SWEEP, SIMULATION, SIMULATION_SUMMARY, TOTALS)

@@ -109,3 +109,14 @@ def test_one_run_of_a_station_that_never_fails_costs_nothing_and_has_no_error():
     assert_as_declared(ENGINE, tables)
     assert list(tables["substation_simulation"]["curtailment_cost"]) == [0, 0, 0]
     assert tables["substation_simulation"]["standard_error"].isna().all()
+
+
+def test_a_study_sums_up_each_shelf_rule_in_simulation_summary():
+    keys = published("ring_bus", simulation_runs=200, seed=2)
+    tables = solved(keys)
+    assert_as_declared(ENGINE, tables)
+    summary, by_rule = tables["simulation_summary"], tables["substation_simulation"]
+    assert list(summary["measure"]) == [f"curtailment_cost_{rule}" for rule in by_rule["shelf_rule"]]
+    assert list(summary["mean"]) == list(by_rule["curtailment_cost"])
+    assert summary["planner"].tolist() == pytest.approx([968_000] * 3, rel=0.01)
+    assert abs(summary["mean"][0] - 968_000) < 4 * summary["standard_error"][0]
