@@ -19,7 +19,7 @@ from gridspares.units import FloatArray, IntArray
 
 SHOWN_PAST_THE_BEST = 4
 MOST_LEVELS = 60
-MOST_REPEATS = 0.15
+MOST_REPEATS = 0.1
 
 
 @dataclass(frozen=True)
@@ -144,8 +144,8 @@ class Assessment:
             repeat := process.ageings[0].failure_probability(0.0, process.terms.lead_time_years)
         ) > MOST_REPEATS:
             warnings["rapid_failures"] = (
-                f"A new unit fails within a lead time with a chance of {percent(float(repeat))}, beyond the "
-                "range the planner was checked on. Check the failure figures, and compare the simulator."
+                f"A new unit fails within a lead time with a chance of {percent(float(repeat))}. There the "
+                "planner can be off by over 5%. Check the failure figures, and compare the simulator."
             )
         if large := int((np.bincount(process.units.station) > LARGEST_EXACT_STATION).sum()):
             warnings["large_station"] = (
