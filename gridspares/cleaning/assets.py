@@ -45,7 +45,7 @@ def place_units(bench: Bench) -> None:
 
 def wind_back(bench: Bench) -> None:
     """Leave the register as it stood on the as-of date, with a date for every installed unit."""
-    bench.db.execute("create table registered as select asset_id, region, pool from assets")
+    bench.db.execute("create table registered as select asset_id from assets")
     bench.ignore("assets", "in_service_date > as_of() and status <> 'on_order'", "after_as_of")
     bench.db.execute("""
         update assets set status = if(status = 'retired', 'in_service', status), retired_date = null

@@ -56,6 +56,8 @@ def clean_fleet(
             nothing = table.schema.append(pa.field("position", pa.int64())).empty_table()
             bench.load(name, inputs.get(name, nothing))
         place_units(bench)
+        # Before a replacement can take a pool's last spare, and with it a name that the settings use.
+        registered_pools = bench.db.execute("select distinct region, pool from assets").fetchall()
         states = apply_replacements(bench, replacements, as_of)
         wind_back(bench)
         clean_outages(bench)
@@ -76,7 +78,7 @@ def clean_fleet(
             loads,
             peaks,
             has_outage_log="outages" in inputs,
-            registered_pools=bench.db.execute("select distinct region, pool from registered").fetchall(),
+            registered_pools=registered_pools,
             kept={name: bench.count(f"{name} where position is not null") for name in INPUTS},
             set_aside=to_pandas(fetch(bench.db, "from set_aside")),
         )

@@ -63,6 +63,11 @@ def find_empty_positions(bench: Bench, within_years: float) -> None:
         from (
             select asset_id as unit, min(started_at) as since from outages as open
             where ended_at is null and kind = 'forced' and severity = 'major'
+                -- One from before the unit entered service was another unit's, or ended with its repair.
+                and not exists (
+                    from assets as unit where unit.asset_id = open.asset_id
+                        and not list_contains(assumed, 'in_service_date')
+                        and open.started_at < in_service_date - interval {PAPERWORK_DAYS} day)
                 -- A unit that tripped again long after had come back, whatever its record says.
                 and not exists (
                     from outages where asset_id = open.asset_id and kind = 'forced' and ended_at is not null

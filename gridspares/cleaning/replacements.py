@@ -39,6 +39,9 @@ def _apply(bench: Bench, record: Replacement, recorded: list[str]) -> str:
     if has_left and (other := _successor(bench, old, record, recorded)):
         _warn(bench, record, f'the register shows "{other}" in that position instead, and was followed')
         return "in_register"
+    if not has_left and new is None and _is_renewed(old, record, recorded):
+        _warn(bench, record, "the register shows a new unit under the old id instead, and was followed")
+        return "in_register"
     if not has_left:
         bench.db.execute(
             """update assets set status = 'retired', retired_date = greatest(?, in_service_date),
@@ -49,6 +52,12 @@ def _apply(bench: Bench, record: Replacement, recorded: list[str]) -> str:
     if not has_entered:
         _install(bench, record, old, new)
     return "applied"
+
+
+def _is_renewed(old: dict[str, Any], record: Replacement, recorded: list[str]) -> bool:
+    """Where ids name positions, the register catches up by changing the date. That is no failure at age 0."""
+    since = old["in_service_date"]
+    return since is not None and since >= record.date and record.old_asset_id not in recorded
 
 
 def _install(bench: Bench, record: Replacement, old: dict[str, Any], spare: dict[str, Any] | None) -> None:

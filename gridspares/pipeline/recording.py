@@ -1,6 +1,6 @@
 """Judging and storing a replacement, or its withdrawal."""
 
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
 
@@ -9,6 +9,9 @@ from gridspares.store.replacements import Replacement, editing, save
 from gridspares.store.runs import require_last_run
 from gridspares.store.workspace import Workspace
 from gridspares.validation import nearest, validate
+
+FURTHEST_AHEAD = timedelta(days=366)
+"""The rerun moves to the replacement's date, so a mistyped year would age the pool by as much."""
 
 _STATUS = {
     "spare": "a spare",
@@ -30,7 +33,10 @@ def record_replacement(workspace: Workspace, old: str, new: str, day: date, reas
         for each in active:
             if each.model_dump(include=set(asked)) == asked:
                 return each
-        assets = require_last_run(workspace)["assets"].set_index("asset_id")
+        last = require_last_run(workspace)
+        if day - max(date.today(), last.as_of) > FURTHEST_AHEAD:
+            raise GridsparesError(f"--date: {day} is over a year ahead. Give the day the new unit went in.")
+        assets = last["assets"].set_index("asset_id")
         _judge(record, assets, [each for each in active if not each.in_register])
         save(workspace, record)
     return record
@@ -84,7 +90,8 @@ def _judge(record: Replacement, assets: pd.DataFrame, earlier: list[Replacement]
         unit = assets.loc[old]
         if unit["status"] != "in_service":
             raise GridsparesError(
-                f'"{old}" is {_STATUS[unit["status"]]}. Only a unit in service is replaced.'
+                f'"{old}" is {_STATUS[unit["status"]]}. Only a unit in service is replaced. '
+                f'If "{new}" has entered service all the same, show that in the register and run again.'
             )
         since = None if "in_service_date" in str(unit["assumed"]) else unit["in_service_date"].date()
     if since is not None and record.date < since:

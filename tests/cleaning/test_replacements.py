@@ -76,3 +76,21 @@ def test_a_replacement_of_a_replacement_leaves_the_last_unit():
 )
 def test_a_record_that_does_not_apply_changes_nothing(which, state):
     assert outcome(OLD + SPARE, which)[:2] == ({"old"}, [state])
+
+
+def test_a_pool_whose_last_spare_was_taken_is_still_one_that_settings_may_name():
+    register = "asset_id,in_service_date,region,pool,status\nold,1970-01-01,North,N,\nnew,,Depot,D,spare"
+    fleet = cleaned(register, replacements=[record()])
+    assert set(fleet.registered_pools) == {("North", "N"), ("Depot", "D")}
+
+
+def test_an_outage_left_open_in_a_spares_earlier_life_does_not_empty_its_new_position():
+    log = "asset_id,started_at\nnew,2024-03-01\nold,2026-02-01"
+    fleet = cleaned(HEAD + OLD + SPARE, replacements=[record()], outages=log)
+    assert units(fleet)["empty_since"].isna().all()
+
+
+def test_a_register_that_gives_the_new_unit_the_old_id_is_followed():
+    serving, states, fleet = outcome("old,2026-05-03,S1,in_service,,15\n", record())
+    assert (serving, states) == ({"old"}, ["in_register"])
+    assert "replacement_differs" in codes(fleet)

@@ -36,6 +36,12 @@ def test_the_command_needs_no_source_and_prints_the_plan_before_and_after(config
     ]
 
 
+def test_a_mistyped_year_is_refused_before_it_ages_the_pool(config):
+    with pytest.raises(GridsparesError, match="over a year ahead"):
+        record(config, day=date(2620, 6, 1))
+    assert not read_replacements(Workspace(config))
+
+
 def test_a_rerun_holds_the_fits_carries_other_pools_over_and_can_be_withdrawn(config):
     before = latest(config)
     record(config)
