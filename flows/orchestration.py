@@ -1,4 +1,7 @@
-"""The Prefect server that a command's flow reports to: the user's own, or one for that command alone."""
+"""The Prefect server that a command's flow reports to: the user's own, or one for that command alone.
+
+Prefect is imported inside the functions, so that a temporary server is already starting by then.
+"""
 
 import logging
 import os
@@ -7,16 +10,10 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from importlib.metadata import version
+from pathlib import Path
 from typing import IO
 from urllib.request import getproxies
-
-import httpx
-import prefect
-from prefect.client.orchestration import get_client
-from prefect.events.worker import EventsWorker
-from prefect.logging.configuration import ensure_logging_setup
-from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
 from gridspares.errors import GridsparesError
 from gridspares.sources.passwords import without_passwords
@@ -32,6 +29,9 @@ class Server:
 
     def wait(self) -> None:
         """Call this after other start-up work, which then overlaps the server's."""
+        import httpx
+        from prefect.client.orchestration import get_client
+
         if self._own_log is None:
             with get_client(sync_client=True) as client:
                 fault = client.api_healthcheck()
@@ -56,8 +56,18 @@ class Server:
 def prefect_server(own: Callable[[], AbstractContextManager[Server]] | None = None) -> Iterator[Server]:
     """`own` starts a server if the user has none. By default that one is temporary."""
     with ExitStack() as stack:
-        url = get_current_settings().api.url
-        server = Server(url) if url else stack.enter_context((own or _temporary_server)())
+        early = None if own or os.environ.get("PREFECT_API_URL") else stack.enter_context(_temporary_server())
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+        if url := get_current_settings().api.url:
+            stack.close()  # the user's is named in a Prefect profile, so the early one is not needed
+            server = Server(url)
+        else:
+            server = early or stack.enter_context((own or _temporary_server)())
+            stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}))
+            stack.enter_context(_no_proxy_for_loopback())
         stack.enter_context(_quiet_console())
         try:
             yield server
@@ -75,7 +85,8 @@ def _temporary_server() -> Iterator[Server]:
 
 @contextmanager
 def child_server(module: str, errors: IO[bytes], *arguments: str) -> Iterator[Server]:
-    template = get_current_settings().home / f"gridspares-empty-{prefect.__version__}.db"
+    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
+    template = home / f"gridspares-empty-{version('prefect')}.db"
     command = [sys.executable, "-P", "-m", f"gridspares.flows.{module}", str(template), *arguments]
     with (
         # In a session of its own, so that Ctrl+C reaches us first and the flow can still report its end.
@@ -85,8 +96,7 @@ def child_server(module: str, errors: IO[bytes], *arguments: str) -> Iterator[Se
     ):
         assert process.stdout is not None
         url = f"http://127.0.0.1:{process.stdout.readline().decode().strip() or 0}/api"
-        with temporary_settings({PREFECT_API_URL: url}), _no_proxy_for_loopback():
-            yield Server(url, errors)
+        yield Server(url, errors)
 
 
 @contextmanager
@@ -105,6 +115,9 @@ def _no_proxy_for_loopback() -> Iterator[None]:
 @contextmanager
 def _quiet_console() -> Iterator[None]:
     """The command reports progress and errors in its own words. Prefect's server still gets the full log."""
+    from prefect.logging.configuration import ensure_logging_setup
+    from prefect.logging.handlers import PrefectConsoleHandler
+
     ensure_logging_setup()
     loggers = [logging.getLogger(), *map(logging.getLogger, list(logging.root.manager.loggerDict))]
     consoles = {h: h.level for each in loggers for h in each.handlers if isinstance(h, PrefectConsoleHandler)}

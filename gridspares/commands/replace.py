@@ -53,7 +53,7 @@ def _rerun(config: str | Path, record: Replacement, before: Results) -> pd.DataF
 
             server.wait()
             if rerun(Path(config).absolute()) is None:
-                log.info("The results already reflect it.")
+                log.info("The last run already had this record, so nothing was sized again.")
     except GridsparesError as error:
         raise GridsparesError(f"{error}\nThe record is stored, and the next run will apply it.") from None
     after = require_last_run(Workspace(config))

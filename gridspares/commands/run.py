@@ -1,11 +1,14 @@
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gridspares.commands.arguments import as_date
 from gridspares.flows.orchestration import prefect_server
 from gridspares.settings.file import DEFAULT_CONFIG
-from gridspares.store.runs import Results
 from gridspares.store.workspace import Workspace
+
+if TYPE_CHECKING:
+    from gridspares.store.runs import Results
 
 
 def run(
@@ -14,7 +17,7 @@ def run(
     as_of: date | str | None = None,
     region: str | None = None,
     accept_fewer_rows: bool = False,
-) -> Results:
+) -> "Results":
     """Run the refresh and return its tables.
 
     It sees the data as they stood at the end of `as_of`, by default today. With `region`, the other regions
@@ -23,7 +26,8 @@ def run(
     day = None if as_of is None else as_date(as_of, "--as-of")
     workspace = Workspace(config)
     with prefect_server() as server:
-        from gridspares.flows.refresh import refresh  # loads while the server starts
+        from gridspares.flows.refresh import refresh  # these load while the server starts
+        from gridspares.store.runs import Results
 
         server.wait()
         return Results(workspace.runs / refresh(Path(config).absolute(), day, region, accept_fewer_rows))

@@ -39,6 +39,10 @@ def prepare_rerun(run: Run) -> Prepared | None:
     inputs = {name: read_table(last.folder / INPUTS, name) for name in TableFolder(last.folder / INPUTS)}
     fleet = clean_inputs(run, inputs, run.as_of, empty_position_years).tables
     fresh = carry_over.touched_pools(waiting, last["assets"], fleet["assets"])
+    # A withdrawal can bring back a pool that the last refresh did not see, and so has no fit or settings.
+    for _, pool in sorted(unfitted := fresh - carry_over.pool_keys(settings)):
+        log.warning('Pool "%s" is sized again at the next refresh.', pool)
+    fresh -= unfitted
     run.scope = ", ".join(sorted({pool for _, pool in fresh})) or "no pool"
     log.info("clean    replacements laid over the last run's register, in %s", run.scope)
 

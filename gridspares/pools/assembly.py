@@ -7,7 +7,6 @@ import pandas as pd
 
 from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.pool import Pool
-from gridspares.errors import GridsparesError
 from gridspares.fitting import load_shapes, reliabilities
 from gridspares.settings.overrides import PoolKey
 from gridspares.settings.record import engine_settings
@@ -56,8 +55,6 @@ def assemble(tables: Tables, only: Collection[PoolKey] | None = None) -> list[Ca
         key = (row.region, row.pool)
         if only is not None and key not in only:
             continue
-        if key not in fitted:
-            raise GridsparesError(f'The last refresh has no fit for pool "{row.pool}". Run `gridspares run`.')
         pool = Pool(
             region=row.region,
             name=row.pool,

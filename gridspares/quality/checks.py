@@ -36,9 +36,10 @@ class Validation:
 
 def validate_table(stage: str, table: Table, rows: pd.DataFrame) -> Validation:
     frame = with_invariants(table, rows.reset_index(drop=True))
-    checked = rules(table)
+    checked = rules(table, brief=True)
     result = _validate(f"{stage}: {table.name}", checked, frame, "BOOLEAN_ONLY")
-    if not result.success:  # listing rows costs three times as much, and is seldom needed
+    if not result.success:  # naming the columns and rows costs several times as much, and is seldom needed
+        checked = rules(table)
         result = _validate(f"{stage}: {table.name}", checked, frame, "COMPLETE")
     outcomes = []
     for outcome in result.results:

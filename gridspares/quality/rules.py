@@ -10,6 +10,8 @@ from great_expectations.expectations.expectation import Expectation
 
 from gridspares.tables.declaration import Column, Invariant, Table
 
+NOT_NEGATIVE = "no count or quantity is negative"
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -18,10 +20,14 @@ class Rule:
     expectation: Expectation
 
 
-def rules(table: Table) -> list[Rule]:
-    """An invariant is checked on a column of its own, which `with_invariants` adds."""
-    found = [rule for column in table.columns for rule in _column_rules(column)]
-    for statement in (each.statement for each in _invariants(table)):
+def rules(table: Table, *, brief: bool = False) -> list[Rule]:
+    """An invariant is checked on a column of its own, which `with_invariants` adds.
+
+    `brief` checks the same in fewer expectations: one for all the columns that need only not be negative.
+    """
+    joined = _quantities(table) if brief else []
+    found = [rule for column in table.columns if column.name not in joined for rule in _column_rules(column)]
+    for statement in [NOT_NEGATIVE] * bool(joined) + [each.statement for each in _invariants(table)]:
         holds = gxe.ExpectColumnValuesToBeInSet(column=statement, value_set=[True], description=statement)
         found.append(Rule(statement, statement, holds))
     return found
@@ -33,7 +39,11 @@ def with_invariants(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         each.statement: each.holds(rows).reindex(rows.index).fillna(False).astype(bool)
         for each in _invariants(table)
     }
-    return rows.assign(**holds)
+    return rows.assign(**holds, **{NOT_NEGATIVE: ~(rows[_quantities(table)].astype(float) < 0).any(axis=1)})
+
+
+def _quantities(table: Table) -> list[str]:
+    return [c.name for c in table.columns if c.minimum == 0 and c.maximum is None and not c.positive]
 
 
 def _invariants(table: Table) -> tuple[Invariant, ...]:

@@ -80,6 +80,14 @@ def test_a_spare_from_another_region_lowers_that_regions_shelf(config):
     assert [plan(after, pool)["spares_on_hand"] for pool in (NORTH, SOUTH)] == [1, 0]
 
 
+def test_withdrawing_the_use_of_a_depots_last_spare_does_not_stop_the_rerun(config):
+    edit_register(config, {"NX": {"region": "Depot"}})
+    record(config)
+    assert "Depot" not in set(refresh(config)["pools"]["region"])
+    record_withdrawal(Workspace(config), "N00")
+    assert "N00" in set(rerun(config)["pool_units"]["asset_id"])
+
+
 @pytest.mark.parametrize(
     ("old", "new", "day", "cause"),
     [

@@ -25,7 +25,7 @@ SOUND = pd.DataFrame({"pool": ["a", "a", "b"], "spares": [0, 1, 2], "risk": [0.5
 
 def test_sound_rows_pass_every_check():
     checks = checks_table([validate_table("size", RISK, SOUND)])
-    assert len(checks) == 7
+    assert len(checks) == 6
     assert checks["success"].all()
 
 
@@ -35,6 +35,7 @@ def test_sound_rows_pass_every_check():
         ("risk", -0.1, "risk is at least 0 and at most 1"),
         ("risk", 0.6, "risk does not rise with spares"),
         ("risk", np.nan, "every required value is given"),
+        ("cost", -1.0, "cost is at least 0"),
         ("cost", np.inf, "every number is finite"),
         ("pool", "c", "pool is one of a, b"),
     ],

@@ -1,0 +1,102 @@
+"""What version 1 stored still opens, and what was written against it still runs.
+
+format_1.tar.xz is an invented utility's project as that release left it: one refresh with every engine, then
+one replacement. Never remake it. A later format adds an archive of its own beside it.
+"""
+
+import shlex
+import tarfile
+from datetime import date
+from inspect import signature
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import gridspares
+from gridspares.cli.parser import build_parser
+from gridspares.pipeline.recording import record_replacement
+from gridspares.store.workspace import Workspace
+from gridspares.tables.catalogue import catalogue
+from tests.refreshing import refresh, rerun
+
+COMMAND_LINES = """
+demo DIR --format json
+init DIR
+inspect FILE --sheet S --encoding E --delimiter D --header-row 1 --table assets --format json
+check -c C --table quarantine --as-of D --format csv
+run --config C --as-of D --region R --accept-fewer-rows --format table
+sql QUERY -c C --format json
+replace OLD --with NEW --date D --reason planned -c C --format json
+replace OLD --withdraw
+serve -c C
+runs -c C --format json
+diff A B -c C --format json
+publish -c C
+study FILE --table T --format json
+fit FILE --sheet S --encoding E --delimiter D --header-row 1 --decimal , --format json
+backtest --as-of D --until D -c C --format json
+dashboard -c C --port 1 --host H
+report FILE -c C
+"""
+FUNCTIONS = {
+    "backtest": "as_of config until",
+    "check": "config as_of",
+    "dashboard": "config port host",
+    "demo": "folder",
+    "diff": "before after config",
+    "fit": "file sheet encoding delimiter header_row decimal",
+    "init": "folder",
+    "inspect": "file sheet encoding table delimiter header_row",
+    "publish": "config",
+    "replace": "old new date reason config",
+    "report": "file config",
+    "run": "config as_of region accept_fewer_rows",
+    "runs": "config",
+    "serve": "config",
+    "sql": "query config",
+    "study": "source",
+    "withdraw": "old config",
+}
+
+
+@pytest.fixture
+def config(tmp_path):
+    with tarfile.open(Path(__file__).with_name("format_1.tar.xz")) as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path / "gridspares.toml"
+
+
+@pytest.mark.parametrize("line", COMMAND_LINES.strip().splitlines())
+def test_its_command_lines_are_still_taken(line):
+    assert build_parser().parse_args(shlex.split(line)).command == line.split()[0]
+
+
+@pytest.mark.parametrize(("name", "arguments"), FUNCTIONS.items())
+def test_its_functions_keep_their_arguments(name, arguments):
+    assert " ".join(signature(getattr(gridspares, name)).parameters).startswith(arguments)
+
+
+def test_its_tables_keep_their_columns_and_types(config):
+    files = list(config.parent.glob("workspace/runs/000002-*/*.parquet"))
+    assert len(files) > 50
+    for file in files:
+        declared = catalogue()[file.stem].schema
+        assert [(f.name, f.type) for f in pq.read_schema(file) if declared.field(f.name).type != f.type] == []
+
+
+def test_its_workspace_is_read_and_built_upon(config):
+    stored = gridspares.sql("from recommendations", config)
+    settings = set(gridspares.sql("select name from settings", config)["name"])
+    assert list(gridspares.runs(config)["trigger"]) == ["replacement", "manual"]
+    assert "recommendation" in set(gridspares.diff(config=config)["kind"])
+    assert gridspares.report(config.with_name("plan.xlsx"), config).exists()
+    gridspares.publish(config)
+    pd.testing.assert_frame_equal(gridspares.sql("from recommendations", config), stored)
+
+    record_replacement(Workspace(config), "S00", "SX", date(2026, 6, 2), "planned")
+    assert list(rerun(config)["recommendations"]["spares_on_hand"]) == [0, 0]
+    results = refresh(config)
+    assert list(results["replacements"]["state"]) == ["applied", "applied"]
+    assert settings <= set(results["settings"]["name"])
