@@ -1,4 +1,4 @@
-"""Every benchmark, or those named: python -m benchmarks [refresh sharing …]. It fails if a target is missed."""
+"""Every benchmark, or those named: python -m benchmarks [refresh sharing …]. It fails on a missed target."""
 
 import os
 import pkgutil

@@ -53,7 +53,8 @@ def test_settings_for_a_region_that_is_not_there_are_refused(load):
 
 def test_a_pool_overrides_its_region_and_an_engine_overrides_both(load):
     config = load("""[assumptions]\nlead_time_years = 2\n[regions.N]\nlead_time_years = 3
-        [pools.b]\nlead_time_years = 4\n[engines.timing]\nlead_time_years = 5\n[engines.parts]\nenabled = false""")
+        [pools.b]\nlead_time_years = 4\n[engines.timing]\nlead_time_years = 5
+        [engines.parts]\nenabled = false""")
     table = pool_settings(config, POOLS)
     settings = [engine_settings(ByPool(table)[key]) for key in (("N", "a"), ("N", "b"), ("S", "c"))]
     assert [each["fleet"].lead_time_years for each in settings] == [3, 4, 2]
