@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+# uv installs these several times faster. It does not read pip's settings, so behind a mirror pip takes over.
+PINNED := --requirement requirements.txt --editable .
 
 .PHONY: demo test lint bench docs pins
 
@@ -24,13 +27,14 @@ docs: $(READY)
 	$(BIN)/python docs/generate.py
 
 pins: $(READY)
-	$(BIN)/pip install --quiet uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
 		--output-file requirements.txt pyproject.toml
 
 $(READY): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11 or later: make PYTHON=python3.11")'
-	@echo "Installing into .venv, once. This takes a few minutes." >&2
+	@echo "Installing into .venv, once. This takes a minute or two." >&2
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	@$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable .
+	@$(PIP) uv
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode $(PINNED) || $(PIP) $(PINNED)
+	@$(BIN)/python -m compileall -q gridspares flows tasks dashboards
 	@touch $@

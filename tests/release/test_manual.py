@@ -26,7 +26,8 @@ def blocks(page, language):
 def test_the_readme_shows_the_demos_real_output(demo):
     shown = [line for line in blocks(README, "text")[0].splitlines() if line not in ("", "…")]
     assert len(shown) > 5
-    assert [line for line in shown if line not in demo.stdout.splitlines()] == []
+    printed = " ".join(demo.stdout.split())  # sentences wrap at the terminal's width
+    assert [line for line in shown if " ".join(line.split()) not in printed] == []
 
 
 def test_the_readmes_commands_run(installed, demo, monkeypatch, capsys):
