@@ -54,7 +54,7 @@ def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:
     for case in prepared.cases:
         if case.pool.voltage_class:
             classes.setdefault(case.pool.voltage_class, []).append(case)
-    stale = set(classes) if run.previous is None else _stale_classes(prepared, run.previous) or set(classes)
+    stale = _stale_classes(prepared, run.previous)
     with ThreadPoolExecutor(os.cpu_count()) as threads:
         groups = [classes[name] for name in sorted(stale & set(classes)) if len(classes[name]) > 1]
         shared = every_engine_table(
@@ -77,10 +77,10 @@ def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:
     return Combined(prepared, alone, shared, tables)
 
 
-def _stale_classes(prepared: Prepared, previous: Results) -> set[str]:
-    """The classes that a fresh pool is in, or was in. Empty in a full run, which takes them all."""
-    if prepared.fresh is None:
-        return set()
+def _stale_classes(prepared: Prepared, previous: Results | None) -> set[str]:
+    """The classes that a fresh pool is in, or was in. In a full run, that is all of them."""
+    if prepared.fresh is None or previous is None:
+        return {case.pool.voltage_class for case in prepared.cases}
     pools = pd.concat([prepared.tables["pools"], previous["pools"]], ignore_index=True)
     return set(pools.loc[carry_over.in_pools(pools, prepared.fresh), "voltage_class"].fillna(""))
 

@@ -31,7 +31,7 @@ def prepare_rerun(run: Run) -> Prepared | None:
     waiting = carry_over.unpublished(run.replacements, last["replacements"], run.as_of)
     run.hashes = last.manifest["input_hashes"]
 
-    tables = {name: last[name] for name in _UNCHANGED if name != "warnings"}
+    tables = {name: last[name] for name in _UNCHANGED}
     settings = tables["settings"]
     empty_position_years = json.loads(
         settings.loc[settings["name"] == "empty_position_years", "value"].item()
