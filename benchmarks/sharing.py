@@ -3,7 +3,7 @@
 from benchmarks.ratio import Ratio, seconds
 from gridspares.engines.markov.supply import Supply
 from gridspares.engines.sharing.full import by_elimination, full_levels
-from gridspares.engines.sharing.sizing import Group, size_group
+from gridspares.engines.sharing.results import Group, size_group
 
 MAJOR_RATE_PER_YEAR = 0.02
 """An old fleet's rate. The chain grows with the failures a year, so this is the harder case."""

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from benchmarks.ratio import Ratio, seconds
 from gridspares.engines.substation import ENGINE
-from gridspares.engines.substation.planning import optimal_plan
+from gridspares.engines.substation.results import optimal_plan
 from gridspares.engines.substation.solve import station_of
 from tests.pools import invented_pool, settings_for
 

@@ -7,29 +7,16 @@ These two are nearly independent, so the likely states fill a small rectangle.
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.markov.series import Exchange
 from gridspares.units import DAYS_PER_YEAR, FloatArray, IntArray
-from gridspares.validation import PositiveCount
 
-MAX_UNITS = 1_000_000
 CUT_PROBABILITY = 1e-14
 """The most probability that the states at a cut may hold: a hundredth of the tail allowed beyond it."""
 DEPTHS = (34.0, 50.0, 80.0, 160.0, 320.0)
 """A window ends at states e^depth times rarer than the likeliest. The first that suffices is used."""
-
-Chain = Literal["full", "published"]
-
-
-class ChainAssumptions(Assumptions):
-    chain: Chain = "full"
-    """The Markov chain of `sharing` and `mobile`. "published" is the papers', with two units out at most."""
-    install_crews: PositiveCount | None = None
-    """How many spares a pool can install at once, in the full chain. Default: no limit."""
 
 
 @dataclass(frozen=True)
@@ -103,8 +90,3 @@ def window(log_weights: FloatArray, depth: float) -> IntArray:
     """The states within `depth` of the likeliest, and one more on each side."""
     likely = np.flatnonzero(log_weights > -depth)
     return np.arange(max(likely[0] - 1, 0), min(likely[-1] + 2, len(log_weights)))
-
-
-def check_crews(chain: Chain, install_crews: int | None) -> None:
-    if chain == "published" and install_crews not in (None, 1):
-        raise ValueError('"install_crews" needs chain = "full": the published chain installs one at a time')

@@ -1,7 +1,8 @@
 """Whether a mobile substation pays for itself (Hamoud and Yiu)."""
 
 from gridspares.engines.engine import Engine
-from gridspares.engines.mobile.adapter import MobileAssumptions, size_pool
+from gridspares.engines.mobile.adapter import size_pool
+from gridspares.engines.mobile.settings import MobileAssumptions
 from gridspares.engines.mobile.solve import solve
 from gridspares.engines.mobile.study import MobileStudy
 from gridspares.engines.mobile.tables import TABLES

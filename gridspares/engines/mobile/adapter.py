@@ -4,30 +4,16 @@ import numpy as np
 
 from gridspares.engines.caveats import NO_UNITS, warning_rows
 from gridspares.engines.markov.grid import ChainTooLargeError
-from gridspares.engines.markov.supply import ChainAssumptions, Supply
+from gridspares.engines.mobile import tables
 from gridspares.engines.mobile.benefit import MobileUnit
 from gridspares.engines.mobile.chains import System
-from gridspares.engines.mobile.solve import Stations, appraise
-from gridspares.engines.mobile.tables import SUMMARY
+from gridspares.engines.mobile.results import Stations, appraise
+from gridspares.engines.mobile.settings import MobileAssumptions
 from gridspares.engines.outage import load_between, station_of_units
 from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables, stack
-from gridspares.validation import NonNegative
 
 MAX_RUN_STATES = 1_000
-
-
-class MobileAssumptions(ChainAssumptions):
-    mobile_rating_mw: NonNegative = 20
-    """The most load that a mobile substation carries. The default is Hydro One's."""
-    mobile_cost: NonNegative = 4_000_000
-    """The price of a mobile substation. The default is Hydro One's, for 20 MW."""
-    mobile_deploy_days: NonNegative = 2
-    """The time to move and connect a mobile substation."""
-    mobile_max_days: NonNegative | None = None
-    """The longest that a mobile substation may serve one outage. Default: no limit."""
-    emergency_unit_days: NonNegative = 50
-    """In `mobile`, the time to get a transformer from elsewhere when no spare is on the shelf."""
 
 
 def size_pool(pool: Pool, settings: MobileAssumptions) -> Tables:
@@ -51,7 +37,7 @@ def size_pool(pool: Pool, settings: MobileAssumptions) -> Tables:
         if (these := sizes == size).any()
     ]
     try:
-        tables = appraise(_system(pool, settings), settings.chain, mobile, kinds, MAX_RUN_STATES)
+        results = appraise(_system(pool, settings), settings.chain, mobile, kinds, MAX_RUN_STATES)
     except ChainTooLargeError as error:
         return warning_rows("mobile", {"chain_too_large": str(error)})
     warnings = {}
@@ -60,7 +46,7 @@ def size_pool(pool: Pool, settings: MobileAssumptions) -> Tables:
             f"No benefit is counted at stations with three or more units ({larger} of {len(sizes)}), "
             "though their units draw on the spares."
         )
-    summary = tables[SUMMARY.name].iloc[0]
+    summary = results[tables.SUMMARY.name].iloc[0]
     if summary["justified"]:
         warnings["no_other_supply_assumed"] = (
             "The mobile unit is justified if customers would otherwise go without for the whole outage, and "
@@ -69,18 +55,11 @@ def size_pool(pool: Pool, settings: MobileAssumptions) -> Tables:
             f"{summary['served_mwh'] * settings.emergency_cost_per_mwh:,.0f} a year and costs "
             f"{summary['annual_cost']:,.0f}."
         )
-    return stack([tables, warning_rows("mobile", warnings)])
+    return stack([results, warning_rows("mobile", warnings)])
 
 
 def _system(pool: Pool, settings: MobileAssumptions) -> System:
-    fitted = pool.reliability
-    supply = Supply(
-        len(pool.units),
-        fitted.major_rate_per_year,
-        settings.lead_time_years,
-        settings.install_days,
-        settings.install_crews,
-    )
+    fitted, supply = pool.reliability, settings.supply(pool)
     # A unit on hand or on order that an empty position is waiting for is not a spare.
     spares = max(len(pool.spares) - int(pool.units["out_days"].notna().sum()), 0)
     if fitted.minor_repair_hours > 0:

@@ -8,10 +8,10 @@ import numpy as np
 
 from gridspares.engines.markov.grid import MAX_BAND_BYTES, ChainTooLargeError, Move, band_bytes, steady_state
 from gridspares.engines.markov.series import Exchange, expand
+from gridspares.engines.markov.settings import MOST_OUT
 from gridspares.engines.markov.supply import CUT_PROBABILITY, DEPTHS, Supply, birth_death, window
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
-MOST_OUT = 2
 MAX_STATES = 20_000_000
 
 

@@ -1,5 +1,6 @@
 """The tables of the `mobile` engine."""
 
+from gridspares.engines.markov.settings import CHAIN
 from gridspares.tables.declaration import Column, Invariant, Table, count, probability, quantity
 
 STATES = Table(
@@ -18,7 +19,7 @@ SUMMARY = Table(
     "mobile_summary",
     "Whether one mobile substation pays for itself.",
     (
-        Column("chain", "text", "The Markov chain solved.", choices=("full", "published")),
+        CHAIN,
         count("units", "Transformers that share the regular spares."),
         count("stations", "Stations of one or two units: those at which a benefit is counted."),
         count("spares", "Regular spares owned."),

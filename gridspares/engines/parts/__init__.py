@@ -1,7 +1,8 @@
 """Spare parts and refurbishment of a transformer (Mijailović, 2010)."""
 
 from gridspares.engines.engine import Engine
-from gridspares.engines.parts.adapter import PartsSettings, size_pool
+from gridspares.engines.parts.adapter import size_pool
+from gridspares.engines.parts.settings import PartsAssumptions
 from gridspares.engines.parts.solve import solve
 from gridspares.engines.parts.study import PartsStudy
 from gridspares.engines.parts.tables import TABLES
@@ -12,6 +13,6 @@ ENGINE = Engine(
     tables=TABLES,
     study=PartsStudy,
     solve=solve,
-    settings=PartsSettings,
+    settings=PartsAssumptions,
     size_pool=size_pool,
 )

@@ -1,21 +1,20 @@
-"""In a run: each pool, as a station of two of its average units."""
+"""The `parts` engine on a pool, taken as a station of two of its average units."""
 
 from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
-from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.caveats import NO_UNITS, Note, warning_rows
 from gridspares.engines.parts import tables
 from gridspares.engines.parts.catalogue import REFERENCE_SHARES, part_named, priced_parts
-from gridspares.engines.parts.solve import judge, late_purchases, law_row
+from gridspares.engines.parts.results import judge, late_purchases, law_row
+from gridspares.engines.parts.settings import PartsAssumptions
 from gridspares.engines.parts.stocking import TRANSFORMERS
-from gridspares.engines.parts.study import RefurbishmentDays, Station
+from gridspares.engines.parts.study import Station
 from gridspares.engines.parts.survival import Survival
 from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables
-from gridspares.validation import PositiveCount, Share, Years
 
 REFERENCE_WEIGHT = 3
 """The reference shares count as this many failures, so that no part is taken as never failing."""
@@ -23,20 +22,7 @@ CURVE_POINTS = np.linspace(0, 1, 201)
 MOST_NAMED = 10
 
 
-class PartsSettings(Assumptions):
-    service_life_years: Years = 40
-    """A transformer's planned life: spare parts are judged at each age up to it."""
-    redundant: bool = False
-    """Whether, in judging spare parts, all load is taken as served with one of two transformers out."""
-    refurbishment_days: RefurbishmentDays = 28
-    """How long a refurbishment keeps a unit out."""
-    refurbishment_share_per_year: Share = 0.02
-    """What a refurbishment costs, as a share of a new unit for each year of age."""
-    min_component_failures: PositiveCount = 20
-    """How many forced outages must name a part before a pool's own failure shares are used."""
-
-
-def size_pool(pool: Pool, settings: PartsSettings) -> Tables:
+def size_pool(pool: Pool, settings: PartsAssumptions) -> Tables:
     if pool.units.empty:
         return warning_rows("parts", NO_UNITS)
     failures, notes = _failures_by_part(pool.reliability.component_failures)
@@ -78,7 +64,7 @@ def _failures_by_part(by_component: Mapping[str, int]) -> tuple[Counter[str], li
     return failures, [("unmatched_components", message)]
 
 
-def _failure_shares(failures: Counter[str], settings: PartsSettings) -> tuple[dict[str, float], str, Note]:
+def _failure_shares(failures: Counter[str], settings: PartsAssumptions) -> tuple[dict[str, float], str, Note]:
     total = failures.total()
     prices = "Part prices and repair costs are assumed: the published case's, scaled to spare_cost."
     if total < settings.min_component_failures:
@@ -95,7 +81,7 @@ def _failure_shares(failures: Counter[str], settings: PartsSettings) -> tuple[di
     return shares, "outages", ("shares_from_outages", message)
 
 
-def _average_station(pool: Pool, settings: PartsSettings, shares: Mapping[str, float]) -> Station:
+def _average_station(pool: Pool, settings: PartsAssumptions, shares: Mapping[str, float]) -> Station:
     """Two units of the mean rating, with their part of the load that cannot be transferred."""
     curves = pool.load_curves(settings)
     shapes = {curve: np.interp(CURVE_POINTS, np.linspace(0, 1, len(curve)), curve) for curve in set(curves)}

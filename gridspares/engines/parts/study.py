@@ -1,4 +1,4 @@
-"""A station of two like transformers, and their parts."""
+"""The keys of a `parts` study: a station of two like transformers, and their parts."""
 
 from collections import Counter
 from collections.abc import Iterable

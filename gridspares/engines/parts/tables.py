@@ -1,4 +1,4 @@
-"""The parts engine's results."""
+"""The tables of the `parts` engine."""
 
 from gridspares.tables.declaration import Column, Invariant, Table, count, probability, quantity
 

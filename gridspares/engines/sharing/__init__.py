@@ -1,7 +1,8 @@
 """How many spares a group needs in steady state, and what pooling them saves (Hamoud, 2023)."""
 
 from gridspares.engines.engine import Engine
-from gridspares.engines.sharing.adapter import SharingAssumptions, size_pool, size_shared
+from gridspares.engines.sharing.adapter import size_pool, size_shared
+from gridspares.engines.sharing.settings import SharingAssumptions
 from gridspares.engines.sharing.solve import solve
 from gridspares.engines.sharing.study import SharingStudy
 from gridspares.engines.sharing.tables import TABLES

@@ -7,59 +7,51 @@ import pandas as pd
 from gridspares.engines.caveats import NO_LOAD_AT_RISK, NO_UNITS, warning_rows
 from gridspares.engines.engine import Member
 from gridspares.engines.markov.grid import ChainTooLargeError
-from gridspares.engines.markov.supply import ChainAssumptions, Supply
+from gridspares.engines.markov.supply import Supply
 from gridspares.engines.outage import load_at_risk, station_of_units
 from gridspares.engines.pool import Pool
-from gridspares.engines.sharing.sizing import Group, size_group
-from gridspares.engines.sharing.solve import cost_shares, pooled_units, size_together
+from gridspares.engines.sharing import tables
+from gridspares.engines.sharing.pooling import cost_shares, pooled_units, size_together
+from gridspares.engines.sharing.results import Group, size_group
+from gridspares.engines.sharing.settings import SharingAssumptions
 from gridspares.engines.sharing.study import SHARED
-from gridspares.engines.sharing.tables import MEMBERS, SUMMARY
 from gridspares.tables.declaration import Tables, stack
-from gridspares.validation import Share
-
-
-class SharingAssumptions(ChainAssumptions):
-    availability_target: Share | None = None
-    """The chance of no empty position that `sharing` aims for. Default: 0.0005 under unlimited stock's."""
 
 
 def size_pool(pool: Pool, settings: SharingAssumptions) -> Tables:
     if pool.units.empty:
         return warning_rows("sharing", NO_UNITS)
-    loads = load_at_risk(pool, settings)
     try:
-        tables = size_group(_group(pool, settings))
+        results = size_group(_group(pool, settings))
     except ChainTooLargeError as error:
         return warning_rows("sharing", {"chain_too_large": str(error)})
-    return tables if loads.any() else stack([tables, warning_rows("sharing", NO_LOAD_AT_RISK)])
+    warnings = {} if load_at_risk(pool, settings).any() else NO_LOAD_AT_RISK
+    return stack([results, warning_rows("sharing", warnings)])
 
 
 def size_shared(members: Sequence[Member[SharingAssumptions]]) -> Tables:
-    alone = [member.results.get(SUMMARY.name, SUMMARY.frame()) for member in members]
+    alone = [member.results.get(tables.SUMMARY.name, tables.SUMMARY.frame()) for member in members]
     if any(summary.empty for summary in alone):
         message = "Sharing is not sized, because a pool of this voltage class could not be sized alone."
         return warning_rows("sharing", {"member_not_sized": message})
     groups = [_group(member.pool, member.settings) for member in members]
     shared = _shared_group(groups, [member.settings.transport_days for member in members])
     try:
-        tables = size_together(shared, groups, pd.concat([summary.head(1) for summary in alone]))
+        results = size_together(shared, groups, pd.concat([summary.head(1) for summary in alone]))
     except ChainTooLargeError as error:
         return warning_rows("sharing", {"chain_too_large": str(error)})
-    tables[MEMBERS.name] = tables[MEMBERS.name].assign(
+    results[tables.MEMBERS.name] = results[tables.MEMBERS.name].assign(
         region=[member.pool.region for member in members], pool=[member.pool.name for member in members]
     )
-    return tables
+    return results
 
 
 def _group(pool: Pool, settings: SharingAssumptions) -> Group:
     (loads,) = load_at_risk(pool, settings)
     costs = pool.interruption_costs(settings)[station_of_units(pool)]
-    rate = pool.reliability.major_rate_per_year
     return Group(
         name=pool.name,
-        supply=Supply(
-            len(loads), rate, settings.lead_time_years, settings.install_days, settings.install_crews
-        ),
+        supply=settings.supply(pool),
         chain=settings.chain,
         spare_cost_per_year=settings.spare_cost * settings.carrying_rate,
         interruption_cost_per_hour=float((loads * costs).mean()),

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from gridspares.engines.markov.supply import MAX_UNITS, Chain, check_crews
+from gridspares.engines.markov.settings import MAX_UNITS, Chain, check_crews
 from gridspares.engines.outage import check_given_together
 from gridspares.validation import Model, NonNegative, Positive, PositiveCount, Share, Spares
 

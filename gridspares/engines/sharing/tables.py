@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from gridspares.engines.markov.settings import CHAIN
 from gridspares.tables.declaration import Column, Invariant, Table, count, never_rises, probability, quantity
 
 _GROUP = Column("group_name", "text", 'A pool or study group alone, or "shared" for several together.')
-_CHAIN = Column("chain", "text", "The Markov chain solved.", choices=("full", "published"))
 _RISK_FALLS = never_rises("expected_units_out", along="spares", within=("group_name",))
 
 
@@ -19,7 +19,7 @@ LEVELS = Table(
     "Steady-state availability and yearly cost of each group with each number of spares.",
     (
         _GROUP,
-        _CHAIN,
+        CHAIN,
         count("spares", "Spares owned, on the shelf or on order."),
         probability("availability", "That no position in the group is empty."),
         quantity("expected_units_out", "The mean number of empty positions.", "units"),
@@ -40,7 +40,7 @@ SUMMARY = Table(
     "The number of spares for each group, by cost and by availability.",
     (
         _GROUP,
-        _CHAIN,
+        CHAIN,
         count("units", "Transformers in the group."),
         quantity("major_rate_per_year", "Their mean rate of failures that need a spare.", "1/year"),
         count("spares_by_cost", "The number of spares with the least total cost."),

@@ -1,7 +1,8 @@
 """Switchgear spares for one station (Nahman and Tubic, 1990)."""
 
 from gridspares.engines.engine import Engine
-from gridspares.engines.substation.adapter import SubstationSettings, combine, size_pool
+from gridspares.engines.substation.adapter import combine, size_pool
+from gridspares.engines.substation.settings import SubstationAssumptions
 from gridspares.engines.substation.solve import solve
 from gridspares.engines.substation.study import SubstationStudy
 from gridspares.engines.substation.tables import TABLES
@@ -12,7 +13,7 @@ ENGINE = Engine(
     tables=TABLES,
     study=SubstationStudy,
     solve=solve,
-    settings=SubstationSettings,
+    settings=SubstationAssumptions,
     size_pool=size_pool,
     combine=combine,
 )

@@ -1,13 +1,11 @@
-"""In a run: each station that has a layout, and the regions' totals."""
+"""The `substation` engine on each of a pool's stations that has a layout, and the regions' totals."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
-from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.caveats import Note, warning_rows
 from gridspares.engines.engine import Member
 from gridspares.engines.load import unserved_power
@@ -16,36 +14,19 @@ from gridspares.engines.substation import tables
 from gridspares.engines.substation.costs import Stations
 from gridspares.engines.substation.layouts import Layout, built_in_layouts
 from gridspares.engines.substation.network import Network
-from gridspares.engines.substation.planning import Planned
+from gridspares.engines.substation.results import Planned
+from gridspares.engines.substation.settings import SubstationAssumptions
 from gridspares.engines.substation.simulation import affordable_runs
-from gridspares.engines.substation.study import TRANSFORMER, Search, SweepCosts
+from gridspares.engines.substation.study import TRANSFORMER
 from gridspares.tables.declaration import Tables, stack
-from gridspares.validation import Count, Positive, SimulationRuns
 
 # Lower than a study's limits, because a run may hold thousands of stations.
-MOST_SEARCH_CELLS = 250_000
-MOST_SIMULATION_WORK = 2e8
+MAX_RUN_SEARCH_CELLS = 250_000
+MAX_RUN_SIMULATION_WORK = 2e8
 MOST_NAMED = 5
 
 
-class SubstationSettings(Assumptions):
-    layouts: dict[str, Layout] = Field(default_factory=dict)
-    """Switchgear layouts of your own, by name, besides single_bus and ring_bus."""
-    price_index: Positive = 2.5
-    """Today's switchgear prices over the built-in ones, which are dollars of 1989. A placeholder."""
-    search: Search = "dynamic_programming"
-    """How a station's optimum is found: exactly, or by the paper's slower "hooke_jeeves"."""
-    detailed_stations: Count = 2
-    """How many of each pool's costliest stations get the sweep and the simulation of their switchgear."""
-    sweep_costs_per_mwh: SweepCosts | None = None
-    """The interruption costs to sweep. Default: from 0.0001 to 10 times the station's."""
-    simulation_runs: SimulationRuns = 2_000
-    """How many times each plan is simulated; 0 for none."""
-    seed: Count = 0
-    """Fixes the simulation's random numbers."""
-
-
-def size_pool(pool: Pool, settings: SubstationSettings) -> Tables:
+def size_pool(pool: Pool, settings: SubstationAssumptions) -> Tables:
     sites = _sites(pool, settings)
     if sites.empty:
         return {}
@@ -63,7 +44,7 @@ def size_pool(pool: Pool, settings: SubstationSettings) -> Tables:
             )
             notes.append(("unknown_layout", message))
             continue
-        planned = Planned.by(settings.search, _stations(layout, group, settings), ids, MOST_SEARCH_CELLS)
+        planned = Planned.by(settings.search, _stations(layout, group, settings), ids, MAX_RUN_SEARCH_CELLS)
         plans.append(planned)
         assumed |= layout.has_built_in_prices
         orders = planned.orders(pool.first_year, price_assumed=layout.has_built_in_prices)
@@ -79,7 +60,7 @@ def size_pool(pool: Pool, settings: SubstationSettings) -> Tables:
     return stack([*results, *details, warning_rows("substation", notes + detail_notes)])
 
 
-def combine(members: Sequence[Member[SubstationSettings]], results: Tables) -> Tables:
+def combine(members: Sequence[Member[SubstationAssumptions]], results: Tables) -> Tables:
     """Totals the orders by region, year and component."""
     orders = [
         member.results[tables.ORDERS.name].assign(region=member.pool.region)
@@ -101,7 +82,7 @@ def combine(members: Sequence[Member[SubstationSettings]], results: Tables) -> T
     return {tables.TOTALS.name: tables.TOTALS.scoped().frame(totals.to_dict("series"))}
 
 
-def _sites(pool: Pool, settings: SubstationSettings) -> pd.DataFrame:
+def _sites(pool: Pool, settings: SubstationAssumptions) -> pd.DataFrame:
     """The stations that have a layout, with defaults filled in and their units' count and capacity."""
     has_layout = pool.stations["layout"].notna()
     if not has_layout.any():
@@ -129,7 +110,7 @@ def _known_names(given: pd.Series, known: list[str]) -> pd.Series:
     )
 
 
-def _stations(layout: Layout, sites: pd.DataFrame, settings: SubstationSettings) -> Stations:
+def _stations(layout: Layout, sites: pd.DataFrame, settings: SubstationAssumptions) -> Stations:
     shares = np.array([*layout.capacity_shares(), 1.0])
     capacities = np.outer(sites["installed_mw"], shares) + sites[["transfer_mw"]].to_numpy(dtype=float)
     growth = (1 + settings.load_growth) ** np.arange(settings.years if settings.load_growth else 1)
@@ -154,7 +135,7 @@ def _stations(layout: Layout, sites: pd.DataFrame, settings: SubstationSettings)
     )
 
 
-def _details(plans: list[Planned], settings: SubstationSettings) -> tuple[list[Tables], list[Note]]:
+def _details(plans: list[Planned], settings: SubstationAssumptions) -> tuple[list[Tables], list[Note]]:
     """The sweep and the simulation, for the stations whose optimum costs the most."""
     candidates = [
         (total, planned, row)
@@ -164,7 +145,7 @@ def _details(plans: list[Planned], settings: SubstationSettings) -> tuple[list[T
     costliest = sorted(candidates, key=lambda candidate: -candidate[0])[: settings.detailed_stations]
     results, notes = [], []
     for _, planned, row in costliest:
-        runs = min(settings.simulation_runs, affordable_runs(planned.stations, MOST_SIMULATION_WORK))
+        runs = min(settings.simulation_runs, affordable_runs(planned.stations, MAX_RUN_SIMULATION_WORK))
         if runs < settings.simulation_runs:
             message = (
                 f"Station {planned.ids[row]} was simulated {runs:,} times, not {settings.simulation_runs:,}, "

@@ -1,4 +1,4 @@
-"""One station, from a study."""
+"""The `substation` engine on a study."""
 
 import numpy as np
 
@@ -7,14 +7,14 @@ from gridspares.engines.load import unserved_power
 from gridspares.engines.substation import tables
 from gridspares.engines.substation.costs import Stations
 from gridspares.engines.substation.network import Network
-from gridspares.engines.substation.planning import Planned
+from gridspares.engines.substation.results import Planned
 from gridspares.engines.substation.simulation import affordable_runs
 from gridspares.engines.substation.study import SubstationStudy
 from gridspares.errors import GridsparesError
 from gridspares.tables.declaration import Tables
 
-MOST_SEARCH_CELLS = 10_000_000
-MOST_SIMULATION_WORK = 4e9
+MAX_STUDY_SEARCH_CELLS = 10_000_000
+MAX_STUDY_SIMULATION_WORK = 4e9
 
 
 def station_of(study: SubstationStudy) -> Stations:
@@ -33,13 +33,13 @@ def station_of(study: SubstationStudy) -> Stations:
 
 def solve(study: SubstationStudy) -> Tables:
     station = station_of(study)
-    most_runs = affordable_runs(station, MOST_SIMULATION_WORK)
+    most_runs = affordable_runs(station, MAX_STUDY_SIMULATION_WORK)
     if study.simulation_runs > most_runs:
         raise GridsparesError(
             f'"simulation_runs": {study.simulation_runs:,} runs of a station with this many failures would '
             f"take too long. Set it to {most_runs:,} or less."
         )
-    planned = Planned.by(study.search, station, [None], MOST_SEARCH_CELLS)
+    planned = Planned.by(study.search, station, [None], MAX_STUDY_SEARCH_CELLS)
     results = {
         tables.ORDERS.name: planned.orders(first_year=1, price_assumed=False),
         tables.COSTS.name: planned.costs(layout=None),

@@ -1,4 +1,4 @@
-"""A station's components, blocks and events, and the study that adds its load and costs."""
+"""The keys of a `substation` study: a station's components, blocks and events, then its load and costs."""
 
 from collections import Counter
 from typing import Annotated, Literal, Self

@@ -1,4 +1,4 @@
-"""The substation engine's results."""
+"""The tables of the `substation` engine."""
 
 import pandas as pd
 

@@ -1,7 +1,8 @@
 """How many spares an ageing group needs, and from which year (Li, Vaahedi and Mansour, 1999)."""
 
 from gridspares.engines.engine import Engine
-from gridspares.engines.timing.adapter import TimingAssumptions, size_pool
+from gridspares.engines.timing.adapter import size_pool
+from gridspares.engines.timing.settings import TimingAssumptions
 from gridspares.engines.timing.solve import solve
 from gridspares.engines.timing.study import TimingStudy
 from gridspares.engines.timing.tables import TABLES

@@ -1,31 +1,15 @@
 """The `timing` engine on a pool."""
 
-from typing import Self
-
 import numpy as np
-from pydantic import model_validator
 
-from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.caveats import NO_LOAD_AT_RISK, NO_UNITS, warning_rows
 from gridspares.engines.life import failure_probability
 from gridspares.engines.outage import load_at_risk, station_of_units
 from gridspares.engines.pool import Pool
-from gridspares.engines.timing.solve import size_group
-from gridspares.engines.timing.study import RiskLimit, check_risk_limits
+from gridspares.engines.timing.results import size_group
+from gridspares.engines.timing.settings import TimingAssumptions
 from gridspares.tables.declaration import Tables, stack
 from gridspares.units import DAYS_PER_YEAR
-
-
-class TimingAssumptions(Assumptions):
-    risk_limit_when_added: RiskLimit = 0.02
-    """The `timing` reliability plan adds spares until the loss-of-load probability is under this."""
-    risk_limit_otherwise: RiskLimit = 0.05
-    """The `timing` reliability plan adds spares in any year whose loss-of-load probability reaches this."""
-
-    @model_validator(mode="after")
-    def _limits_agree(self) -> Self:
-        check_risk_limits(self.risk_limit_when_added, self.risk_limit_otherwise)
-        return self
 
 
 def size_pool(pool: Pool, settings: TimingAssumptions) -> Tables:
@@ -35,7 +19,7 @@ def size_pool(pool: Pool, settings: TimingAssumptions) -> Tables:
     p = failure_probability(pool.reliability.life, pool.reliability.chance_rate_per_year, ages)
     loads = load_at_risk(pool, settings, settings.years)
     costs = pool.interruption_costs(settings)[station_of_units(pool)]
-    tables = size_group(
+    results = size_group(
         settings, pool.first_year, p, loads, costs, settings.spare_cost * settings.carrying_rate
     )
 
@@ -44,4 +28,4 @@ def size_pool(pool: Pool, settings: TimingAssumptions) -> Tables:
         warnings["install_exceeds_lead_time"] = (
             "install_days is longer than lead_time_years, so in this method a spare saves nothing."
         )
-    return stack([tables, warning_rows("timing", warnings)]) if warnings else tables
+    return stack([results, warning_rows("timing", warnings)])

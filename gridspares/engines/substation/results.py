@@ -1,4 +1,4 @@
-"""Plans stations of one scheme, and turns the plans into rows. Studies and runs share it."""
+"""The `substation` tables for stations of one scheme, as a study and a pool both get them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""A group's cost with each number of spares, and the two rules that choose among them."""
+"""The `sharing` tables: a group's cost with each number of spares, and the rules that choose among them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ import numpy as np
 from scipy.special import bdtrc
 
 from gridspares.engines.caveats import warning_rows
-from gridspares.engines.markov.supply import Chain, Supply
+from gridspares.engines.markov.settings import MOST_OUT, Chain
+from gridspares.engines.markov.supply import Supply
+from gridspares.engines.sharing import tables
 from gridspares.engines.sharing.full import full_levels, full_unlimited
 from gridspares.engines.sharing.level import Level
-from gridspares.engines.sharing.published import MOST_EMPTY, published_level, published_unlimited
-from gridspares.engines.sharing.tables import LEVELS, SUMMARY
+from gridspares.engines.sharing.published import published_level, published_unlimited
 from gridspares.limits import MAX_SPARES
 from gridspares.tables.declaration import Tables
 from gridspares.units import DAYS_PER_YEAR, HOURS_PER_YEAR
@@ -99,8 +100,8 @@ def size_group(group: Group, cost_share: float | None = None, members: Sequence[
         "cost_share": np.nan if cost_share is None else cost_share,
     }
     return {
-        LEVELS.name: LEVELS.frame(names | columns),
-        SUMMARY.name: SUMMARY.frame([names | summary]),
+        tables.LEVELS.name: tables.LEVELS.frame(names | columns),
+        tables.SUMMARY.name: tables.SUMMARY.frame([names | summary]),
         **warning_rows("sharing", warnings),
     }
 
@@ -160,7 +161,7 @@ def _by_availability(levels: list[Level], unlimited: Level, target: float) -> tu
 def _separate_rates(group: Group, members: Sequence[Group], levels: int) -> list[float]:
     """The published chain's figure. Beside the full chain's, it is given only where the cap is rarely met."""
     supply = group.supply
-    over_cap = bdtrc(min(MOST_EMPTY, supply.units), supply.units, supply.installing_share)
+    over_cap = bdtrc(min(MOST_OUT, supply.units), supply.units, supply.installing_share)
     if len(members) != 2 or (group.chain == "full" and over_cap > CAP_MATTERS):
         return [np.nan] * levels
     chain = _until_steady(supply, [(each.supply.units, each.supply.failure_rate) for each in members])
