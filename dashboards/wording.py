@@ -1,13 +1,15 @@
-"""Figures and names as a person would write them."""
+"""The pages' words for figures, dates and our own names."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
-from gridspares.engines.fleet.wording import counted, percent
+from gridspares.engines.fleet.wording import percent
+from gridspares.wording import counted, figure, money
 
-__all__ = ["counted", "percent"]
+__all__ = ["counted", "figure", "money", "percent"]
 
 BASIS = {"fitted": "Own records", "pooled": "Rest of the fleet", "prior": "The prior"}
 METHODS = {
@@ -40,20 +42,9 @@ _INPUT_COLUMNS = {
 _QUOTED_OR_NAME = re.compile(r'"[^"]*"|\w+')
 
 
-def figure(value: float, digits: int = 3) -> str:
-    """To a few significant figures, with no exponent."""
-    text = f"{float(f'{value:.{digits}g}'):,.9f}".rstrip("0").rstrip(".")
-    return "0" if text == "-0" else text
-
-
 def as_typed(value: float) -> float:
     """A value with more digits than anyone types was worked out, and is cut to three."""
     return value if value == float(f"{value:.12g}") else float(f"{value:.3g}")
-
-
-def money(amount: float) -> str:
-    """For a table, where like figures stand in a column."""
-    return figure(round(amount))
 
 
 def money_in_words(amount: float) -> str:
@@ -79,19 +70,21 @@ def span(low: Any, high: Any, digits: int = 3) -> str | None:
     return " to ".join(dict.fromkeys(figure(end, digits) for end in (low, high)))
 
 
-def listed(names: list[str], most: int = 6) -> str:
+def listed(names: list[str], most: int = 6, joined_by: str = "and") -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {joined_by} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def one_of(numbers: Iterable[float]) -> str:
+    """The distinct values that pools have: "2028 or 2029"."""
+    return listed([f"{number:g}" for number in sorted(set(numbers))], joined_by="or")
 
 
 def spaced(name: str) -> str:
     """One of our own names, as words."""
-    return capital(plain(name).replace("_", " "))
+    words = plain(name).replace("_", " ")
+    return words[:1].upper() + words[1:]
 
 
 def plain(message: str) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridspares.store.runs import Results
 from gridspares.tables.declaration import SCOPE, Column, Table
+from gridspares.wording import abridged
 
 CHANGES = Table(
     "changes",
@@ -132,8 +133,7 @@ def _differ(was: Any, now: Any) -> bool:
 
 
 def _some(ids: Any) -> str | None:
-    more = f" and {len(ids) - MOST_IDS:,} more" if len(ids) > MOST_IDS else ""
-    return ", ".join(sorted(ids)[:MOST_IDS]) + more or None
+    return abridged(sorted(ids), MOST_IDS) or None
 
 
 def _row(key: tuple[str, str] | None, kind: str, name: str, was: Any, now: Any) -> Row:

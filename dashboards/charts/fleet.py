@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from gridspares.dashboards.charts import canvas as c
-from gridspares.dashboards.wording import counted, figure, money_in_words, percent
+from gridspares.dashboards.wording import counted, figure, money_in_words, one_of, percent
 
 MOST_POOLS = 9
 
@@ -13,10 +13,9 @@ def riskiest_pools(plan: pd.DataFrame) -> go.Figure:
     """By failures that find no spare: by risk alone, any tiny pool with no spare would lead at 100%."""
     rows = plan.assign(unmet=plan["expected_failures"] * plan["shortage_probability_without_plan"])
     rows = rows.nlargest(MOST_POOLS, "unmet")
-    years = " or ".join(map(str, sorted(set(rows["risk_year"]))))
     chart = c.by_name(
         f"With nothing ordered, {rows['label'].iloc[0]} runs short most often",
-        f"Failures a year that find no spare, in {years}",
+        f"Failures a year that find no spare, in {one_of(rows['risk_year'])}",
         rows["label"].tolist(),
         row_height=22,
     )

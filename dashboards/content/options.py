@@ -8,7 +8,7 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import fleet as charts
 from gridspares.dashboards.content.cautions import cautions, cautions_from
 from gridspares.dashboards.published import POOL, Published
-from gridspares.dashboards.wording import counted, listed, money_in_words, spaced
+from gridspares.dashboards.wording import counted, money_in_words, one_of, spaced
 
 STEPS_PAST_THE_PLAN = 8
 """The curve runs on to spares that save next to nothing, which would squeeze the part that matters."""
@@ -46,7 +46,7 @@ def sharing(published: Published) -> list[b.Block]:
     if rows.empty:
         return [b.Text("No two pools with units have the same voltages, so there is nothing to share.")]
     groups = rows[rows["pool"].isna()]
-    days = listed([f"{days:g}" for days in sorted(set(groups["transport_days"]))]).replace(" and ", " or ")
+    days = one_of(groups["transport_days"])
     columns = [
         b.TEXT("Voltage class", rows["voltage_class"]),
         b.TEXT("Member", published.labels(rows, "All together")),

@@ -7,7 +7,7 @@ from gridspares.dashboards.charts import fleet as charts
 from gridspares.dashboards.content import history
 from gridspares.dashboards.content.assumptions import defaults_caution
 from gridspares.dashboards.published import Published
-from gridspares.dashboards.wording import BASIS, counted, listed, money_in_words, percent
+from gridspares.dashboards.wording import BASIS, counted, listed, money_in_words, one_of, percent
 
 SHORTAGE_RISK = (
     "Shortage risk is the share of failures that find no spare, in the first full year after an order placed "
@@ -39,7 +39,6 @@ def answer(published: Published) -> list[b.Block]:
         percent((plan[name] * failures).sum() / failures.sum()) if failures.any() else b.MISSING
         for name in ("shortage_probability_without_plan", "shortage_probability")
     )
-    years = listed([str(year) for year in sorted(set(plan["risk_year"]))]).replace(" and ", " or ")
     figures = [
         b.KeyFigure(
             "Cost of the order",
@@ -49,7 +48,9 @@ def answer(published: Published) -> list[b.Block]:
             else f"in {plan['orders'].sum():,} of {counted(len(plan), 'pool')}",
         ),
         saving_figure(plan["annual_saving"].sum()),
-        b.KeyFigure(f"Shortage risk in {years}", after, f"against {before} if nothing is ordered"),
+        b.KeyFigure(
+            f"Shortage risk in {one_of(plan['risk_year'])}", after, f"against {before} if nothing is ordered"
+        ),
         b.KeyFigure(
             "Spares on hand",
             f"{plan['spares_on_hand'].sum():,}",

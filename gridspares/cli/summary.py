@@ -11,6 +11,7 @@ import pandas as pd
 from gridspares.cli.printing import as_table, print_frame, rows_of
 from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.store.runs import Results
+from gridspares.wording import money
 
 MOST_REASONS = 25
 MOST_WARNINGS = 12
@@ -18,10 +19,6 @@ MOST_WARNINGS = 12
 
 def _risk(probability: float) -> str:
     return "<0.1%" if 0 < probability < 0.001 else f"{probability:.1%}"
-
-
-def _money(amount: float) -> str:
-    return f"{float(f'{amount:.3g}'):,.0f}"
 
 
 _COLUMNS: dict[str, tuple[str, Callable[[Any], str] | None]] = {
@@ -35,7 +32,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str] | None]] = {
     "replacements_to_order": ("Replace\nfailed", str),
     "next_order_year": ("Next\norder", str),
     "shortage_probability": ("Shortage\nrisk", _risk),
-    "annual_saving": ("Saving\na year", _money),
+    "annual_saving": ("Saving\na year", money),
     "basis": ("Basis", None),
 }
 

@@ -13,7 +13,7 @@ import pandas as pd
 from gridspares.errors import GridsparesError
 from gridspares.sources.extract import Extract
 from gridspares.sources.files import read_files
-from gridspares.sources.grid import Ambiguity, Grid, Log, counted, join, quoted
+from gridspares.sources.grid import Ambiguity, Grid, Log, join
 from gridspares.sources.guess import Guess, Profile, guess_columns, profile
 from gridspares.sources.headings import Wanted
 from gridspares.sources.reader import extract
@@ -23,6 +23,7 @@ from gridspares.sources.vocabulary import likely_keyword
 from gridspares.tables.declaration import Table, Tables
 from gridspares.tables.inputs import INPUTS
 from gridspares.validation import nearest, validate
+from gridspares.wording import counted, quoted
 
 _MOST_WORDS = 30
 _MOST_PROBLEMS = 5

@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gridspares.sources.grid import Grid, Log, Mask, counted, mask_of
+from gridspares.sources.grid import Grid, Log, Mask, mask_of
 from gridspares.sources.spelling import tidy
 from gridspares.units import IntArray
+from gridspares.wording import counted
 
 _TRIAL_ROWS = 2_000
 

@@ -13,7 +13,7 @@ import pyarrow.csv as arrow_csv
 
 from gridspares.errors import GridsparesError
 from gridspares.limits import MAX_CELL_CHARACTERS
-from gridspares.sources.grid import Grid, Log, counted, make_grid, mask_of, refuse_too_many_columns
+from gridspares.sources.grid import Grid, Log, make_grid, mask_of, refuse_too_many_columns
 from gridspares.sources.layout import (
     ROWS_SEARCHED,
     find_header,
@@ -22,6 +22,7 @@ from gridspares.sources.layout import (
     refuse_records_above,
 )
 from gridspares.sources.source import FileOptions
+from gridspares.wording import counted
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe"}
 _BATCH_ROWS = 50_000

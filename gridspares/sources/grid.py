@@ -1,7 +1,7 @@
 """A source's rows as text under its own headings: what every format is read into."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -168,15 +168,6 @@ def join(name: str, grids: Sequence[Grid]) -> Grid:
 
 def mask_of(flags: pa.Array | pa.ChunkedArray) -> Mask:
     return np.asarray(pc.fill_null(flags, False).to_numpy(zero_copy_only=False), bool)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def quoted(words: Iterable[str], most: int = 40) -> str:
-    shown = [f'"{word}"' for word in words]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
 
 
 def _distinct_headings(headings: Sequence[str]) -> list[str]:

@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gridspares.errors import GridsparesError
-from gridspares.sources.grid import Grid, Log, Mask, counted, mask_of
+from gridspares.sources.grid import Grid, Log, Mask, mask_of
 from gridspares.sources.spelling import NOTHING, SPACES, key, tidy
+from gridspares.wording import counted
 
 ROWS_SEARCHED = 200
 

@@ -12,11 +12,12 @@ import pyarrow.compute as pc
 
 from gridspares.errors import GridsparesError
 from gridspares.sources.cells import Cells, Reading
-from gridspares.sources.grid import Ambiguity, Mask, mask_of, quoted
+from gridspares.sources.grid import Ambiguity, Mask, mask_of
 from gridspares.sources.source import Source
 from gridspares.sources.spelling import is_empty
 from gridspares.tables.declaration import Column
 from gridspares.units import FloatArray
+from gridspares.wording import quoted
 
 UNITS: dict[str, dict[str, float]] = {
     "MVA": {"VA": 1e6, "kVA": 1e3, "MVA": 1},

@@ -15,13 +15,14 @@ from gridspares.sources.cells import Cells
 from gridspares.sources.dates import read_dates
 from gridspares.sources.duck import connect
 from gridspares.sources.files import read_files
-from gridspares.sources.grid import Ambiguity, Grid, Log, counted, join, mask_of
+from gridspares.sources.grid import Ambiguity, Grid, Log, join, mask_of
 from gridspares.sources.headings import Wanted
 from gridspares.sources.numbers import read_numbers
 from gridspares.sources.source import Source
 from gridspares.sources.stored import grid_of
 from gridspares.sources.words import read_text_column
 from gridspares.tables.declaration import Column
+from gridspares.wording import counted
 
 # Typing these would lose something: leading zeros, digits, a century or an offset.
 _CODE = r"^\s*[-+]?(0\d|\d{16})|\d[eE]\d"

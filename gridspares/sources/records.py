@@ -7,10 +7,11 @@ from typing import Any
 import pyarrow as pa
 
 from gridspares.errors import GridsparesError
-from gridspares.sources.grid import Grid, Log, make_grid, quoted, refuse_too_many_columns
+from gridspares.sources.grid import Grid, Log, make_grid, refuse_too_many_columns
 from gridspares.sources.layout import headings_matched
 from gridspares.sources.spelling import key
 from gridspares.sources.stored import column_of, grid_of
+from gridspares.wording import quoted
 
 
 def read_parquet(data: bytes, name: str) -> Grid:

@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 
 from gridspares.errors import GridsparesError
 from gridspares.sources.cells import Cells, Distinct, Reading, rewrite
-from gridspares.sources.grid import mask_of, quoted
+from gridspares.sources.grid import mask_of
 from gridspares.sources.spelling import NOTHING, is_empty, key, tidy
 from gridspares.tables.declaration import Column
+from gridspares.wording import quoted
 
 # Names that group units: two spellings of one would split a pool.
 _GROUPS = ("region", "pool", "owner")

@@ -9,7 +9,7 @@ import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from gridspares.errors import GridsparesError
-from gridspares.sources.grid import Ambiguity, Grid, Log, make_grid, quoted, refuse_too_many_columns
+from gridspares.sources.grid import Ambiguity, Grid, Log, make_grid, refuse_too_many_columns
 from gridspares.sources.headings import Wanted
 from gridspares.sources.layout import (
     ROWS_SEARCHED,
@@ -22,6 +22,7 @@ from gridspares.sources.source import FileOptions
 from gridspares.sources.spelling import key
 from gridspares.sources.stored import column_of, text_of
 from gridspares.sources.xlsx import Package
+from gridspares.wording import quoted
 
 
 @dataclass(frozen=True)
