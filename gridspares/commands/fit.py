@@ -26,8 +26,9 @@ def fit(
     source = validate(Source, {key: value for key, value in options.items() if value is not None}, "fit")
     extract = read_source(LIVES, source, Path(), date.today())
     rows = extract.rows.to_pandas()
-    for row in rows[rows["problem"].notna()].itertuples():
-        raise GridsparesError(f"{file}, row {row.row_number}: {row.problem}")
+    if len(unread := rows[rows["problem"].notna()]):
+        number, problem = unread[["row_number", "problem"]].iloc[0]
+        raise GridsparesError(f"{file}, row {number}: {problem}. Mend the row, or remove it.")
     try:
         tables = fit_lives(rows["time"], rows["event"], rows["entry"], rows["row_number"])
     except GridsparesError as error:

@@ -1,6 +1,5 @@
 """`gridspares inspect FILE`: how a file is read, and the configuration that would load it."""
 
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,18 +13,17 @@ from gridspares.errors import GridsparesError
 from gridspares.sources.extract import Extract
 from gridspares.sources.files import read_files
 from gridspares.sources.grid import Ambiguity, Grid, Log, join
-from gridspares.sources.guess import Guess, Profile, guess_columns, profile
+from gridspares.sources.guess import Guess, Profile, guess_columns, guess_values, profile
 from gridspares.sources.headings import Wanted
 from gridspares.sources.reader import extract
 from gridspares.sources.source import Source
-from gridspares.sources.spelling import is_empty, key, tidy
-from gridspares.sources.vocabulary import likely_keyword
+from gridspares.sources.spelling import key
+from gridspares.sources.suggestion import Suggestion
 from gridspares.tables.declaration import Table, Tables
 from gridspares.tables.inputs import INPUTS
 from gridspares.validation import nearest, validate
 from gridspares.wording import counted, quoted
 
-_MOST_WORDS = 30
 _MOST_PROBLEMS = 5
 
 
@@ -96,10 +94,9 @@ def inspect(
         settings["sheet"] = log.facts["sheet"]
     if any(code == "encoding_assumed" for code, _ in log.notes):
         settings["encoding"], doubts["encoding"] = log.facts["encoding"], "check the accents"
-    columns = {name: m.heading for name, m in guess.matches.items() if m.heading != name}
-    values = _values(guess, grid)
+    values = guess_values(guess, grid)
     known = {name: {word: meant for word, meant in words.items() if meant} for name, words in values.items()}
-    trial = settings | {"columns": columns, "values": known}
+    trial = settings | {"columns": guess.columns, "values": known}
     rows, open_questions = _try_reading(guess, trial, grid, today or date.today(), log)
     settings |= {name: value for name, value in sorted(log.settled.items()) if name not in open_questions}
     doubts |= {
@@ -109,14 +106,14 @@ def inspect(
     unsure = bool(guess.missing) or any(guess.score - other.score < 1 for other in others)
     reading = {"file": grid.name, **log.facts, "rows": _row_counts(grid, rows, log)}
     reading["table"] = guess.table.name + (" (unsure; choose with --table)" if unsure and not table else "")
-    block = _settings_lines(guess, settings, doubts, open_questions) + _mapping_lines(guess, columns, values)
+    block = str(Suggestion(guess, settings, doubts, open_questions, values))
     notes = sorted(log.notes) + _problems(rows)
-    return Inspection(guess.table.name, reading, _columns(profiles, guess), notes, "\n".join(block))
+    return Inspection(guess.table.name, reading, _columns(profiles, guess), notes, block)
 
 
 def _open(settings: Mapping[str, Any], tables: list[Table]) -> tuple[Grid, Log, list[str]]:
     """Of several sheets, the one most like an input table; and the names of the rest."""
-    source, log = validate(Source, settings, "inspect"), Log("[sources.NAME]")
+    source, log = validate(Source, settings, "inspect"), Log("")
     wanted = Wanted(keys=frozenset(key(name) for each in tables for name in each.names))
     try:
         grid = join(Path(settings["path"]).name, read_files(settings["path"], Path(), source, wanted, log))
@@ -127,23 +124,6 @@ def _open(settings: Mapping[str, Any], tables: list[Table]) -> tuple[Grid, Log, 
     if not len(grid):
         raise GridsparesError(f"{grid.name} has no rows below its headings, {quoted(grid.headings)}.")
     return grid, log, []
-
-
-def _values(guess: Guess, grid: Grid) -> dict[str, dict[str, str | None]]:
-    """For each keyword column, the file's own words and what they likely mean."""
-    values = {}
-    for name, match in guess.matches.items():
-        if choices := guess.table.column(name).choices:
-            words = {
-                key(tidy(cell)): tidy(cell)
-                for cell in grid.cells[match.heading].drop_null().unique().to_pylist()
-            }
-            own = [
-                word for word in words.values() if not is_empty(word) and key(word) not in map(key, choices)
-            ]
-            if own:
-                values[name] = {word: likely_keyword(word, choices) for word in own[:_MOST_WORDS]}
-    return values
 
 
 def _try_reading(
@@ -197,45 +177,3 @@ def _columns(profiles: list[Profile], guess: Guess) -> pd.DataFrame:
         }
         for seen in profiles
     )
-
-
-def _settings_lines(
-    guess: Guess, settings: Mapping[str, Any], doubts: Mapping[str, str], questions: Mapping[str, Ambiguity]
-) -> list[str]:
-    lines = [f"[sources.{guess.table.name}]"]
-    for name, value in settings.items():
-        lines.append(f"{name} = {_toml(value)}" + (f"  # unsure: {doubts[name]}" if name in doubts else ""))
-    for name, doubt in questions.items():
-        other = "".join(f", or {_toml(option)}" for option in doubt.options[1:])
-        lines.append(
-            f"# {name} = {_toml(doubt.options[0])}  # unsure{other}: the file does not say, so you must"
-        )
-    if any(column.type == "timestamp" for column in guess.table.columns):
-        lines.append('# timezone = "Europe/London"  # the zone of times that state none, if it is not UTC')
-    return lines
-
-
-def _mapping_lines(
-    guess: Guess, columns: Mapping[str, str], values: Mapping[str, Mapping[str, str | None]]
-) -> list[str]:
-    lines = []
-    for name, heading in columns.items():
-        match = guess.matches[name]
-        rivals = f": or {', '.join(map(_toml, match.rivals[:3]))}" if match.rivals else ""
-        lines.append(f"columns.{name} = {_toml(heading)}" + ("" if match.sure else f"  # unsure{rivals}"))
-    lines += [
-        f'# columns.{name} = "..."  # unsure: it is required, but no column looks like it'
-        for name in guess.missing
-    ]
-    for name, words in values.items():
-        choices = " or ".join(guess.table.column(name).choices)
-        for word, meaning in words.items():
-            setting = f"values.{name}.{word if re.fullmatch('[A-Za-z0-9_-]+', word) else _toml(word)}"
-            lines.append(
-                f'{setting} = "{meaning}"' if meaning else f'# {setting} = "..."  # unsure: {choices}'
-            )
-    return lines
-
-
-def _toml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

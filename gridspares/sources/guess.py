@@ -15,6 +15,10 @@ from gridspares.sources.vocabulary import LIKELY, SURE, heading_fit, likely_keyw
 from gridspares.tables.declaration import Column, Table
 
 _SAMPLE_ROWS = 2_000
+_MOST_WORDS = 30
+
+Meanings = dict[str, dict[str, str | None]]
+"""For each keyword column, the file's own words and what they likely mean."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,11 @@ class Match:
 class Guess:
     table: Table
     matches: dict[str, Match]
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The `columns` setting that these matches need."""
+        return {name: match.heading for name, match in self.matches.items() if match.heading != name}
 
     @property
     def missing(self) -> list[str]:
@@ -93,6 +102,17 @@ def guess_columns(table: Table, profiles: list[Profile]) -> Guess:
         rivals = tuple(heading for heading in free if int(fits[name, heading]) == int(best))
         matches[name] = Match(chosen[name], best >= SURE, rivals)
     return Guess(table, matches)
+
+
+def guess_values(guess: Guess, grid: Grid) -> Meanings:
+    values = {}
+    for name, match in guess.matches.items():
+        if choices := guess.table.column(name).choices:
+            cells = map(tidy, grid.cells[match.heading].drop_null().unique().to_pylist())
+            words = {key(word): word for word in cells}.values()
+            if own := [word for word in words if not is_empty(word) and key(word) not in map(key, choices)]:
+                values[name] = {word: likely_keyword(word, choices) for word in own[:_MOST_WORDS]}
+    return values
 
 
 def _fit(table: Table, column: Column, seen: Profile) -> float:

@@ -74,9 +74,7 @@ def _named(book: CalamineWorkbook, name: str, options: FileOptions) -> list[str]
             [asked] if asked in book.sheet_names else [s for s in book.sheet_names if key(s) == key(asked)]
         )
         if len(alike) != 1:
-            raise GridsparesError(
-                f'{name} has no sheet "{asked}". Set sheet to one of {quoted(book.sheet_names)}.'
-            )
+            raise GridsparesError(f'{name} has no sheet "{asked}". Name one of {quoted(book.sheet_names)}.')
         names += alike
     return names
 
@@ -140,7 +138,8 @@ def _choose(sheets: list[_Sheet], file: str, wanted: Wanted, log: Log) -> _Sheet
             return sheet
     raise Ambiguity(
         f"{file}: the table could be on any of the sheets {quoted(names)}. "
-        + log.remedy("sheet to one of them, or to a list of those to join,"),
+        + log.remedy("sheet")
+        + (" A list joins several." if log.block else ""),
         "sheet",
         names,
     )

@@ -10,6 +10,7 @@ import gridspares
 from gridspares.cli import main
 from tests.locations import STUDIES, public_file
 from tests.refreshing import small_register, write_project
+from tests.sources.reading import workbook
 
 HEAVY = {"pandas", "numpy", "duckdb", "pydantic", "prefect", "great_expectations", "streamlit", "numba"}
 
@@ -65,6 +66,13 @@ def test_fit_counts_equal_rows_as_separate_lives(tmp_path):
     )
     weibull = gridspares.fit(tmp_path / "lives.csv")["life_fits"].set_index("law").loc["weibull"]
     assert (round(weibull["shape"], 4), round(weibull["scale_years"], 2)) == (1.2155, 71.83)
+
+
+def test_fit_asks_for_a_sheet_by_its_flag(tmp_path):
+    lives = [["time", "event"], [5, 1], [7, 1]]
+    (tmp_path / "lives.xlsx").write_bytes(workbook({"A": lives, "B": lives}))
+    with pytest.raises(gridspares.GridsparesError, match=r'"A", "B"\. Give --sheet\.$'):
+        gridspares.fit(tmp_path / "lives.xlsx")
 
 
 @pytest.mark.parametrize(

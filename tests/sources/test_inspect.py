@@ -58,6 +58,13 @@ def test_what_the_file_cannot_settle_is_marked_and_left_to_the_user(tmp_path):
         pasted(report, tmp_path)
 
 
+def test_a_file_that_will_not_open_is_refused_with_the_flag_that_opens_it(tmp_path):
+    (tmp_path / "a.csv").write_text("asset_id,in_service_date,region\nT1,1990,Север\n", encoding="cp1251")
+    with pytest.raises(GridsparesError, match="Give --encoding"):
+        inspect(tmp_path / "a.csv")
+    assert 'encoding = "cp1251"' in inspect(tmp_path / "a.csv", encoding="cp1251").block
+
+
 def test_a_file_that_is_no_input_table_is_shown_and_marked_unsure(tmp_path):
     (tmp_path / "a.csv").write_text("fruit,price\npear,2\n")
     assert "unsure" in inspect(tmp_path / "a.csv").reading["table"]
