@@ -28,11 +28,11 @@ def drawn_laws(seed: int) -> Laws:
     )
 
 
-def coverage(laws: Callable[[int], Laws] = drawn_laws, fleets: int = FLEETS) -> pd.Series:
+def coverage(laws: Callable[[int], Laws] = drawn_laws) -> pd.Series:
     """For each estimate, the share of fleets whose interval holds the truth, under the default prior."""
     utilities = (
         invent_utility(seed=seed, units=UNITS, regions=1, voltage_classes=2, laws=laws(seed))
-        for seed in range(fleets)
+        for seed in range(FLEETS)
     )
     return pd.DataFrame([dict(_covered(utility)) for utility in utilities]).mean()
 
@@ -45,12 +45,8 @@ def _covered(utility: Utility) -> Iterator[tuple[str, bool]]:
     fits, rates = fits[fits["law"] == life.law], rates[rates["severity"] == "minor"]
     for level, row in (("fleet", 0), ("pool", -1)):
         fit, minor = fits.iloc[row], rates.iloc[row]
-        if isinstance(life, Weibull):
-            yield f"{level} shape", fit.shape_low <= life.shape <= fit.shape_high
-            yield f"{level} scale", fit.scale_low_years <= life.scale_years <= fit.scale_high_years
-        else:
-            yield f"{level} mean", fit.mean_low_years <= life.mean_years <= fit.mean_high_years
-            yield f"{level} sd", fit.sd_low_years <= life.sd_years <= fit.sd_high_years
+        yield f"{level} shape", fit.shape_low <= life.shape <= fit.shape_high
+        yield f"{level} scale", fit.scale_low_years <= life.scale_years <= fit.scale_high_years
         yield f"{level} chance rate", fit.chance_rate_low <= laws.chance_rate_per_year <= fit.chance_rate_high
         yield f"{level} minor rate", minor.rate_low <= laws.minor_rate_per_year <= minor.rate_high
         low, high = minor.mean_duration_low_hours, minor.mean_duration_high_hours

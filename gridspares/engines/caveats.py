@@ -1,11 +1,8 @@
 """Rows for the `warnings` table, and the warnings that several engines give."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from gridspares.tables.declaration import WARNINGS, Tables
-
-Note = tuple[str, str]
-"""A warning's code and message."""
 
 NO_UNITS = {"no_units": "The pool has no units in service, so there is nothing to size."}
 NO_LOAD_AT_RISK = {
@@ -14,8 +11,7 @@ NO_LOAD_AT_RISK = {
 }
 
 
-def warning_rows(engine: str, messages: Mapping[str, str] | Iterable[Note]) -> Tables:
+def warning_rows(engine: str, messages: Mapping[str, str]) -> Tables:
     """The `warnings` table for some messages by code; nothing if there are none."""
-    notes = messages.items() if isinstance(messages, Mapping) else messages
-    rows = [{"origin": engine, "code": code, "message": message} for code, message in notes]
+    rows = [{"origin": engine, "code": code, "message": message} for code, message in messages.items()]
     return {WARNINGS.name: WARNINGS.frame(rows)} if rows else {}

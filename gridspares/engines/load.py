@@ -28,12 +28,6 @@ LoadShape = Annotated[LoadCurve, AfterValidator(_peaks_at_one)]
 """A load curve in shares of the peak."""
 
 
-def mean_load(curve: ArrayLike) -> FloatArray:
-    """The year's mean, of one curve or of each along the last axis. Of a shape, that is the load factor."""
-    loads = np.asarray(curve, dtype=float)
-    return (loads[..., :-1] + loads[..., 1:]).mean(axis=-1) / 2
-
-
 def unserved_power(curve: ArrayLike, capacity: ArrayLike) -> FloatArray:
     """The year's mean of max(load − capacity, 0). The curve is the last axis; the others broadcast."""
     loads, capacity = np.asarray(curve, dtype=float), np.asarray(capacity, dtype=float)[..., None]

@@ -57,8 +57,3 @@ def cost_per_mw(
     """The cost of 1 MW unserved for `days`: at the interruption cost until emergency supply takes over."""
     dark = days if emergency_days is None else min(days, emergency_days)
     return HOURS_PER_DAY * (dark * np.asarray(interruption_cost) + (days - dark) * (emergency_cost or 0.0))
-
-
-def check_given_together(emergency_days: float | None, emergency_cost: float | None) -> None:
-    if (emergency_days is None) != (emergency_cost is None):
-        raise ValueError('give both "emergency_days" and "emergency_cost_per_mwh", or neither')

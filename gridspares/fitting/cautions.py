@@ -71,7 +71,9 @@ def _gaps_in_the_log(fit: Estimates) -> Iterator[Mapping]:
     logged = np.sort(fit.record.logged[fit.record.logged >= fit.window.outages_from])
     if not len(logged):
         yield warning(
-            "outage_log_gap", "The outage log has no record in the window, so rates may be too low."
+            "outage_log_gap",
+            "The outage log has no record in the window, so rates may be too low. Check the log and "
+            "history_start.",
         )
         return
     edges = np.r_[fit.window.outages_from, logged, fit.record.now]
@@ -88,13 +90,16 @@ def _gaps_in_the_log(fit: Estimates) -> Iterator[Mapping]:
     outages, years = fit.minor.failures + fit.repaired.failures, fit.minor.exposure_years
     for row in range(1, fit.groups.first_pool):
         if not outages[row] and outages[FLEET] * years[row] > SILENT_FAILURES * (years[FLEET] - years[row]):
-            message = "The log has no forced outage in this region. If it is not covered, rates are too low."
+            message = (
+                "The log has no forced outage in this region. If it is not covered, rates are too low: "
+                "add the region's records."
+            )
             yield warning("outage_log_gap", message, *fit.groups.where(row))
 
 
 def _records_set_aside(fit: Estimates) -> Iterator[Mapping]:
     record = fit.record
-    counted = {
+    set_aside = {
         "ages_assumed": (
             int((~record.units["dated"]).sum()) * fit.ageing.informative,
             "Units left out of the life fits because their in-service date is assumed",
@@ -112,7 +117,7 @@ def _records_set_aside(fit: Estimates) -> Iterator[Mapping]:
             "Open outages counted with no duration because their unit has since been out and come back",
         ),
     }
-    for code, (number, what) in counted.items():
+    for code, (number, what) in set_aside.items():
         if number:
             yield warning(code, f"{what}: {number:,}.")
 

@@ -12,9 +12,10 @@ from gridspares.fitting.cautions import cautions
 from gridspares.fitting.competing_risks import STEP_YEARS, by_age, step_ages
 from gridspares.fitting.estimates import Estimates, estimate
 from gridspares.fitting.groups import Groups, ratio
+from gridspares.fitting.intervals import HIGH, LOW
 from gridspares.fitting.prior import Prior
 from gridspares.fitting.record import Record, day_number, read_record
-from gridspares.fitting.tables import BACKTEST, HIGH, LOW, warning, warnings_table
+from gridspares.fitting.tables import BACKTEST, warning, warnings_table
 from gridspares.tables.declaration import Tables
 from gridspares.units import CALENDAR_DAYS_PER_YEAR, FloatArray
 

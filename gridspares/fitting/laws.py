@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import digamma, erfcx, gammaln
 
 from gridspares.engines.life import LifeLaw, Normal, Weibull
-from gridspares.fitting.tables import Z
+from gridspares.fitting.intervals import interval
 from gridspares.units import FloatArray
 
 _LARGEST_EXPONENT = 100.0
@@ -106,13 +106,6 @@ FAMILIES = (WEIBULL, NORMAL)
 
 def standard_normal_hazard(z: FloatArray) -> FloatArray:
     return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))
-
-
-def interval(name: str, unit: str, log_value: FloatArray, log_variance: FloatArray) -> dict[str, FloatArray]:
-    """An estimate and its 90% interval, normal in the logarithm. What overflows is left null."""
-    reach = Z * np.sqrt(np.maximum(log_variance, 0))
-    logs = {name: log_value, f"{name}_low": log_value - reach, f"{name}_high": log_value + reach}
-    return {key + unit: np.exp(np.where(log < 700, log, np.nan)) for key, log in logs.items()}
 
 
 def covariance_columns(covariance: FloatArray) -> dict[str, FloatArray]:

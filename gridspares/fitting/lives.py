@@ -7,13 +7,15 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from gridspares.errors import GridsparesError
-from gridspares.fitting.laws import WEIBULL, covariance_columns, interval
+from gridspares.fitting.intervals import Z, interval
+from gridspares.fitting.laws import WEIBULL, covariance_columns
 from gridspares.fitting.likelihood import Maximum, fit_normal, fit_weibull
-from gridspares.fitting.tables import LIFE_FITS, Z, warning
+from gridspares.fitting.tables import LIFE_FITS, warning
 from gridspares.tables.declaration import WARNINGS, Tables
 from gridspares.units import FloatArray
+from gridspares.wording import abridged
 
-MOST_ROWS_NAMED = 5
+MOST_NAMED = 5
 LEAST_AGE_SHARE = 1e-5
 """Of the longest life: half a day in 137 years."""
 _RUN_ONLY = ["region", "pool", "own_weight", *(name for name in LIFE_FITS.names if "chance" in name)]
@@ -72,9 +74,8 @@ def _checked(
     for fault, wrong in faults.items():
         if wrong.any():
             rows = np.flatnonzero(wrong) + 1 if row_numbers is None else np.asarray(row_numbers)[wrong]
-            named = ", ".join(f"row {row}" for row in rows[:MOST_ROWS_NAMED])
-            more = f" and {len(rows) - MOST_ROWS_NAMED:,} more" if len(rows) > MOST_ROWS_NAMED else ""
-            raise GridsparesError(f"{named}{more}: {fault}. Correct or remove each such row.")
+            named = abridged((f"row {row}" for row in rows), MOST_NAMED)
+            raise GridsparesError(f"{named}: {fault}. Correct or remove each such row.")
     return time, event == 1, entry
 
 

@@ -1,6 +1,6 @@
 """Load curves from metered load."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from gridspares.fitting.tables import LOAD_CURVES, LOAD_SUMMARY, warning, warnings_table
 from gridspares.tables.declaration import Tables
 from gridspares.units import FloatArray
+from gridspares.wording import abridged
 
 TIME_SHARES = np.linspace(0, 1, 101)
 LEAST_READINGS = 24
@@ -58,7 +59,11 @@ def derive_load_curves(loads: pd.DataFrame) -> Tables:
         load_mw=points.ravel(),
         peak_share=(points / points[:, :1]).ravel(),
     )
-    warnings = [_about(code, names) for code, names in problems.items() if names]
+    warnings = [
+        warning(code, f"{_PROBLEMS[code]}: {abridged(sorted(names), MOST_NAMED)}.")
+        for code, names in problems.items()
+        if names
+    ]
     return {
         "load_curves": LOAD_CURVES.conform(rows),
         "load_summary": summary,
@@ -105,8 +110,3 @@ def _duration_curve(load: FloatArray, days: FloatArray) -> FloatArray:
     order = np.argsort(-load, kind="stable")
     middles = days[order].cumsum() - days[order] / 2
     return np.minimum.accumulate(np.interp(TIME_SHARES * days.sum(), middles, load[order]))
-
-
-def _about(code: str, names: list[str]) -> Mapping:
-    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return warning(code, f"{_PROBLEMS[code]}: {', '.join(sorted(names)[:MOST_NAMED])}{more}.")

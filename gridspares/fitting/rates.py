@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from gridspares.fitting.groups import FLEET, Groups, basis, ratio, rest_of_fleet
-from gridspares.fitting.tables import HIGH, LOW, Z
+from gridspares.fitting.intervals import HIGH, LOW, Z
 from gridspares.units import FloatArray
 
 

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from gridspares.fitting.ageing import Ageing
 from gridspares.fitting.competing_risks import STEP_YEARS, step_ages
 from gridspares.fitting.groups import Groups, ratio
-from gridspares.fitting.tables import SURVIVAL_CURVES, Z
+from gridspares.fitting.intervals import Z
+from gridspares.fitting.tables import SURVIVAL_CURVES
 from gridspares.units import CALENDAR_DAYS_PER_YEAR, FloatArray
 
 LEAST_LAST_AGE_YEARS = 100

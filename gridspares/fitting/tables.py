@@ -6,10 +6,6 @@ import pandas as pd
 
 from gridspares.tables.declaration import WARNINGS, Column, Invariant, Table, count, probability, quantity
 
-LOW, HIGH = 0.05, 0.95
-Z = 1.6448536269514722
-"""The ends of a 90% interval, and the normal deviate of the upper one."""
-
 _REGION = Column("region", "text", "The region; null on the fleet's row.", nullable=True)
 _POOL = Column("pool", "text", "The pool; null on a region's row and on the fleet's.", nullable=True)
 _SEVERITY = Column("severity", "text", "A major failure needs a spare.", choices=("major", "minor"))

@@ -4,16 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import TypeAdapter, ValidationError
 
-from gridspares.engines.load import LoadCurve, LoadShape, mean_load, unserved_power
+from gridspares.engines.load import LoadCurve, LoadShape, unserved_power
 
 curves = st.lists(st.integers(0, 100), min_size=2, max_size=8).map(lambda loads: sorted(loads, reverse=True))
 
 
 @given(curves, st.floats(0, 110))
-def test_unserved_power_and_mean_load_equal_a_sum_over_the_hours(curve, capacity):
+def test_unserved_power_equals_a_sum_over_the_hours(curve, capacity):
     hourly = np.interp((np.arange(8760) + 0.5) / 8760, np.linspace(0, 1, len(curve)), curve)
     assert unserved_power(curve, capacity) == pytest.approx(np.maximum(hourly - capacity, 0).mean(), abs=1e-4)
-    assert mean_load(curve) == pytest.approx(hourly.mean(), abs=1e-4)
 
 
 def test_a_straight_curve_leaves_a_triangle_unserved():

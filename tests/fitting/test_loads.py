@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gridspares.engines.assumptions import Assumptions
-from gridspares.engines.load import mean_load, unserved_power
+from gridspares.engines.load import unserved_power
 from gridspares.fitting import derive_load_curves, load_shapes, metered_peaks
 from gridspares.tables.inputs import LOADS
 from tests.fitting.records import assert_declared, codes
@@ -30,7 +30,7 @@ def test_pjms_curve_keeps_its_peak_its_mean_and_its_unserved_power():
     tables = derive(pd.DataFrame({"time": time, "load_mw": raw["EKPC_MW"]}))
     summary, curve = tables["load_summary"].iloc[0], tables["load_curves"]["load_mw"]
     assert (summary["peak_load_mw"], round(summary["mean_load_mw"])) == (3490, 1464)
-    assert mean_load(curve) == approx(1464, rel=0.002)
+    assert unserved_power(curve, 0) == approx(1464, rel=0.002)
     assert unserved_power(curve, 1500) == approx((raw["EKPC_MW"] - 1500).clip(lower=0).mean(), rel=0.03)
     assert codes(tables) == set()
 

@@ -43,7 +43,7 @@ def size_pool(pool: Pool, settings: MobileAssumptions) -> Tables:
     warnings = {}
     if larger := int((sizes > 2).sum()):
         warnings["large_stations_left_out"] = (
-            f"No benefit is counted at stations with three or more units ({larger} of {len(sizes)}), "
+            f"No benefit is counted at stations with three or more units ({larger:,} of {len(sizes):,}), "
             "though their units draw on the spares."
         )
     summary = results[tables.SUMMARY.name].iloc[0]

@@ -5,16 +5,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gridspares.engines.caveats import NO_UNITS, Note, warning_rows
+from gridspares.engines.caveats import NO_UNITS, warning_rows
 from gridspares.engines.parts import tables
 from gridspares.engines.parts.catalogue import REFERENCE_SHARES, part_named, priced_parts
-from gridspares.engines.parts.results import judge, late_purchases, law_row
+from gridspares.engines.parts.results import judge, late_purchase_warning, law_row
 from gridspares.engines.parts.settings import PartsAssumptions
 from gridspares.engines.parts.stocking import TRANSFORMERS
 from gridspares.engines.parts.study import Station
 from gridspares.engines.parts.survival import Survival
 from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables
+from gridspares.wording import abridged
 
 REFERENCE_WEIGHT = 3
 """The reference shares count as this many failures, so that no part is taken as never failing."""
@@ -25,8 +26,8 @@ MOST_NAMED = 10
 def size_pool(pool: Pool, settings: PartsAssumptions) -> Tables:
     if pool.units.empty:
         return warning_rows("parts", NO_UNITS)
-    failures, notes = _failures_by_part(pool.reliability.component_failures)
-    shares, source, share_note = _failure_shares(failures, settings)
+    failures, warnings = _failures_by_part(pool.reliability.component_failures)
+    shares, source, share_warning = _failure_shares(failures, settings)
     survival = Survival(pool.reliability.chance_rate_per_year, (pool.reliability.life,))
     results = judge(_average_station(pool, settings, shares), survival, source)
 
@@ -38,14 +39,15 @@ def size_pool(pool: Pool, settings: PartsAssumptions) -> Tables:
         summary["units_past_refurbishment_age"] = (ages > refurbishment_age).sum()
     results[tables.SHARES.name]["failures"] = [failures[part] for part in REFERENCE_SHARES]
 
-    notes += [share_note, *_unlike_stations(pool), *late_purchases(results, survival)]
+    warnings |= share_warning | _unlike_stations(pool) | late_purchase_warning(results, survival)
     if purchases.empty:
-        message = f"No part pays for itself within a service_life_years of {settings.service_life_years}."
-        notes.append(("no_part_justified", message))
-    return {**results, tables.FIT.name: law_row(survival), **warning_rows("parts", notes)}
+        warnings["no_part_justified"] = (
+            f"No part pays for itself within a service_life_years of {settings.service_life_years}."
+        )
+    return {**results, tables.FIT.name: law_row(survival), **warning_rows("parts", warnings)}
 
 
-def _failures_by_part(by_component: Mapping[str, int]) -> tuple[Counter[str], list[Note]]:
+def _failures_by_part(by_component: Mapping[str, int]) -> tuple[Counter[str], dict[str, str]]:
     failures: Counter[str] = Counter()
     unmatched: Counter[str] = Counter()
     for component, outages in sorted(by_component.items()):
@@ -54,17 +56,20 @@ def _failures_by_part(by_component: Mapping[str, int]) -> tuple[Counter[str], li
         else:
             unmatched[component] += outages
     if not unmatched:
-        return failures, []
-    names = ", ".join(f'"{name[:60]}" ({outages:,})' for name, outages in unmatched.most_common(MOST_NAMED))
-    more = f" and {len(unmatched) - MOST_NAMED:,} more" if len(unmatched) > MOST_NAMED else ""
-    message = (
-        f"These components match no single part, so their outages are left out of the failure shares: "
-        f"{names}{more}. The parts are {', '.join(REFERENCE_SHARES)}; rename any that mean one of them."
+        return failures, {}
+    names = abridged(
+        [f'"{name[:60]}" ({outages:,})' for name, outages in unmatched.most_common()], MOST_NAMED
     )
-    return failures, [("unmatched_components", message)]
+    message = (
+        "These components match no single part, so their outages are left out of the failure shares: "
+        f"{names}. The parts are {', '.join(REFERENCE_SHARES)}; rename any that mean one of them."
+    )
+    return failures, {"unmatched_components": message}
 
 
-def _failure_shares(failures: Counter[str], settings: PartsAssumptions) -> tuple[dict[str, float], str, Note]:
+def _failure_shares(
+    failures: Counter[str], settings: PartsAssumptions
+) -> tuple[dict[str, float], str, dict[str, str]]:
     total = failures.total()
     prices = "Part prices and repair costs are assumed: the published case's, scaled to spare_cost."
     if total < settings.min_component_failures:
@@ -72,13 +77,13 @@ def _failure_shares(failures: Counter[str], settings: PartsAssumptions) -> tuple
             f"Failure shares are the published case's: {total} forced outages name a part, and "
             f"min_component_failures is {settings.min_component_failures}. {prices}"
         )
-        return REFERENCE_SHARES, "reference", ("reference_shares", message)
+        return REFERENCE_SHARES, "reference", {"reference_shares": message}
     shares = {
         part: (failures[part] + REFERENCE_WEIGHT * share) / (total + REFERENCE_WEIGHT)
         for part, share in REFERENCE_SHARES.items()
     }
     message = f"Failure shares come from the pool's {total:,} forced outages that name a part. {prices}"
-    return shares, "outages", ("shares_from_outages", message)
+    return shares, "outages", {"shares_from_outages": message}
 
 
 def _average_station(pool: Pool, settings: PartsAssumptions, shares: Mapping[str, float]) -> Station:
@@ -105,10 +110,10 @@ def _average_station(pool: Pool, settings: PartsAssumptions, shares: Mapping[str
     )
 
 
-def _unlike_stations(pool: Pool) -> list[Note]:
+def _unlike_stations(pool: Pool) -> dict[str, str]:
     alone = int((~pool.units["station_id"].duplicated(keep=False)).sum())
     message = (
         f"Parts are judged for a station of two units, but {alone:,} of the pool's {len(pool.units):,} stand "
         "alone. A failure there loses more load, so parts pay sooner than shown."
     )
-    return [("single_unit_stations", message)] if alone else []
+    return {"single_unit_stations": message} if alone else {}

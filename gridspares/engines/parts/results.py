@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from gridspares.engines.caveats import Note
 from gridspares.engines.parts import refurbishment, tables
 from gridspares.engines.parts.stocking import MeanFailure, ServiceLife, mean_failure
 from gridspares.engines.parts.study import Station
@@ -34,14 +33,14 @@ def law_row(survival: Survival) -> pd.DataFrame:
     return tables.FIT.frame([{"chance_rate_per_year": survival.chance_rate_per_year, **wear}])
 
 
-def late_purchases(results: Tables, survival: Survival) -> list[Note]:
+def late_purchase_warning(results: Tables, survival: Survival) -> dict[str, str]:
     purchases = results[tables.PURCHASES.name]
     late = purchases["part"][survival(purchases["age_years"] - 1) < FEW_SURVIVE]
     message = (
         f"Under {FEW_SURVIVE:.0%} of units reach the age given for {', '.join(late)} with no failure. The "
         "method weighs a part's price by that chance, so it understates the cost for a unit that gets there."
     )
-    return [("few_units_reach_age", message)] if len(late) else []
+    return {"few_units_reach_age": message} if len(late) else {}
 
 
 def _stocking(station: Station, survival: Survival, prices: np.ndarray) -> Tables:

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from gridspares.engines.caveats import Note, warning_rows
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.life import Weibull
 from gridspares.engines.parts import tables
 from gridspares.engines.parts.curve_fit import SHAPES, fit_failure_rates
-from gridspares.engines.parts.results import judge, late_purchases, law_row
+from gridspares.engines.parts.results import judge, late_purchase_warning, law_row
 from gridspares.engines.parts.study import PartsStudy
 from gridspares.engines.parts.survival import Survival
 from gridspares.tables.declaration import Tables
 
 
 def solve(study: PartsStudy) -> Tables:
-    notes: list[Note] = []
+    warnings: dict[str, str] = {}
     fitted: Tables = {}
     if study.failure_rate_curve is None:
         wear = [
@@ -25,29 +25,29 @@ def solve(study: PartsStudy) -> Tables:
         survival = fit_failure_rates(ages, rates)
         error = np.sqrt(np.mean((survival.hazard(ages) - rates) ** 2))
         fitted[tables.FIT.name] = law_row(survival).assign(rms_error_per_year=error)
-        notes += _fit_notes(study, survival)
+        warnings |= _fit_warnings(study, survival)
     if study.as_printed:
-        message = "as_printed repeats two slips of the paper, which overstate savings. Do not plan with it."
-        notes.append(("as_printed", message))
+        warnings["as_printed"] = (
+            "as_printed repeats two slips of the paper, which overstate savings. Do not plan with it."
+        )
     results = judge(study, survival, share_source="study")
-    return {**results, **fitted, **warning_rows("parts", notes + late_purchases(results, survival))}
+    warnings |= late_purchase_warning(results, survival)
+    return {**results, **fitted, **warning_rows("parts", warnings)}
 
 
-def _fit_notes(study: PartsStudy, survival: Survival) -> list[Note]:
-    notes = []
+def _fit_warnings(study: PartsStudy, survival: Survival) -> dict[str, str]:
+    warnings = {}
     if study.chance_rate_per_year is not None or any(part.shape or part.scale_years for part in study.parts):
-        message = (
+        warnings["curve_replaces_laws"] = (
             "The fit to failure_rate_curve was used, not chance_rate_per_year or the parts' shape and "
             "scale_years. Remove one or the other."
         )
-        notes.append(("curve_replaces_laws", message))
     if not survival.wear:
-        notes.append(("no_wear", "failure_rate_curve does not rise with age, so the fit is a constant rate."))
+        warnings["no_wear"] = "failure_rate_curve does not rise with age, so the fit is a constant rate."
     for law in survival.wear:
         if isinstance(law, Weibull) and np.isclose(law.shape, SHAPES[[0, -1]], rtol=1e-4).any():
-            message = (
+            warnings["shape_at_limit"] = (
                 f"The fitted shape, {law.shape:.3g}, is at the end of the range tried, so a constant plus "
                 "Weibull wear describes failure_rate_curve badly. Check the curve."
             )
-            notes.append(("shape_at_limit", message))
-    return notes
+    return warnings

@@ -1,11 +1,11 @@
 """The keys of a `parts` study: a station of two like transformers, and their parts."""
 
-from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from gridspares.engines.keys import check_names_differ
 from gridspares.engines.load import LoadCurve
 from gridspares.validation import Model, NonNegative, Positive, PositiveCount, Share, Years
 
@@ -90,9 +90,7 @@ class Station(Model):
     @model_validator(mode="after")
     def _parts_are_whole(self) -> Self:
         _check_sum((part.failure_share for part in self.parts), '"failure_share" over the "parts"')
-        repeated, times = Counter(part.name for part in self.parts).most_common(1)[0]
-        if times > 1:
-            raise ValueError(f'"parts" has the name "{repeated}" more than once')
+        check_names_differ("parts", (part.name for part in self.parts))
         return self
 
 

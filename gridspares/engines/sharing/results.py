@@ -17,6 +17,7 @@ from gridspares.engines.sharing.published import published_level, published_unli
 from gridspares.limits import MAX_SPARES
 from gridspares.tables.declaration import Tables
 from gridspares.units import DAYS_PER_YEAR, HOURS_PER_YEAR
+from gridspares.wording import counted
 
 NEAR_UNLIMITED = 0.0005
 ROUNDING = 1e-11
@@ -76,8 +77,8 @@ def size_group(group: Group, cost_share: float | None = None, members: Sequence[
     warnings = _cap_warning(group, by_cost)
     if not past_optimum:
         warnings["max_spares_reached"] = (
-            f'The search for "{group.name}" stops at {spares[-1]} spares, and more would cost less. '
-            + ("Split the group." if spares[-1] == MAX_SPARES else "Raise max_spares.")
+            f'The search for "{group.name}" stops at {counted(len(levels) - 1, "spare")}, and more would '
+            "cost less. " + ("Split the group." if spares[-1] == MAX_SPARES else "Raise max_spares.")
         )
     names = {"group_name": group.name, "chain": group.chain}
     columns = {
@@ -155,7 +156,7 @@ def _by_availability(levels: list[Level], unlimited: Level, target: float) -> tu
             return spares, None
     if target > unlimited.availability:
         return None, f"No stock reaches {target:.6g}: installation alone holds availability to {limit}."
-    return None, f"Reaching {target:.6g} takes more than the {len(levels) - 1} spares considered."
+    return None, f"Reaching {target:.6g} takes more than the {counted(len(levels) - 1, 'spare')} considered."
 
 
 def _separate_rates(group: Group, members: Sequence[Group], levels: int) -> list[float]:

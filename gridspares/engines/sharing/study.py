@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from gridspares.engines.keys import check_given_together
 from gridspares.engines.markov.settings import MAX_UNITS, Chain, check_crews
-from gridspares.engines.outage import check_given_together
 from gridspares.validation import Model, NonNegative, Positive, PositiveCount, Share, Spares
 
 SHARED = "shared"

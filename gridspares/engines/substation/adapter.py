@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gridspares.engines.caveats import Note, warning_rows
+from gridspares.engines.caveats import warning_rows
 from gridspares.engines.engine import Member
 from gridspares.engines.load import unserved_power
 from gridspares.engines.pool import Pool
@@ -19,10 +19,12 @@ from gridspares.engines.substation.settings import SubstationAssumptions
 from gridspares.engines.substation.simulation import affordable_runs
 from gridspares.engines.substation.study import TRANSFORMER
 from gridspares.tables.declaration import Tables, stack
+from gridspares.wording import abridged, counted
 
 # Lower than a study's limits, because a run may hold thousands of stations.
 MAX_RUN_SEARCH_CELLS = 250_000
 MAX_RUN_SIMULATION_WORK = 2e8
+
 MOST_NAMED = 5
 
 
@@ -32,7 +34,6 @@ def size_pool(pool: Pool, settings: SubstationAssumptions) -> Tables:
         return {}
     layouts = {**built_in_layouts(), **settings.layouts}
     results: list[Tables] = []
-    notes: list[Note] = []
     plans: list[Planned] = []
     assumed = False
     for name, group in sites.groupby(_known_names(sites["layout"], list(layouts)), sort=True):
@@ -42,22 +43,22 @@ def size_pool(pool: Pool, settings: SubstationAssumptions) -> Tables:
                 f'No layout is called "{name}", so {_named(ids)} got no switchgear plan. The known layouts '
                 f"are {', '.join(sorted(layouts))}. Correct the name, or add it to the layouts setting."
             )
-            notes.append(("unknown_layout", message))
+            results.append(warning_rows("substation", {"unknown_layout": message}))
             continue
         planned = Planned.by(settings.search, _stations(layout, group, settings), ids, MAX_RUN_SEARCH_CELLS)
         plans.append(planned)
         assumed |= layout.has_built_in_prices
         orders = planned.orders(pool.first_year, price_assumed=layout.has_built_in_prices)
         results.append({tables.ORDERS.name: orders, tables.COSTS.name: planned.costs(str(name))})
-        notes += planned.notes(f'Layout "{name}"') + _misfits(str(name), layout, group)
+        warnings = planned.warnings(f'Layout "{name}"') | _misfits(str(name), layout, group)
+        results.append(warning_rows("substation", warnings))
     if assumed:
         message = (
             f"Switchgear prices are assumed: those of 1989 times a price_index of {settings.price_index:g}. "
             "Set price_index, or give your own components under layouts."
         )
-        notes.append(("assumed_prices", message))
-    details, detail_notes = _details(plans, settings)
-    return stack([*results, *details, warning_rows("substation", notes + detail_notes)])
+        results.append(warning_rows("substation", {"assumed_prices": message}))
+    return stack(results + _details(plans, settings))
 
 
 def combine(members: Sequence[Member[SubstationAssumptions]], results: Tables) -> Tables:
@@ -135,7 +136,7 @@ def _stations(layout: Layout, sites: pd.DataFrame, settings: SubstationAssumptio
     )
 
 
-def _details(plans: list[Planned], settings: SubstationAssumptions) -> tuple[list[Tables], list[Note]]:
+def _details(plans: list[Planned], settings: SubstationAssumptions) -> list[Tables]:
     """The sweep and the simulation, for the stations whose optimum costs the most."""
     candidates = [
         (total, planned, row)
@@ -143,7 +144,7 @@ def _details(plans: list[Planned], settings: SubstationAssumptions) -> tuple[lis
         for row, total in enumerate(planned.stations.total(planned.bought))
     ]
     costliest = sorted(candidates, key=lambda candidate: -candidate[0])[: settings.detailed_stations]
-    results, notes = [], []
+    results = []
     for _, planned, row in costliest:
         runs = min(settings.simulation_runs, affordable_runs(planned.stations, MAX_RUN_SIMULATION_WORK))
         if runs < settings.simulation_runs:
@@ -151,7 +152,7 @@ def _details(plans: list[Planned], settings: SubstationAssumptions) -> tuple[lis
                 f"Station {planned.ids[row]} was simulated {runs:,} times, not {settings.simulation_runs:,}, "
                 "to keep the run short. Use a substation study for more."
             )
-            notes.append(("fewer_simulation_runs", message))
+            results.append(warning_rows("substation", {"fewer_simulation_runs": message}))
         # A run's simulation_summary has no station_id, and is left to the fleet planner.
         simulated = planned.simulation(row, runs, settings.seed)
         results.append(
@@ -165,21 +166,21 @@ def _details(plans: list[Planned], settings: SubstationAssumptions) -> tuple[lis
             f"The sweep and the simulation cover the {len(costliest)} costliest of {len(candidates):,} "
             "stations with a layout. Raise detailed_stations for more."
         )
-        notes.append(("costliest_stations_only", message))
-    return results, notes
+        results.append(warning_rows("substation", {"costliest_stations_only": message}))
+    return results
 
 
-def _misfits(name: str, layout: Layout, sites: pd.DataFrame) -> list[Note]:
+def _misfits(name: str, layout: Layout, sites: pd.DataFrame) -> dict[str, str]:
     others = sites.loc[sites["units"] != layout.transformers, "station_id"].tolist()
     if not others or not layout.transformers:
-        return []
+        return {}
     message = (
-        f'Layout "{name}" has {layout.transformers} transformer(s), unlike {_named(others)} in this pool. '
-        "It was scaled to the units' ratings all the same. Add a layout that fits to the layouts setting."
+        f'Layout "{name}" has {counted(layout.transformers, "transformer")}, unlike {_named(others)} in this '
+        "pool. It was scaled to the units' ratings all the same. Add a layout that fits to the layouts "
+        "setting."
     )
-    return [("layout_misfit", message)]
+    return {"layout_misfit": message}
 
 
 def _named(ids: list[str]) -> str:
-    more = f" and {len(ids) - MOST_NAMED:,} more" if len(ids) > MOST_NAMED else ""
-    return f"station{'s' if len(ids) > 1 else ''} {', '.join(ids[:MOST_NAMED])}{more}"
+    return f"station{'s' if len(ids) > 1 else ''} {abridged(ids, MOST_NAMED)}"

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from gridspares.engines.caveats import Note
 from gridspares.engines.sampling import SIMULATION_SUMMARY, summarise
 from gridspares.engines.substation import tables
 from gridspares.engines.substation.costs import Stations, purchases
@@ -26,7 +25,6 @@ from gridspares.units import IntArray
 SWEEP_FACTORS = (0.0001, 0.001, 0.01, 0.1, 0.5, 1, 2, 10)
 RARE = 0.2
 """Above this probability, adding an event's terms overstates it by about a tenth or more."""
-
 
 _SEARCHES = {
     "dynamic_programming": exact_plan,
@@ -53,29 +51,26 @@ class Planned:
         used = "componentwise" if too_large else search
         return cls(stations, ids, used, optimal_plan(stations, used))
 
-    def notes(self, subject: str) -> list[Note]:
-        notes = []
+    def warnings(self, subject: str) -> dict[str, str]:
+        warnings = {}
         if self.search == "componentwise":
-            message = (
+            warnings["exact_search_too_large"] = (
                 f"{subject} has {float(state_count(self.stations)):.3g} states a year, too many for the "
                 "exact search. Components were optimised one at a time instead, which may miss the "
                 "optimum. Fewer years or fewer kinds of component allow the exact search."
             )
-            notes.append(("exact_search_too_large", message))
         if self.search == "hooke_jeeves":
-            message = (
+            warnings["inexact_search"] = (
                 f"{subject} was planned by Hooke–Jeeves search, which stops at a local optimum or after "
                 f"{most_trials(self.stations):,} trials. The default search is exact."
             )
-            notes.append(("inexact_search", message))
         likeliest = self.stations.network.event_probabilities(self.stations.covered[None]).max()
         if likeliest > RARE:
-            message = (
+            warnings["events_not_rare"] = (
                 f"{subject} has an event whose terms add to a probability of {likeliest:.2f} without spares. "
                 "The formulas hold for rare events, and overstate this one. Check the rates and times."
             )
-            notes.append(("events_not_rare", message))
-        return notes
+        return warnings
 
     def orders(self, first_year: int, *, price_assumed: bool) -> pd.DataFrame:
         bought = purchases(self.bought)

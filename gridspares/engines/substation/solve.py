@@ -37,7 +37,7 @@ def solve(study: SubstationStudy) -> Tables:
     if study.simulation_runs > most_runs:
         raise GridsparesError(
             f'"simulation_runs": {study.simulation_runs:,} runs of a station with this many failures would '
-            f"take too long. Set it to {most_runs:,} or less."
+            f"take too long. Set it to {most_runs:,}{' or less' if most_runs else ''}."
         )
     planned = Planned.by(study.search, station, [None], MAX_STUDY_SEARCH_CELLS)
     results = {
@@ -45,13 +45,12 @@ def solve(study: SubstationStudy) -> Tables:
         tables.COSTS.name: planned.costs(layout=None),
         tables.SWEEP.name: planned.sweep(0, study.sweep_costs_per_mwh),
     }
-    notes = planned.notes("The station")
+    warnings = planned.warnings("The station")
     if study.simulation_runs:
         results |= planned.simulation(0, study.simulation_runs, study.seed)
     else:
-        message = (
+        warnings["spare_always_there"] = (
             "Curtailment costs assume that a stocked spare is always there, and a real shelf can cost many "
             "times more. Set simulation_runs to see all three shelf rules."
         )
-        notes.append(("spare_always_there", message))
-    return {**results, **warning_rows("substation", notes)}
+    return {**results, **warning_rows("substation", warnings)}

@@ -1,10 +1,10 @@
 """The keys of a `substation` study: a station's components, blocks and events, then its load and costs."""
 
-from collections import Counter
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gridspares.engines.keys import check_names_differ
 from gridspares.engines.load import LoadCurve
 from gridspares.engines.substation.events import BLOCK_NAME, MAX_TERMS, Term, parse_event
 from gridspares.units import HOURS_PER_YEAR
@@ -90,10 +90,8 @@ class Scheme(Model):
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
-        names = Counter(component.name for component in self.components)
-        repeated, times = names.most_common(1)[0]
-        if times > 1:
-            raise ValueError(f'"components" has the name "{repeated}" more than once')
+        names = [component.name for component in self.components]
+        check_names_differ("components", names)
         for block, contents in self.blocks.items():
             if not BLOCK_NAME.fullmatch(block):
                 raise ValueError(f'"blocks.{block}": name a block with letters, digits and underscores')

@@ -26,6 +26,7 @@ def size_pool(pool: Pool, settings: TimingAssumptions) -> Tables:
     warnings = {} if loads.any() else dict(NO_LOAD_AT_RISK)
     if settings.install_days > settings.lead_time_years * DAYS_PER_YEAR:
         warnings["install_exceeds_lead_time"] = (
-            "install_days is longer than lead_time_years, so in this method a spare saves nothing."
+            "install_days is longer than lead_time_years, so in this method a spare saves nothing. "
+            "Check both."
         )
     return stack([results, warning_rows("timing", warnings)])

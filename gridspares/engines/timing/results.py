@@ -13,6 +13,7 @@ from gridspares.engines.timing.settings import TimingAssumptions
 from gridspares.engines.timing.study import TimingStudy
 from gridspares.tables.declaration import Tables
 from gridspares.units import DAYS_PER_YEAR, FloatArray, IntArray
+from gridspares.wording import counted
 
 
 def size_group(
@@ -39,7 +40,7 @@ def size_group(
     if wanted > most:
         warnings["max_spares_reached"] = (
             f"The plans stop at max_spares = {most}. Without that limit the economic plan holds "
-            f"{economic[-1]} spares and the reliability plan {wanted}."
+            f"{counted(economic[-1], 'spare')} and the reliability plan {wanted:,}. Raise max_spares."
         )
     plans = {"economic": np.minimum(economic, most), "reliability": np.minimum(reliable, most)}
     return {

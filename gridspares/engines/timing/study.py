@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from gridspares.engines.keys import check_given_together
 from gridspares.engines.life import LifeLaw
-from gridspares.engines.outage import check_given_together
 from gridspares.units import DAYS_PER_YEAR
 from gridspares.validation import Count, Growth, Model, NonNegative, Positive, Share, Spares, Years
 
@@ -71,6 +71,7 @@ class TimingStudy(Model):
         check_given_together(self.emergency_days, self.emergency_cost_per_mwh)
         if self.install_days > self.lead_time_years * DAYS_PER_YEAR:
             raise ValueError(
-                '"install_days" is longer than "lead_time_years": a spare would lengthen an outage'
+                '"install_days" is longer than "lead_time_years", so a spare would lengthen an outage. '
+                "Check both"
             )
         return self

@@ -91,7 +91,7 @@ def test_separate_rates_are_given_for_two_groups_that_the_published_chain_can_ho
     [
         (0.99, 6, 1, None),
         (0.9999, None, None, "No stock reaches"),
-        (0.996, 1, None, "more than the 1 spares"),
+        (0.996, 1, None, "more than the 1 spare considered"),
     ],
 )
 def test_a_target_is_reached_or_the_reason_is_given(target, max_spares, spares, reason):
