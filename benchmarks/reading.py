@@ -4,12 +4,10 @@ import tempfile
 from datetime import date
 from pathlib import Path
 
-import duckdb
-
 from benchmarks.ratio import Ratio, seconds
-from gridspares.sources.duck import NO_EXTENSIONS
 from gridspares.sources.reader import read_source
 from gridspares.sources.source import Source
+from gridspares.store.connection import connect
 from gridspares.tables.inputs import INPUTS
 
 ROWS = 2_000_000
@@ -50,7 +48,7 @@ def measure() -> list[Ratio]:
 
 
 def _measure(name: str, path: Path) -> Ratio:
-    with _connect() as connection:
+    with connect() as connection:
         connection.sql(f"{_INVENTED[name]} from range({ROWS}) as rows(i)").write_csv(str(path))
 
     def ours() -> None:
@@ -58,14 +56,8 @@ def _measure(name: str, path: Path) -> Ratio:
         assert rows["problem"].null_count == ROWS
 
     def duckdb_alone() -> None:
-        with _connect() as connection:
+        with connect() as connection:
             connection.execute("create table rows as from read_csv(?)", [str(path)])
 
     measure = f"reading {ROWS:,} rows of {name}, against DuckDB's read_csv"
     return Ratio(measure, seconds(ours), seconds(duckdb_alone), at_most=3)
-
-
-def _connect() -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(config=NO_EXTENSIONS)
-    connection.execute("set enable_progress_bar = false")
-    return connection

@@ -33,6 +33,8 @@ _SERIALS = (10_000, 73_050)  # 1927 to 2099
 _DAYS_FROM_1900_TO_1904 = 1462
 _YEARS_SHOWN_AS_1905 = (1920, 2050)
 _PLACEHOLDER_NUMBERS = (-1, 0, 1, 2, 9999, 2_958_465, 99_999_999)
+_SERIAL_AFTER_9999 = "2958466"  # what the last moment of 9999-12-31 rounds to
+_PLACEHOLDER_DAYS = (0, -25_567, 2_932_896)  # from 1970: 1970-01-01, 1900-01-01 and 9999-12-31
 _ORDINARY_DAYS = (date(1901, 1, 1).toordinal() - _EPOCH, date(2098, 12, 31).toordinal() - _EPOCH)
 # How far ahead a two-digit year may lie. An install date is never in the future.
 _YEARS_AHEAD = {"in_service_date": 0, "due_date": 50}
@@ -159,9 +161,8 @@ def _combine(dates: WrittenDates, clocks: Distinct, order: Order, column: Column
         for time in times
     ]
     offset = np.array([minutes or 0 for minutes in offsets], np.int64)[clocks.positions] * MINUTE
-    has_offset = clocks.rows_of([minutes is not None for minutes in offsets]) | of_kind.get(
-        "instant", nowhere
-    )
+    has_offset = clocks.rows_of([minutes is not None for minutes in offsets])
+    has_offset |= of_kind.get("instant", nowhere)
 
     faults = {fault: of_kind[kind] for kind, fault in _FAULTS.items() if kind in of_kind}
     no_clock = timed & clocks.rows_of([time is None for time in times])
@@ -194,18 +195,18 @@ def _read(
 ) -> tuple[int | None, str]:
     """Microseconds from 1970, and the kind of cell: a key of the notes or faults, if it calls for one."""
     if written is None:
-        return None, "not known" if text.casefold() in NOT_KNOWN else "empty" if is_empty(
-            text
-        ) else "unreadable"
+        if text.casefold() in NOT_KNOWN:
+            return None, "not known"
+        return None, "empty" if is_empty(text) else "unreadable"
     clock = 0
     if written.form == "number":
         number, digits = written.number, f"{written.number:.0f}"
         if source.unix_time:
             instant = round(number * (10**6 if source.unix_time == "seconds" else 10**3))
             if not number or not _ORDINARY_DAYS[0] <= instant / DAY <= _ORDINARY_DAYS[1]:
-                return None, "placeholder" if instant // DAY in (0, -25_567, 2_932_896) else "out of range"
+                return None, "placeholder" if instant // DAY in _PLACEHOLDER_DAYS else "out of range"
             return instant, "instant"
-        if number in _PLACEHOLDER_NUMBERS or digits == "2958466" or text == "00010101":
+        if number in _PLACEHOLDER_NUMBERS or digits == _SERIAL_AFTER_9999 or text == "00010101":
             return None, "placeholder"
         if number.is_integer() and FIRST_YEAR <= number <= LAST_YEAR:
             written = Written("year", (int(number), 1, 1))
@@ -227,10 +228,10 @@ def _read(
         return None, "other order" if swapped else "unreadable"
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         return None, "out of range"
-    bare = written.form in ("year", "month")
-    return (
-        day.toordinal() - _EPOCH
-    ) * DAY + clock, written.form if bare else "short year" if written.short_year else ""
+    start = (day.toordinal() - _EPOCH) * DAY + clock
+    if written.form in ("year", "month"):
+        return start, written.form
+    return start, "short year" if written.short_year else ""
 
 
 def _days(cells: Cells, times: _Times, source: Source) -> pa.Array:

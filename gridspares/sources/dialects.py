@@ -23,7 +23,7 @@ _OUR_DRIVERS = {
     "mysql": "mysql+pymysql",
     "mariadb": "mariadb+pymysql",
 }
-_SNAPSHOT_LEVELS = {"postgresql": "REPEATABLE READ"} | dict.fromkeys(MYSQL, "REPEATABLE READ")
+_SNAPSHOT_LEVELS = dict.fromkeys(("postgresql", *MYSQL), "REPEATABLE READ")
 _MYSQL_TIMESTAMP = 7
 
 
@@ -38,8 +38,8 @@ def open_engine(secret: str, source: Source, folder: Path) -> Engine:
             "connect_timeout": connect_seconds,
             "keepalives_idle": 60,
             "application_name": "gridspares",
+            "client_encoding": "utf8",
         }
-        arguments["client_encoding"] = "utf8"
     elif url.get_backend_name() in MYSQL and url.get_driver_name() in ("pymysql", "mysqldb"):
         patience = connect_seconds + math.ceil(source.query_timeout_seconds)
         arguments = {"connect_timeout": connect_seconds, "read_timeout": patience, "write_timeout": patience}

@@ -1,7 +1,6 @@
 """DuckDB as the readers use it: in memory, in UTC, and with no reach to files or the network."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import duckdb
 import numpy as np
@@ -9,15 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gridspares.sources.grid import Mask, mask_of
+from gridspares.store.connection import connect
 
-NO_EXTENSIONS: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _FEW_ROWS = 5_000
 
 
-def connect() -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(config={**NO_EXTENSIONS, "enable_external_access": False})
-    connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")
-    return connection
+def connect_sealed() -> duckdb.DuckDBPyConnection:
+    return connect().execute("set enable_external_access = false")
 
 
 def repeated_rows(cells: pa.Table, telling: Sequence[str]) -> Mask:
@@ -39,7 +36,7 @@ def repeated_rows(cells: pa.Table, telling: Sequence[str]) -> Mask:
 
 def _sharing_a_hash(cells: pa.Table) -> Mask:
     names = [f"c{position}" for position in range(cells.num_columns)]
-    with connect() as connection:
+    with connect_sealed() as connection:
         rows = connection.from_arrow(cells.rename_columns(names))
         hashes = rows.select(f"hash({', '.join(names)}) as hash").to_arrow_table()["hash"]
     ordered = np.sort(hashes.to_numpy())

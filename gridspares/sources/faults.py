@@ -136,9 +136,8 @@ def _missing_driver(error: Exception, url: str) -> str:
             f'no database driver is known for "{scheme}". Begin url with postgresql://, mysql:// or '
             "sqlite:///, or install the SQLAlchemy dialect of your database."
         )
-    module = (getattr(error, "name", None) or ("psycopg" if scheme.startswith("postgres") else scheme)).split(
-        "."
-    )[0]
+    missing = getattr(error, "name", None) or ("psycopg" if scheme.startswith("postgres") else scheme)
+    module = missing.partition(".")[0]
     if module in _EXTRAS:
         return (
             f'the database driver {module} is not installed. Run: pip install "gridspares[{_EXTRAS[module]}]"'

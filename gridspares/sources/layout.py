@@ -88,7 +88,7 @@ def records_only(grid: Grid, log: Log) -> Grid:
     return _without_blank_columns(grid.with_problems(remarks).keep(~dropped))
 
 
-def units_only(grid: Grid, ids: str, telling: Sequence[str], log: Log) -> Grid:
+def transformers_only(grid: Grid, ids: str, telling: Sequence[str], log: Log) -> Grid:
     """A register allows gaps, so "North total" or "Prepared by" would pass for a unit with no date.
 
     Such a row has nothing under the `telling` headings, and an id unlike that of any row that has.

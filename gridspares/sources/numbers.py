@@ -16,14 +16,14 @@ from gridspares.sources.grid import Ambiguity, Mask, mask_of
 from gridspares.sources.source import Source
 from gridspares.sources.spelling import is_empty
 from gridspares.tables.declaration import Column
-from gridspares.units import FloatArray
+from gridspares.units import CALENDAR_DAYS_PER_YEAR, FloatArray
 from gridspares.wording import quoted
 
 UNITS: dict[str, dict[str, float]] = {
     "MVA": {"VA": 1e6, "kVA": 1e3, "MVA": 1},
     "kV": {"V": 1e3, "kV": 1},
     "MW": {"W": 1e6, "kW": 1e3, "MW": 1, "GW": 1e-3},
-    "years": {"years": 1, "months": 12, "days": 365.25},
+    "years": {"years": 1, "months": 12, "days": CALENDAR_DAYS_PER_YEAR},
     "money/MWh": {"money/MWh": 1, "money/kWh": 1e-3},
 }
 """For each declared unit, how many of another unit make one of it."""
@@ -37,8 +37,15 @@ _USUAL = {
     "transfer_mw": (0.01, 2000),
     "load_mw": (0.01, 200_000),
 }
-_SYNONYMS = {"volts": "v", "year": "years", "yrs": "years", "yr": "years", "y": "years", "/mwh": "money/mwh"}
-_SYNONYMS |= {"/kwh": "money/kwh"}
+_SYNONYMS = {
+    "volts": "v",
+    "year": "years",
+    "yrs": "years",
+    "yr": "years",
+    "y": "years",
+    "/mwh": "money/mwh",
+    "/kwh": "money/kwh",
+}
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t"), 1.0) | dict.fromkeys(("false", "no", "n", "f"), 0.0)
 _TRUTH_COLUMNS = ("event",)
 _FIGURE = re.compile(
@@ -95,17 +102,11 @@ def read_numbers(columns: Sequence[tuple[Cells, Column]], source: Source) -> lis
         per_unit = _unit(cells, column, source, values[~each.own_unit] if each.own_unit.any() else values)
         if per_unit != 1:
             values = np.where(each.own_unit, values, _converted(values, per_unit))
-        if column.type != "number":
-            whole = (values == np.round(values)) & (
-                np.abs(values) <= (2**53 if column.type == "integer" else 1)
-            )
-            faults["is not a whole number in range"] = ~whole & ~np.isnan(values)
-            values = np.where(whole, values, np.nan)
-        readings.append(cells.reading(pa.array(values, from_pandas=True).cast(column.field.type), faults))
+        readings.append(cells.reading(pa.array(values, pa.float64(), from_pandas=True), faults))
     return readings
 
 
-def stated_unit(heading: str, declared: str) -> str | None:
+def _stated_unit(heading: str, declared: str) -> str | None:
     """The unit that a heading such as "Rating (kVA)" names, of those that convert to `declared`."""
     words = re.findall(r"/?[a-z]+", re.sub(r"(?<=[a-z]{2})(?=k[VW]|[KM][VvWw])", " ", heading).lower())
     named = {_unit_named(word, declared) or _unit_named(word.lstrip("/"), declared) for word in words[-2:]}
@@ -149,7 +150,7 @@ def _figure(text: str, column: Column) -> tuple[float, float, bool]:
     text = unicodedata.normalize("NFKC", text) if not re.search("[²³¹⁰-⁹]", text) else text
     text = text.lower().replace("−", "-").replace("’", "'")
     text = re.sub(r'^="(.*)"$|^\'(.*)$', r"\1\2", text) if text.startswith(("=", "'")) else text
-    if text in _TRUTH and (column.name in _TRUTH_COLUMNS or column.type == "boolean"):
+    if text in _TRUTH and column.name in _TRUTH_COLUMNS:
         return _TRUTH[text], _TRUTH[text], False
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
@@ -229,8 +230,8 @@ def _unit(cells: Cells, column: Column, source: Source, values: FloatArray) -> f
     units, median = UNITS[column.unit], float(np.median(sample))
     low, high = _USUAL.get(column.name, (0, math.inf))
     where = f'{cells.grid.name}, column "{cells.heading}"'
-    stated = stated_unit(cells.grid.units.get(cells.heading, ""), column.unit)
-    stated = stated or stated_unit(cells.heading, column.unit)
+    stated = _stated_unit(cells.grid.units.get(cells.heading, ""), column.unit)
+    stated = stated or _stated_unit(cells.heading, column.unit)
     if not unit and stated and stated != column.unit:
         fits = low <= median / units[stated] <= high or not low <= median <= high
         unit = stated if fits else column.unit

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from gridspares.errors import GridsparesError
 from gridspares.sources.cells import Cells
 from gridspares.sources.dates import read_dates
-from gridspares.sources.duck import connect
+from gridspares.sources.duck import connect_sealed
 from gridspares.sources.files import read_files
 from gridspares.sources.grid import Ambiguity, Grid, Log, join, mask_of
 from gridspares.sources.headings import Wanted
@@ -101,7 +101,7 @@ def _dates(cells: Cells, text: pa.Array, source: Source, today: date, log: Log) 
 
 
 def _run(source: Source, tables: dict[str, pa.Table], log: Log) -> pa.Table:
-    with connect() as connection:
+    with connect_sealed() as connection:
         alarm = threading.Timer(source.query_timeout_seconds, connection.interrupt)
         try:
             statements = connection.extract_statements(source.query or "")

@@ -17,7 +17,7 @@ from gridspares.sources.extract import Extract
 from gridspares.sources.files import read_files
 from gridspares.sources.grid import Grid, Log, join, mask_of
 from gridspares.sources.headings import match_headings, refuse_unknown_columns, wanted_by
-from gridspares.sources.layout import units_only
+from gridspares.sources.layout import transformers_only
 from gridspares.sources.numbers import read_numbers
 from gridspares.sources.query import read_query
 from gridspares.sources.source import Source
@@ -69,9 +69,8 @@ def _read_path(table: Table, source: Source, path: str, folder: Path, log: Log) 
         return (filled or grids)[0]
     found = [match_headings(table, source, grid, log) for grid in filled]
     for grid, own in zip(filled, found, strict=True):
-        if lacking := [
-            name for name in table.names if name not in own and any(name in each for each in found)
-        ]:
+        lacking = [name for name in table.names if name not in own and any(name in each for each in found)]
+        if lacking:
             log.note("column_missing", f"{grid.name} lacks {', '.join(lacking)}, which other files have.")
     return join(path if not Path(path).is_absolute() else Path(path).name, filled)
 
@@ -82,7 +81,7 @@ def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> 
     headings = match_headings(table, source, grid, log)
     if table.name == "assets" and source.path and len(headings["asset_id"]) == 1:
         dated = [h for name in _SIGNS_OF_A_UNIT for h in headings.get(name, ())]
-        grid = units_only(grid, headings["asset_id"][0], dated, log)
+        grid = transformers_only(grid, headings["asset_id"][0], dated, log)
     # With nothing to tell one record from another, as in a list of lives, equal rows are separate records.
     if any(not column.nullable and column.type in ("text", "timestamp") for column in table.columns):
         telling = [h for c in table.columns if not c.nullable for h in headings[c.name]]
@@ -99,9 +98,8 @@ def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> 
         readings[f.name].values if f.name in readings else pa.nulls(len(grid), f.type) for f in table.schema
     ]
     rows = pa.Table.from_arrays(values, schema=table.schema)
-    rows = rows.append_column("source", grid.places["source"]).append_column(
-        "row_number", grid.places["row_number"]
-    )
+    for name in ("source", "row_number"):
+        rows = rows.append_column(name, grid.places[name])
     return Extract(
         rows=rows.append_column("problem", _problems(grid, columns, readings)),
         cells=grid.cells,
@@ -125,7 +123,7 @@ def _cells(name: str, headings: tuple[str, ...], grid: Grid, log: Log) -> Cells:
 def _read_columns(columns: list[tuple[Cells, Column]], source: Source, today: date) -> dict[str, Reading]:
     """Side by side, since Arrow and NumPy work outside the interpreter's lock."""
     dates = [pair for pair in columns if pair[1].type in ("date", "timestamp")]
-    numbers = [pair for pair in columns if pair[1].type in ("number", "integer", "boolean")]
+    numbers = [pair for pair in columns if pair[1].type == "number"]
     words = [pair for pair in columns if pair[1].type == "text"]
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         read_as_dates = pool.submit(read_dates, dates, source, today)

@@ -7,28 +7,16 @@ SPACES = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad\0"))
 
 NOTHING = frozenset(
-    (
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "n/a.",
-        "#n/a",
-        "#na",
-        "<na>",
-        "null",
-        "(null)",
-        "<null>",
-        "[null]",
-        "\\n",
-    )
-) | frozenset(("nan", "nat", "none", "(none)", "(blank)", "-", "--", "---", "–", "—", "−", ".", "?", "??"))
+    {"", "-", "--", "---", "–", "—", "−", ".", "?", "??", "(blank)"}
+    | {"na", "n/a", "n.a.", "n.a", "n/a.", "#n/a", "#na", "<na>", "nan", "nat"}
+    | {"null", "(null)", "<null>", "[null]", "\\n", "none", "(none)"}
+)
 """Marks that mean an empty cell in any column."""
 
 NOT_KNOWN = frozenset(
-    ("unknown", "unk", "not known", "n/k", "tbd", "tbc", "tba", "missing", "no data", "not available")
-) | frozenset(("not applicable", "n/d", "n.d.", "k.a.", "???"))
+    {"unknown", "unk", "not known", "n/k", "tbd", "tbc", "tba", "???"}
+    | {"missing", "no data", "not available", "not applicable", "n/d", "n.d.", "k.a."}
+)
 """Words that mean an empty cell where a number, date or keyword is due. As a cause, they are text."""
 
 
