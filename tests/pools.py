@@ -1,5 +1,6 @@
 """Invented pools, and the checks that every engine's tables must pass."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,7 +12,7 @@ from gridspares.tables.declaration import WARNINGS
 
 
 def invented_pool(station_sizes=(1, 2, 2, 3, 1, 2), *, seed=0, on_hand=1, region="North", layout=None):
-    """A pool with one station for each entry of `station_sizes`. Vary it with `dataclasses.replace`."""
+    """A pool with one station for each entry of `station_sizes`. Vary it with `with_units` and the like."""
     rng = np.random.default_rng(seed)
     sizes = np.asarray(station_sizes, dtype=int)
     ids = np.array([f"{region}-S{i}" for i in range(len(sizes))], dtype=str)
@@ -42,6 +43,24 @@ def invented_pool(station_sizes=(1, 2, 2, 3, 1, 2), *, seed=0, on_hand=1, region
     return Pool(region, f"{region} 66/11 kV", "66/11 kV", date(2026, 1, 1), *frames, 20.0, reliability)
 
 
+def with_units(pool, **columns):
+    return replace(pool, units=pool.units.assign(**columns))
+
+
+def with_stations(pool, **columns):
+    return replace(pool, stations=pool.stations.assign(**columns))
+
+
+def with_reliability(pool, **fitted):
+    return replace(pool, reliability=replace(pool.reliability, **fitted))
+
+
+def uniform_pool(station_sizes, peak_load_mw=10.0, **options):
+    """Like stations of 20 MVA units with no transfer, so that a study can describe the same system."""
+    pool = with_units(invented_pool(station_sizes, **options), rating_mva=20.0)
+    return with_stations(pool, peak_load_mw=peak_load_mw, transfer_mw=0.0)
+
+
 def settings_for(engine, **given):
     return engine.settings(**{"spare_cost": 1_200_000, "carrying_rate": 0.0563, **given})
 
@@ -50,15 +69,18 @@ def assert_as_declared(engine, tables):
     declared = {table.name: table for table in (*engine.tables, WARNINGS)}
     for name, frame in tables.items():
         table = declared[name].scoped() if {"region", "pool"} & set(frame) else declared[name]
-        rows = table.conform(frame)
-        for column in table.columns:
-            values = rows[column.name].dropna()
-            where = f"{name}.{column.name}"
-            assert column.nullable or len(values) == len(rows), where
-            assert column.type != "number" or np.isfinite(values).all(), where
-            assert column.minimum is None or (values >= column.minimum).all(), where
-            assert column.maximum is None or (values <= column.maximum).all(), where
-            assert not column.positive or (values > 0).all(), where
-            assert not column.choices or values.isin(column.choices).all(), where
-        for invariant in table.invariants:
-            assert rows.empty or invariant.holds(rows).all(), f"{name}: {invariant.statement}"
+        assert_rows_as_declared(table, table.conform(frame))
+
+
+def assert_rows_as_declared(table, rows):
+    for column in table.columns:
+        values = rows[column.name].dropna()
+        where = f"{table.name}.{column.name}"
+        assert column.nullable or len(values) == len(rows), where
+        assert column.type != "number" or np.isfinite(values).all(), where
+        assert column.minimum is None or (values >= column.minimum).all(), where
+        assert column.maximum is None or (values <= column.maximum).all(), where
+        assert not column.positive or (values > 0).all(), where
+        assert not column.choices or values.isin(column.choices).all(), where
+    for invariant in table.invariants:
+        assert rows.empty or invariant.holds(rows).all(), f"{table.name}: {invariant.statement}"

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from gridspares.fitting import BACKTEST, TABLES, Prior, fit_fleet
 from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES
+from tests.pools import assert_rows_as_declared
 
 START, AS_OF = date(2006, 1, 1), date(2025, 12, 31)
 
@@ -65,21 +65,10 @@ def scoped(rows, pool=None):
     return rows[rows["pool"] == pool] if pool else rows[rows["region"].isna()]
 
 
-def codes(tables):
-    return set(tables["warnings"]["code"])
-
-
 def assert_declared(tables):
     for table in (*TABLES, BACKTEST):
         if table.name not in tables:
             continue
         rows = tables[table.name]
         assert list(rows) == table.names
-        for column in table.columns:
-            values, where = rows[column.name].dropna(), f"{table.name}.{column.name}"
-            assert column.nullable or len(values) == len(rows), where
-            if column.type in ("number", "integer"):
-                low = -np.inf if column.minimum is None else column.minimum
-                high = np.inf if column.maximum is None else column.maximum
-                assert (np.isfinite(values) & values.between(low, high)).all(), where
-        assert all(invariant.holds(rows).all() for invariant in table.invariants), table.name
+        assert_rows_as_declared(table, rows)

@@ -16,7 +16,8 @@ from gridspares.engines.life import Normal, Weibull, failure_probability
 from gridspares.fitting import TABLES, Prior, fit_lives, reliabilities
 from gridspares.invented import Laws, cleaned_records, invent_utility
 from gridspares.tables.declaration import to_pandas
-from tests.fitting.records import AS_OF, START, codes, failed, fit, life, outage, rate, scoped, units
+from tests.engines.studies import warning_codes
+from tests.fitting.records import AS_OF, START, failed, fit, life, outage, rate, scoped, units
 
 NOW = pd.Timestamp(AS_OF) + pd.Timedelta(days=1)
 
@@ -63,7 +64,7 @@ def test_a_run_recovers_known_laws_from_records_that_start_late(truth):
     assert found["chance_rate_per_year"] == approx(0.006 + 0.002, rel=0.1)
     assert rate(tables, "minor")["rate_per_year"] == approx(0.05, rel=0.02)
     assert rate(tables, "minor")["mean_duration_hours"] == approx(48, rel=0.02)
-    assert "poor_life_fit" not in codes(tables)
+    assert "poor_life_fit" not in warning_codes(tables)
 
 
 def test_with_no_weight_on_the_prior_the_fit_is_the_exact_competing_risks_maximum():
@@ -109,7 +110,7 @@ def test_lives_that_fix_no_law_leave_the_prior_and_say_so(assets):
     pool = reliabilities(tables)["North", "A"]
     assert (pool.life.shape, pool.life.scale_years) == approx((3.47, 81.4))
     assert (pool.chance_rate_per_year, pool.basis) == (approx(0.0037), "prior")
-    assert "life_from_prior" in codes(tables)
+    assert "life_from_prior" in warning_codes(tables)
 
 
 def test_with_no_history_the_major_rate_is_the_priors_mean_hazard_over_each_pool():
@@ -183,7 +184,7 @@ def test_the_first_failure_entered_in_a_register_of_survivors_is_not_the_only_on
     )
     before, after = (fit(register, history_start=history_start) for register in (assets, later))
     assert 1 < expected_failures(after, assets, key) / expected_failures(before, assets, key) < 1.5
-    assert ("failures_start_late" in codes(after)) == (history_start is not None)
+    assert ("failures_start_late" in warning_codes(after)) == (history_start is not None)
 
 
 def test_a_region_of_survivors_alone_does_not_lengthen_the_fleets_lives():
@@ -206,13 +207,13 @@ def test_units_of_125_under_a_short_normal_prior_get_finite_risks_and_a_warning(
     tables = fit(units(5, "1901-01-01"), life=Normal(mean_years=45, sd_years=10))
     pool = reliabilities(tables)["North", "A"]
     assert pool.major_rate_per_year == approx(0.0037 + stats.norm.pdf(8) / stats.norm.sf(8) / 10, rel=1e-3)
-    assert "units_older_than_prior" in codes(tables)
+    assert "units_older_than_prior" in warning_codes(tables)
 
 
 def test_a_law_that_fits_badly_and_a_contradicted_prior_are_reported():
-    assert codes(fit(*records())) == set()
+    assert warning_codes(fit(*records())) == set()
     infant_deaths = records(3000, life=Weibull(shape=0.5, scale_years=25))
-    assert {"poor_life_fit", "failures_contradict_prior"} <= codes(fit(*infant_deaths))
+    assert {"poor_life_fit", "failures_contradict_prior"} <= warning_codes(fit(*infant_deaths))
 
 
 def test_both_survival_curves_follow_the_true_one():

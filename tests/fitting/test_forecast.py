@@ -9,7 +9,8 @@ from gridspares.engines.life import Weibull
 from gridspares.errors import GridsparesError
 from gridspares.fitting import Prior, backtest
 from gridspares.invented import cleaned_records, invent_utility
-from tests.fitting.records import AS_OF, START, assert_declared, codes, failed, log, register, units
+from tests.engines.studies import warning_codes
+from tests.fitting.records import AS_OF, START, assert_declared, failed, log, register, units
 
 THEN = date(2019, 12, 31)
 
@@ -49,7 +50,7 @@ def test_the_forecast_knows_nothing_of_what_followed():
     forecast = ["predicted", "predicted_low", "predicted_high"]
     assert quiet["backtest"][forecast].equals(eventful["backtest"][forecast])
     assert (whole(quiet)["observed"], whole(eventful)["observed"]) == (0, 1)
-    assert codes(eventful) - codes(quiet) == {"fleet_changed"}
+    assert warning_codes(eventful) - warning_codes(quiet) == {"fleet_changed"}
     assert set(quiet["backtest"]["severity"]) == {"major"}
 
 

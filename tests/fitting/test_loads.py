@@ -8,7 +8,8 @@ from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.load import unserved_power
 from gridspares.fitting import derive_load_curves, load_shapes, metered_peaks
 from gridspares.tables.inputs import LOADS
-from tests.fitting.records import assert_declared, codes
+from tests.engines.studies import warning_codes
+from tests.fitting.records import assert_declared
 from tests.locations import public_file
 
 
@@ -32,7 +33,7 @@ def test_pjms_curve_keeps_its_peak_its_mean_and_its_unserved_power():
     assert (summary["peak_load_mw"], round(summary["mean_load_mw"])) == (3490, 1464)
     assert unserved_power(curve, 0) == approx(1464, rel=0.002)
     assert unserved_power(curve, 1500) == approx((raw["EKPC_MW"] - 1500).clip(lower=0).mean(), rel=0.03)
-    assert codes(tables) == set()
+    assert warning_codes(tables) == set()
 
 
 def test_evenly_spread_loads_in_any_order_give_a_straight_line():

@@ -8,7 +8,8 @@ from pytest import approx
 from scipy import stats
 
 from gridspares.fitting import Prior, reliabilities
-from tests.fitting.records import codes, failed, fit, life, outage, rate, units
+from tests.engines.studies import warning_codes
+from tests.fitting.records import failed, fit, life, outage, rate, units
 
 YEAR = 365.25
 
@@ -88,8 +89,8 @@ def test_no_log_is_not_an_empty_log():
     assert rate(without, "minor")["rate_per_year"] == approx(0.226)
     assert rate(without, "minor")["exposure_years"] == 0
     assert rate(empty, "minor")["rate_per_year"] == approx(3 / (3 / 0.226 + 1000))
-    assert "no_outage_history" in codes(without)
-    assert "outage_log_gap" in codes(empty)
+    assert "no_outage_history" in warning_codes(without)
+    assert "outage_log_gap" in warning_codes(empty)
 
 
 def test_overlapping_records_are_one_outage_as_grave_as_the_gravest():
@@ -127,7 +128,7 @@ def test_a_record_never_closed_does_not_swallow_later_outages():
     tables = fit(units(), [outage("T0", "2006-01-10", None, "major", assumed="severity"), *trips("T0", 9)])
     assert (rate(tables, "major")["failures"], rate(tables, "minor")["failures"]) == (0, 10)
     assert rate(tables, "minor")["exposure_years"] == approx(20)
-    assert "outages_never_closed" in codes(tables)
+    assert "outages_never_closed" in warning_codes(tables)
 
 
 @pytest.mark.parametrize(
@@ -152,7 +153,7 @@ def test_outages_outside_service_are_left_out_with_a_warning():
     assets = [*units(1, "2015-01-01"), *units(1, None, name="S", status="spare")]
     tables = fit(assets, [outage("T0", "2010-01-01", "2010-01-02"), outage("S0", "2020-01-01", "2020-01-02")])
     assert rate(tables, "minor")["failures"] == 0
-    assert "outages_outside_service" in codes(tables)
+    assert "outages_outside_service" in warning_codes(tables)
 
 
 def test_an_assumed_date_of_entry_gives_way_to_an_earlier_outage():
@@ -166,7 +167,7 @@ def test_a_retirement_without_a_date_takes_its_outages_or_is_left_out():
     assets = [*units(2), *failed(None), *failed(None, name="G")]
     tables = fit(assets, [outage("F0", "2010-01-01", None, "major")])
     assert (rate(tables, "major")["failures"], rate(tables, "major")["exposure_years"]) == (1, approx(44))
-    assert "retirements_undated" in codes(tables)
+    assert "retirements_undated" in warning_codes(tables)
 
 
 def test_the_as_of_day_counts_to_its_end():
@@ -181,12 +182,12 @@ def test_history_start_is_inferred_for_each_record_and_passes_over_a_stray():
     assert window["outages_from"].date() == date(2006, 2, 1)
     assert window["history_start"].date() == window["retirements_from"].date() == date(2001, 3, 4)
     assert rate(tables, "minor")["exposure_years"] == approx(40 - 62 / YEAR)
-    assert window["inferred"] and "history_start_inferred" in codes(tables)
+    assert window["inferred"] and "history_start_inferred" in warning_codes(tables)
 
 
 def test_years_or_regions_missing_from_the_log_are_reported():
     records = trips("T0", 200)
-    assert "outage_log_gap" not in codes(fit(units(5), records))
-    assert "outage_log_gap" in codes(fit(units(5), records[80:]))
+    assert "outage_log_gap" not in warning_codes(fit(units(5), records))
+    assert "outage_log_gap" in warning_codes(fit(units(5), records[80:]))
     warnings = fit([*units(5), *units(5, name="S", region="South")], records)["warnings"]
     assert list(warnings.loc[warnings["code"] == "outage_log_gap", "region"]) == ["South"]

@@ -3,17 +3,9 @@ import pandas as pd
 import pytest
 
 from gridspares.engines.mobile import ENGINE
-from tests.engines.sharing.cases import (
-    AWKWARD,
-    size_awkward,
-    solve_study,
-    uniform_pool,
-    warning_codes,
-    with_reliability,
-    with_stations,
-    with_units,
-)
-from tests.pools import invented_pool, settings_for
+from tests.engines.awkward_pools import AWKWARD, size_awkward
+from tests.engines.studies import solve_study, warned, warning_codes
+from tests.pools import invented_pool, settings_for, uniform_pool, with_reliability, with_stations, with_units
 
 AS_IN_A_RUN = {
     "chain": "full",
@@ -95,7 +87,7 @@ def test_a_pool_that_cannot_be_sized_gets_a_warning_alone():
 def test_a_justified_unit_comes_with_its_benefit_against_emergency_supply():
     pool = invented_pool([1] * 20, on_hand=0)
     tables = ENGINE.size_pool(pool, settings_for(ENGINE, emergency_cost_per_mwh=500))
-    message = tables["warnings"].set_index("code").loc["no_other_supply_assumed", "message"]
+    message = warned(tables, "no_other_supply_assumed")
     assert f"saves {tables['mobile_summary']['annual_benefit'].item() / 10:,.0f} a year" in message
     dear = ENGINE.size_pool(pool, settings_for(ENGINE, mobile_cost=1e12))
-    assert "no_other_supply_assumed" not in set(dear["warnings"]["code"])
+    assert "no_other_supply_assumed" not in warning_codes(dear)

@@ -7,7 +7,7 @@ from gridspares.engines.markov.supply import Supply
 from gridspares.engines.mobile.chains import System, by_elimination, by_series, full_states, published_states
 from gridspares.engines.sharing.full import by_elimination as sharing_level
 from gridspares.engines.sharing.published import published_level
-from tests.engines.sharing.plain_chains import Rules, assert_within_sampling_error, mean_of, simulated, solved
+from tests.engines.plain_chains import Rules, assert_within_sampling_error, mean_of, simulated, solved
 
 
 def system_of(rules):

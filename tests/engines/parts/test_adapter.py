@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +5,16 @@ import pytest
 from gridspares.engines.life import Normal, Weibull
 from gridspares.engines.parts import ENGINE
 from gridspares.engines.parts.catalogue import part_named
-from tests.engines.parts.transformers import published, solved, summary
-from tests.pools import assert_as_declared, invented_pool, settings_for
+from tests.engines.parts.studies import published, solved, summary
+from tests.engines.studies import warned, warning_codes
+from tests.pools import (
+    assert_as_declared,
+    invented_pool,
+    settings_for,
+    with_reliability,
+    with_stations,
+    with_units,
+)
 
 FULL_SET_OF_PARTS = sum(part["count"] * part["cost"] for part in published()["parts"])
 
@@ -19,14 +25,9 @@ def sized(pool, **given):
     return tables
 
 
-def varied(pool=None, units=None, stations=None, **reliability):
-    pool = pool or invented_pool([2, 2, 2])
-    return replace(
-        pool,
-        units=pool.units.assign(**units or {}),
-        stations=pool.stations.assign(**stations or {}),
-        reliability=replace(pool.reliability, **reliability),
-    )
+def varied(units=None, stations=None, **reliability):
+    pool = with_units(invented_pool([2, 2, 2]), **units or {})
+    return with_reliability(with_stations(pool, **stations or {}), **reliability)
 
 
 def published_pool(**units):
@@ -42,10 +43,6 @@ def published_pool(**units):
 def sized_as_published(pool, **given):
     settings = {"spare_cost": FULL_SET_OF_PARTS, "interruption_cost_per_mwh": 100, "load_curve": [1, 0.5]}
     return sized(pool, **settings | given)
-
-
-def messages(tables):
-    return dict(zip(tables["warnings"]["code"], tables["warnings"]["message"], strict=True))
 
 
 @pytest.mark.parametrize("redundant", [False, True])
@@ -111,8 +108,8 @@ def test_enough_history_sets_the_shares_and_unmatched_names_are_listed():
     assert shares.loc["tap_changer", "failures"] == 50
     assert shares.loc["tap_changer", "failure_share"] == pytest.approx((50 + 3 * 0.407) / 100)
     assert shares.loc["windings", "failure_share"] == pytest.approx(3 * 0.264 / 100)
-    assert '"squirrel" (4)' in messages(tables)["unmatched_components"]
-    assert "97 forced outages" in messages(tables)["shares_from_outages"]
+    assert '"squirrel" (4)' in warned(tables, "unmatched_components")
+    assert "97 forced outages" in warned(tables, "shares_from_outages")
     bushings = [
         each["parts_years"].query("part == 'bushings'")["annual_saving"] for each in (tables, sized(varied()))
     ]
@@ -125,22 +122,23 @@ def test_thin_history_leaves_the_published_shares_and_says_so():
         part["failure_share"] for part in published()["parts"]
     ]
     assert set(tables["parts_shares"]["source"]) == {"reference"}
-    assert "19 forced outages" in messages(tables)["reference_shares"]
+    assert "19 forced outages" in warned(tables, "reference_shares")
 
 
 def test_units_that_stand_alone_are_flagged():
-    assert "2 of the pool's 4" in messages(sized(invented_pool([1, 2, 1])))["single_unit_stations"]
-    assert "single_unit_stations" not in messages(sized(varied()))
+    assert "2 of the pool's 4" in warned(sized(invented_pool([1, 2, 1])), "single_unit_stations")
+    assert "single_unit_stations" not in warning_codes(sized(varied()))
 
 
-def test_a_pool_with_no_units_gives_only_a_warning():
-    assert list(sized(invented_pool([]))) == ["warnings"]
+def test_a_pool_with_no_units_gets_a_warning_alone():
+    tables = sized(invented_pool([]))
+    assert (list(tables), warning_codes(tables)) == (["warnings"], {"no_units"})
 
 
 def test_units_that_never_fail_need_no_parts():
     tables = sized(varied(life=Normal(mean_years=1e4, sd_years=1), chance_rate_per_year=0))
     assert tables["parts_purchases"].empty
-    assert "no_part_justified" in messages(tables)
+    assert "no_part_justified" in warning_codes(tables)
 
 
 @pytest.mark.parametrize(
@@ -155,5 +153,5 @@ def test_units_that_never_fail_need_no_parts():
         (varied(life=Weibull(shape=40, scale_years=8)), {}),
     ],
 )
-def test_an_odd_pool_still_gets_every_table(pool, settings):
+def test_an_awkward_pool_gets_every_table(pool, settings):
     assert set(sized(pool, **settings)) == {"warnings", *(table.name for table in ENGINE.tables)}

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy.optimize import curve_fit
 
-from tests.engines.parts.transformers import published, solved, with_wear
+from tests.engines.parts.studies import published, solved, with_wear
+from tests.engines.studies import warning_codes
 
 AGES = np.arange(0, 41, 2.0)
 
@@ -50,13 +51,13 @@ def test_a_noisy_curve_fits_as_levenberg_marquardt_fits_it(seed):
 def test_a_curve_that_does_not_rise_fits_its_mean(rates):
     tables = from_curve(rates)
     assert fitted(tables) == pytest.approx((rates.mean(), np.nan, np.nan), nan_ok=True)
-    assert "no_wear" in set(tables["warnings"]["code"])
+    assert "no_wear" in warning_codes(tables)
 
 
 def test_a_curve_that_is_no_weibull_is_flagged():
-    assert "shape_at_limit" in set(from_curve(np.where(AGES < 40, 0.01, 0.5))["warnings"]["code"])
+    assert "shape_at_limit" in warning_codes(from_curve(np.where(AGES < 40, 0.01, 0.5)))
 
 
 def test_a_curve_beside_given_laws_says_which_was_used():
     tables = solved(published(failure_rate_curve=points(hazard(AGES, 0.01, 3, 50))))
-    assert "curve_replaces_laws" in set(tables["warnings"]["code"])
+    assert "curve_replaces_laws" in warning_codes(tables)

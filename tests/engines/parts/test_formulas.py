@@ -13,7 +13,8 @@ from scipy.special import gamma, gammainc
 
 from gridspares.engines.life import Normal, Weibull
 from gridspares.engines.parts.survival import Survival
-from tests.engines.parts.transformers import published, solved, summary, with_wear
+from tests.engines.parts.studies import published, solved, summary, with_wear
+from tests.engines.studies import warned
 
 
 class ByHand:
@@ -170,5 +171,4 @@ def test_any_wear_gives_figures_within_their_bounds_and_spares_never_add_downtim
 def test_a_part_justified_only_because_few_units_survive_is_flagged():
     keys = published(years=100)
     keys["parts"][5]["cost"] = 1e9
-    warnings = solved(keys)["warnings"].set_index("code")
-    assert "given for core with" in warnings.loc["few_units_reach_age", "message"]
+    assert "given for core with" in warned(solved(keys), "few_units_reach_age")

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from gridspares.errors import GridsparesError
-from tests.engines.parts.transformers import published, solved
+from tests.engines.parts.studies import published, solved
 
 STUDY, PART, CLASS = (), ("parts", 1), ("parts", 1, "classes", 0)
 
@@ -60,7 +60,7 @@ def test_a_missing_key_is_named(path, key):
         (CLASS, "days_with", -1, "parts[2].classes[1].days_with"),
     ],
 )
-def test_a_bad_value_is_named(path, key, value, named):
+def test_a_bad_value_is_refused_by_name(path, key, value, named):
     keys = published()
     within(keys, path)[key] = value
     with pytest.raises(GridsparesError, match=re.escape(named)):

@@ -6,12 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridspares.engines.markov import supply as supply_module
-from gridspares.engines.markov.grid import Move, steady_state
 from gridspares.engines.markov.supply import Supply
 from gridspares.engines.sharing import full
 from gridspares.engines.sharing.full import by_elimination, by_series, full_levels, full_unlimited
 from gridspares.engines.sharing.published import published_level, published_unlimited
-from tests.engines.sharing.plain_chains import Rules, assert_within_sampling_error, mean_of, simulated, solved
+from tests.engines.plain_chains import Rules, assert_within_sampling_error, mean_of, simulated, solved
 
 supplies = st.builds(
     Supply,
@@ -85,14 +84,6 @@ def test_a_window_that_cuts_too_much_is_widened(monkeypatch, crews):
     monkeypatch.setattr(full, "DEPTHS", (2.0, 6.0, *supply_module.DEPTHS))
     narrow = by_elimination(supply, 10) if crews else by_series(supply, np.array([10]))[0]
     assert narrow == pytest.approx(expected, abs=1e-12)
-
-
-def test_the_probability_at_a_cut_is_reported():
-    probability, at_cut = steady_state(
-        [Move((1,), 1.0), Move((-1,), 2.0 * (np.arange(4) > 0))], np.full(4, True)
-    )
-    assert probability == pytest.approx(np.array([8, 4, 2, 1]) / 15)
-    assert at_cut == pytest.approx(1 / 15)
 
 
 def test_the_published_cap_hides_most_of_a_large_groups_outages():

@@ -10,8 +10,15 @@ from gridspares.engines.substation import ENGINE, dynamic_programme
 from gridspares.engines.substation.layouts import Layout, built_in_layouts
 from gridspares.errors import GridsparesError
 from gridspares.validation import validate
-from tests.engines.substation.stations import component, optimum, published, solved, study
-from tests.pools import assert_as_declared, invented_pool, settings_for
+from tests.engines.studies import warned
+from tests.engines.substation.studies import component, optimum, published, solved, study
+from tests.pools import (
+    assert_as_declared,
+    invented_pool,
+    settings_for,
+    with_stations,
+    with_units,
+)
 
 SCHEME_KEYS = ("components", "blocks", "deficiencies", "switching_hours")
 
@@ -20,14 +27,6 @@ def sized(pool, **given):
     tables = ENGINE.size_pool(pool, settings_for(ENGINE, **{"simulation_runs": 50, **given}))
     assert_as_declared(ENGINE, tables)
     return tables
-
-
-def with_stations(pool, **columns):
-    return replace(pool, stations=pool.stations.assign(**columns))
-
-
-def warned(tables, code):
-    return " ".join(tables["warnings"].query("code == @code")["message"]) if "warnings" in tables else ""
 
 
 def scheme_of(name):
@@ -43,7 +42,7 @@ def test_the_built_in_layouts_are_the_published_stations(name):
 
 def test_a_station_in_a_run_is_the_study_at_its_own_size_with_a_free_transformer():
     pool = invented_pool([2], layout="ring_bus")
-    pool = replace(pool, units=pool.units.assign(rating_mva=25.0))
+    pool = with_units(pool, rating_mva=25.0)
     pool = with_stations(pool, peak_load_mw=40.0, transfer_mw=3.0, interruption_cost_per_mwh=700.0)
     tables = sized(with_stations(pool, load_curve=[(1.0, 0.6, 0.5)]), price_index=2, power_factor=0.8)
 

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridspares.engines.substation import ENGINE, hooke_jeeves
+from gridspares.engines.substation import hooke_jeeves
 from gridspares.engines.substation.dynamic_programme import componentwise_plan, exact_plan
 from gridspares.engines.substation.solve import station_of
-from tests.engines.substation.stations import (
+from tests.engines.studies import warning_codes
+from tests.engines.substation.studies import (
     component,
     cost_by_hand,
     optimum,
@@ -18,7 +19,6 @@ from tests.engines.substation.stations import (
     solved,
     study,
 )
-from tests.pools import assert_as_declared
 
 
 def least_by_exhaustive_search(keys, most):
@@ -87,9 +87,8 @@ def test_too_many_states_fall_back_with_a_warning_and_series_components_stay_opt
     tables = solved(
         small_station(components, {"A": {each["name"]: 1 for each in components}}, "A", **changes)
     )
-    assert_as_declared(ENGINE, tables)
     assert optimum(tables)["search"] == "componentwise"
-    assert {"exact_search_too_large", "events_not_rare"} <= set(tables["warnings"]["code"])
+    assert {"exact_search_too_large", "events_not_rare"} <= warning_codes(tables)
     alone = [solved(small_station([each], {"A": {each["name"]: 1}}, "A", **changes)) for each in components]
     assert optimum(tables)["total_cost"] == pytest.approx(sum(optimum(each)["total_cost"] for each in alone))
 

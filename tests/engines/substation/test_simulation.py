@@ -7,12 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridspares.engines.substation import ENGINE, shelf
+from gridspares.engines.substation import shelf
 from gridspares.engines.substation.simulation import simulate
 from gridspares.engines.substation.solve import station_of
 from gridspares.engines.substation.study import Component
-from tests.engines.substation.stations import component, published, small_station, solved, study
-from tests.pools import assert_as_declared
+from tests.engines.substation.studies import component, published, small_station, solved, study
 
 YEARS = 6
 
@@ -106,7 +105,6 @@ def test_the_seed_alone_decides_the_figures():
 
 def test_one_run_of_a_station_that_never_fails_costs_nothing_and_has_no_error():
     tables = solved(small_station([component("x", rate_per_year=0)], {"A": {"x": 1}}, "A", simulation_runs=1))
-    assert_as_declared(ENGINE, tables)
     assert list(tables["substation_simulation"]["curtailment_cost"]) == [0, 0, 0]
     assert tables["substation_simulation"]["standard_error"].isna().all()
 
@@ -114,7 +112,6 @@ def test_one_run_of_a_station_that_never_fails_costs_nothing_and_has_no_error():
 def test_a_study_sums_up_each_shelf_rule_in_simulation_summary():
     keys = published("ring_bus", simulation_runs=200, seed=2)
     tables = solved(keys)
-    assert_as_declared(ENGINE, tables)
     summary, by_rule = tables["simulation_summary"], tables["substation_simulation"]
     assert list(summary["measure"]) == [f"curtailment_cost_{rule}" for rule in by_rule["shelf_rule"]]
     assert list(summary["mean"]) == list(by_rule["curtailment_cost"])

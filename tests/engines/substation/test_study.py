@@ -3,7 +3,7 @@ import re
 import pytest
 
 from gridspares.errors import GridsparesError
-from tests.engines.substation.stations import published, solved, study
+from tests.engines.substation.studies import published, solved, study
 
 
 def refused(keys, named):

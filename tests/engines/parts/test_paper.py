@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from tests.engines.parts.transformers import published, solved, summary
+from tests.engines.parts.studies import published, solved, summary
+from tests.engines.studies import warning_codes
 from tests.locations import REFERENCE
 
 PARTS = ("windings", "bushings", "tap_changer", "tank", "accessories", "core")
@@ -38,7 +39,7 @@ def test_the_ages_are_the_methods(as_printed, first_ages, refurbishment_age):
     assert tuple(tables["parts_purchases"].set_index("part").loc[list(PARTS), "age_years"]) == first_ages
     assert summary(tables)["refurbishment_age_years"] == pytest.approx(refurbishment_age, abs=0.005)
     assert pd.isna(summary(tables)["refurbishment_age_with_spares_years"])
-    assert ("as_printed" in set(tables.get("warnings", {}).get("code", ()))) == as_printed
+    assert ("as_printed" in warning_codes(tables)) == as_printed
 
 
 @pytest.mark.parametrize(("share_per_year", "worth"), [(0.02, 0.2253), (0.0133, 0.1763)])

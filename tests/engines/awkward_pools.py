@@ -1,49 +1,14 @@
-"""Studies and awkward pools for the `timing`, `sharing` and `mobile` tests."""
-
-import tomllib
-from dataclasses import replace
+"""Pools and settings at the edges, on which no adapter may raise."""
 
 from gridspares.engines.registry import engine
-from gridspares.validation import validate
-from tests.locations import STUDIES
-from tests.pools import assert_as_declared, invented_pool
-
-
-def study_keys(name):
-    keys = tomllib.loads((STUDIES / f"{name}.toml").read_text(encoding="utf-8"))
-    del keys["engine"]
-    return keys
-
-
-def solve_study(name, **changes):
-    """The reference study's tables, with some keys changed. None removes a key."""
-    keys = {key: value for key, value in (study_keys(name) | changes).items() if value is not None}
-    tables = engine(name).solve(validate(engine(name).study, keys, f"{name}.toml"))
-    assert_as_declared(engine(name), tables)
-    return tables
-
-
-def warning_codes(tables):
-    return set(tables["warnings"]["code"]) if "warnings" in tables else set()
-
-
-def with_units(pool, **columns):
-    return replace(pool, units=pool.units.assign(**columns))
-
-
-def with_stations(pool, **columns):
-    return replace(pool, stations=pool.stations.assign(**columns))
-
-
-def with_reliability(pool, **fitted):
-    return replace(pool, reliability=replace(pool.reliability, **fitted))
-
-
-def uniform_pool(station_sizes, peak_load_mw=10.0, **options):
-    """Like stations of 20 MVA units with no transfer, so that a study can describe the same system."""
-    pool = with_units(invented_pool(station_sizes, **options), rating_mva=20.0)
-    return with_stations(pool, peak_load_mw=peak_load_mw, transfer_mw=0.0)
-
+from tests.pools import (
+    assert_as_declared,
+    invented_pool,
+    settings_for,
+    with_reliability,
+    with_stations,
+    with_units,
+)
 
 _POOL = invented_pool()
 AWKWARD = {
@@ -83,6 +48,6 @@ def size_awkward(name, case):
     pool, given = AWKWARD[case]
     method = engine(name)
     given = {key: value for key, value in given.items() if key in method.settings.model_fields}
-    tables = method.size_pool(pool, method.settings(spare_cost=1_200_000, carrying_rate=0.0563, **given))
+    tables = method.size_pool(pool, settings_for(method, **given))
     assert_as_declared(method, tables)
     return tables

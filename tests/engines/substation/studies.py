@@ -1,18 +1,14 @@
 """The published stations, invented ones, and the method's formulas written out one number at a time."""
 
-import tomllib
-
 import numpy as np
 
 from gridspares.engines.substation import ENGINE
 from gridspares.validation import validate
-from tests.locations import STUDIES
+from tests.engines.studies import solve_keys, study_keys
 
 
 def published(name, **changes):
-    keys = tomllib.loads((STUDIES / f"substation_{name}.toml").read_text(encoding="utf-8"))
-    del keys["engine"]
-    return keys | changes
+    return study_keys(f"substation_{name}") | changes
 
 
 def study(keys):
@@ -20,7 +16,7 @@ def study(keys):
 
 
 def solved(keys):
-    return ENGINE.solve(study(keys))
+    return solve_keys("substation", keys)
 
 
 def optimum(tables):

@@ -1,10 +1,9 @@
 import pandas as pd
 import pytest
 
-from gridspares.engines.substation import ENGINE
-from tests.engines.substation.stations import optimum, published, solved
+from tests.engines.studies import warning_codes
+from tests.engines.substation.studies import optimum, published, solved
 from tests.locations import REFERENCE
-from tests.pools import assert_as_declared
 
 CASES = ("single_bus_a", "single_bus_b", "single_bus_c", "ring_bus")
 IN_BOTH = ("transformer", "breaker", "current_transformer", "voltage_transformer", "disconnector", "arrester")
@@ -21,7 +20,6 @@ def case(name, **changes):
 @pytest.mark.parametrize("name", CASES)
 def test_each_policy_costs_what_the_paper_says(name):
     tables = solved(case(name))
-    assert_as_declared(ENGINE, tables)
     ours = tables["substation_costs"].set_index("policy")
     paper = pd.read_csv(REFERENCE / "substation_costs.csv").query("case == @name")
     assert set(paper["policy"]) == set(ours.index)
@@ -50,12 +48,11 @@ def test_hooke_jeeves_stops_short_of_the_optimum_by_under_six_in_a_thousand(name
     tables = solved(case(name, search="hooke_jeeves", sweep_costs_per_mwh=[]))
     assert 1 <= optimum(tables)["total_cost"] / exact["total_cost"] <= 1.006
     assert optimum(tables)["search"] == "hooke_jeeves"
-    assert "inexact_search" in set(tables["warnings"]["code"])
+    assert "inexact_search" in warning_codes(tables)
 
 
 def test_the_ring_simulates_to_the_published_figure_only_if_a_spare_is_always_there():
     tables = solved(published("ring_bus", simulation_runs=50_000, seed=1))
-    assert_as_declared(ENGINE, tables)
     simulated = tables["substation_simulation"].set_index("shelf_rule")
     costs = simulated["curtailment_cost"]
     assert 0.927e6 < costs["always_there"] < 1.095e6
