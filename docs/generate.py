@@ -50,7 +50,7 @@ def settings_page() -> str:
         if engine.settings.model_fields.keys() - shared.keys():
             lines += [f"## The {engine.name} engine", _settings(engine.settings, but=shared)]
     lines += ["## Top level", _settings(config.Config), "## `[sources.NAME]`", _settings(Source)]
-    for section in (config.Quality, config.Serve, config.Alerts, config.Dask):
+    for section in config.SECTIONS:
         lines += [f"## `[{section.__name__.lower()}]`", _settings(section)]
     return "\n\n".join(lines) + "\n"
 

@@ -1,10 +1,12 @@
 """The base of every settings and study model, and its errors in plain words."""
 
+import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, TypeVar, get_args
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from gridspares.errors import GridsparesError
@@ -19,6 +21,19 @@ def _not_a_switch(value: object) -> object:
     return value
 
 
+def _known_zone(name: str) -> str:
+    if re.fullmatch(r"(?i)utc|gmt|z", name):
+        return "UTC"
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        # Only a near miss is suggested: the nearest to "CST" is a zone of another continent.
+        close = get_close_matches(name, sorted(available_timezones()), n=1, cutoff=0.9)
+        example = f'"{close[0]}"' if close else '"Europe/London" or "America/Chicago"'
+        raise ValueError(f'"{name}" is no time zone; use a name such as {example}') from None
+    return name
+
+
 _NUMERIC = BeforeValidator(_not_a_switch)
 Number = Annotated[float, _NUMERIC]
 Positive = Annotated[float, Field(gt=0), _NUMERIC]
@@ -30,6 +45,7 @@ PositiveCount = Annotated[int, Field(ge=1), _NUMERIC]
 Years = Annotated[int, Field(ge=1, le=MAX_YEARS), _NUMERIC]
 Spares = Annotated[int, Field(ge=0, le=MAX_SPARES), _NUMERIC]
 SimulationRuns = Annotated[int, Field(ge=0, le=MAX_SIMULATION_RUNS), _NUMERIC]
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Model(BaseModel):

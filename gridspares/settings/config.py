@@ -1,17 +1,18 @@
 """What `gridspares.toml` may hold."""
 
 import re
+from collections.abc import Collection, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Any
-from zoneinfo import available_timezones
 
 from pydantic import Field, SecretStr, field_validator
 
+from gridspares.errors import GridsparesError
 from gridspares.settings.file import DEFAULT_WORKSPACE, expand, read_config
-from gridspares.settings.overrides import Overrides
+from gridspares.settings.overrides import Overrides, layer_models
 from gridspares.sources.source import Source
-from gridspares.validation import Model, NonNegative, Positive, PositiveCount, Share, nearest, validate
+from gridspares.validation import Model, NonNegative, Positive, PositiveCount, Share, TimeZone, validate
 
 
 class Sources(Model):
@@ -35,19 +36,12 @@ class Quality(Model):
 class Serve(Model):
     cron: str = "0 2 * * *"
     """When `serve` runs the refresh: minute, hour, day of the month, month and day of the week."""
-    timezone: str = "UTC"
+    timezone: TimeZone = "UTC"
     """The time zone of that schedule, such as "Europe/London"."""
     port: int = Field(default=4200, ge=1, le=65535)
     """The port on 127.0.0.1 of the Prefect server that `serve` starts when PREFECT_API_URL is not set."""
     name: str = Field(default="gridspares", pattern=r"^[\w.-]+$")
     """Names the deployments, and is the events' resource id. Each workspace on one server needs its own."""
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, zone: str) -> str:
-        if zone != "UTC" and zone not in available_timezones():
-            raise ValueError(f"is not a time zone. {nearest(zone, available_timezones())}")
-        return zone
 
 
 class Alerts(Model):
@@ -78,6 +72,13 @@ class Dask(Model):
         return address
 
 
+SECTIONS = (Quality, Serve, Alerts, Dask)
+"""Each is set under its own name, in lower case."""
+_TOP = "to the top of the file, above every heading"
+_ASSUMPTIONS = "under [assumptions]"
+_SOURCE = "under its [sources.NAME]"
+
+
 class Config(Overrides):
     workspace: str = DEFAULT_WORKSPACE
     """The folder for results."""
@@ -106,6 +107,7 @@ def load_config(path: Path) -> Config:
     data = {
         key: value if key == "sources" else expand(value, path) for key, value in read_config(path).items()
     }
+    _refuse_misplaced_keys(data, path)
     config = validate(Config, data, str(path))
     config.check_values(str(path))
     return config
@@ -114,3 +116,34 @@ def load_config(path: Path) -> Config:
 def load_sources(config: Config, path: Path) -> dict[str, Source]:
     sources = validate(_SourcesSection, {"sources": expand(config.sources, path)}, str(path)).sources
     return {name: source for name, source in sources if source is not None}
+
+
+def _refuse_misplaced_keys(data: dict[str, Any], path: Path) -> None:
+    """TOML gives a key to the heading above it, so a real key is easily unknown where it lands.
+
+    The nearest key of that section would be a bad suggestion: it has nothing to do with the one meant.
+    """
+    homes: dict[str, Collection[str]] = {
+        _TOP: Config.model_fields,
+        _ASSUMPTIONS: {name for model in layer_models() for name in model.model_fields},
+        _SOURCE: Source.model_fields,
+        **{f"under [{each.__name__.lower()}]": each.model_fields for each in SECTIONS},
+    }
+    for heading, section, own_home in _sections(data):
+        for key in section if isinstance(section, dict) else ():
+            places = [home for home, keys in homes.items() if key in keys]
+            if places and own_home not in places:
+                raise GridsparesError(
+                    f'{path}{heading}: "{key}" does not belong here. Move it {" or ".join(places)}.'
+                )
+
+
+def _sections(data: dict[str, Any]) -> Iterator[tuple[str, object, str]]:
+    """Each section's heading and content, and where keys of its kind belong."""
+    yield "", data, _TOP
+    yield ", [assumptions]", data.get("assumptions"), _ASSUMPTIONS
+    for name in (each.__name__.lower() for each in SECTIONS):
+        yield f", [{name}]", data.get(name), f"under [{name}]"
+    for group, home in (("sources", _SOURCE), ("regions", _ASSUMPTIONS), ("pools", _ASSUMPTIONS)):
+        for name, section in data[group].items() if isinstance(data.get(group), dict) else ():
+            yield f", [{group}.{name}]", section, home

@@ -60,6 +60,8 @@ def workspace_folder(config: str | Path) -> Path:
 def _hint(text: str, error: str) -> str:
     number = re.search(r"line (\d+)", error)
     line = text.split("\n")[int(number[1]) - 1] if number else text
+    if error.startswith("Cannot declare"):
+        return " Put all of that section's keys under one heading."
     if re.search("[“”‘’]", line):
         return ' Use straight quotes ("), not curly ones.'
     if "\\" in line:

@@ -23,6 +23,11 @@ def build(model: type[M], values: Mapping[str, Any], where: str) -> M:
     return validate(model, {key: values[key] for key in values if key in model.model_fields}, where)
 
 
+def layer_models() -> list[type[Model]]:
+    """Those whose keys [assumptions], a region or a pool may set."""
+    return [Assumptions, Prior, *(each.settings for each in engines())]
+
+
 class Overrides(Model):
     assumptions: Layer = {}  # noqa: RUF012 - pydantic copies defaults
     regions: dict[str, Layer] = {}  # noqa: RUF012
@@ -49,12 +54,11 @@ class Overrides(Model):
 
     def check_values(self, file: str) -> None:
         """Refuse an unknown key or a bad value, before any source is read."""
-        models: list[type[Model]] = [Assumptions, Prior, *(each.settings for each in engines())]
         sections = {"[assumptions]": self.assumptions}
         sections |= {f"[regions.{name}]": layer for name, layer in self.regions.items()}
         sections |= {f'[pools."{name}"]': layer for name, layer in self.pools.items()}
         for section, layer in sections.items():
-            self._check_layer(layer, models, f"{file}, {section}")
+            self._check_layer(layer, layer_models(), f"{file}, {section}")
         for name, layer in self.engines.items():
             where = f"{file}, [engines.{name}]"
             if name not in ENGINE_NAMES:
@@ -71,7 +75,7 @@ class Overrides(Model):
         """Refuse a region or pool that the register lacks: its settings would silently do nothing."""
         regions, pools = {region for region, _ in known}, {pool for _, pool in known}
         for section, named, names in (("regions", self.regions, regions), ("pools", self.pools, pools)):
-            for name in named.keys() - names:
+            if (name := min(named.keys() - names, default=None)) is not None:
                 raise GridsparesError(
                     f'[{section}."{name}"]: the register has no such {section[:-1]}. {nearest(name, names)}'
                 )

@@ -1,14 +1,12 @@
 """One `[sources.NAME]` block of the configuration."""
 
 import codecs
-import re
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
 from gridspares.sources.passwords import without_passwords
-from gridspares.validation import Count, Model, Positive, PositiveCount
+from gridspares.validation import Count, Model, Positive, PositiveCount, TimeZone
 
 Name = Annotated[str, Field(min_length=1)]
 Names = Name | Annotated[tuple[Name, ...], Field(min_length=1)]
@@ -73,7 +71,7 @@ class Source(FileOptions):
     """Whether 05-03-14 is 14 March 2005. By default, only where the dates themselves show it."""
     unix_time: Literal["seconds", "milliseconds"] | None = None
     """Set where dates are numbers that count from 1970, as in some JSON exports."""
-    timezone: str = "UTC"
+    timezone: TimeZone = "UTC"
     """The zone of times that state none, such as "America/Los_Angeles"."""
     connect_timeout_seconds: Annotated[Positive, Field(le=3600)] = 15
     """How long to wait for a database to accept a connection."""
@@ -90,19 +88,6 @@ class Source(FileOptions):
         if not isinstance(files, dict):
             return files
         return {name: {"path": file} if isinstance(file, str) else file for name, file in files.items()}
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        if re.fullmatch(r"(?i)utc|gmt|z", name):
-            return "UTC"
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(
-                f'"{name}" is no time zone; use a name such as "Europe/London" or "America/Chicago"'
-            ) from None
-        return name
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:

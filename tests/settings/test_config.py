@@ -36,6 +36,12 @@ def load(tmp_path):
         ("[engines.fleet]\nenabled = false", "", "cannot be turned off"),
         ("[engines.timing]\nbudget_per_year = 5", "", "unknown key"),
         ("[quality]\nmax_quarantine_share = 0.1", "", '"max_quarantined_share"'),
+        ("[assumptions]\nhistory_start = 2005-01-01", "", "to the top of the file"),
+        ("history_start = 2005-01-01", "", r"\[sources.assets\]: .* to the top of the file"),
+        ("", "lead_time_years = 2", r"Move it under \[assumptions\]"),
+        ("[pools.a]\ntimezone = 'UTC'", "", r"under its \[sources.NAME\] or under \[serve\]"),
+        ("[serve]\ntimezone = 'America/Chicgo'", "", 'such as "America/Chicago"'),
+        ("[assumptions]\n[assumptions]", "", "under one heading"),
         ("[assumptions]\nspare_cost = 1,200,000", "", "no commas"),
         ("", 'workspace = "C:\\Users\\me"', "single quotes"),
         ("", 'workspace = "${GRIDSPARES_UNSET}"', "environment variable GRIDSPARES_UNSET"),
@@ -82,11 +88,11 @@ def test_a_password_from_the_environment_is_not_recorded(load, tmp_path, monkeyp
     assert "hunter2" not in recorded + repr(config)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_configuration_saved_by_notepad_reads_the_same(tmp_path, encoding):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_configuration_pasted_from_a_web_page_and_saved_by_notepad_reads_the_same(tmp_path, encoding):
     path = tmp_path / "gridspares.toml"
-    path.write_text(SOURCE + '[regions."Côte"]\nyears = 5\n', encoding=encoding, newline="\r\n")
-    assert load_config(path).regions == {"Côte": {"years": 5}}
+    path.write_text(SOURCE + '[regions."Côte\xa01"]\nyears\xa0=\xa05\n', encoding=encoding, newline="\r\n")
+    assert load_config(path).regions == {"Côte\xa01": {"years": 5}}
 
 
 def test_every_line_that_the_template_suggests_is_valid(tmp_path):

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import tomllib
 from datetime import date, datetime, timedelta, timezone
 from functools import cache
 
@@ -13,7 +12,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridspares.sources.text import read_text
 from gridspares.tables.inputs import INPUTS
 from tests.locations import SAMPLE
 from tests.sources.reading import codes, column, read, records, workbook
@@ -177,14 +175,6 @@ def test_a_format_is_known_by_its_content_and_reads_as_the_clean_table(tmp_path,
     assert records(read(tmp_path, content, table, "export.dat")) == clean(table)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-def test_a_configuration_saved_by_notepad_reads_the_same(tmp_path, encoding):
-    text = (SAMPLE / "gridspares.toml").read_text(encoding="utf-8") + '[regions."Süd\xa01"]\nyears = 5\n'
-    pasted = text.replace("years = 5", "years\xa0=\xa05")
-    (tmp_path / "a.toml").write_bytes(pasted.replace("\n", "\r\n").encode(encoding))
-    assert tomllib.loads(read_text(tmp_path / "a.toml")) == tomllib.loads(text)
-
-
 NAMES = st.text("abzÄéß09 ,;|\"'-", max_size=8).map(lambda text: " ".join(f"x{text}y".split()))
 UNITS = st.lists(
     st.tuples(
@@ -210,11 +200,8 @@ UNITS = st.lists(
 def test_a_random_table_in_a_random_dialect_reads_back(
     tmp_path_factory, units, delimiter, encoding, ending, quoting, day, marks, titles, order
 ):
-    units = [
-        *units,
-        (date(1987, 3, 25), "Main", 7.5),
-        (date(1990, 4, 26), "Main", 7.5),
-    ]  # these settle the dialect
+    settling_the_dialect = [(date(1987, 3, 25), "Main", 7.5), (date(1990, 4, 26), "Main", 7.5)]
+    units = [*units, *settling_the_dialect]
     rows = [["asset_id", "in_service_date", "station_id", "rating_mva"]]
     for number, (when, station, rating) in enumerate(units):
         figure = rating and f"{rating:,}".translate({ord(","): marks[0], ord("."): marks[1]})
