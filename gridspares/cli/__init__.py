@@ -28,9 +28,8 @@ def start() -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(build_parser().parse_args(arguments))
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(
-            stream, "reconfigure"
-        ):  # a pipe on Windows would take a code page that lacks users' letters
+        # A pipe on Windows would take a code page that lacks users' letters.
+        if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
     progress, handler = logging.getLogger("gridspares"), logging.StreamHandler(sys.stderr)
     progress.setLevel(logging.INFO)

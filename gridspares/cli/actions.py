@@ -22,7 +22,10 @@ def demo(folder: str, form: str) -> None:
 def init(folder: str) -> None:
     for path in gridspares.init(folder):
         print(path)
-    _say("Fill in assets.csv, or point the configuration at your own files. Then: gridspares check")
+    _say(
+        f"Fill in assets.csv, or point {DEFAULT_CONFIG} at your own files. To use another template,\n"
+        "take the # from its [sources] lines there. Then: gridspares check"
+    )
 
 
 def inspect(form: str, **options: Any) -> None:
@@ -45,7 +48,7 @@ def check(table: str | None, form: str, **options: Any) -> None:
     if (table or "row_counts") in tables:
         print_frame(tables[table or "row_counts"], form)
     if table is None and "warnings" in tables:
-        print_warnings(tables["warnings"], "Warnings")
+        print_warnings(tables["warnings"])
     if stop:
         raise stop
     if table is None:
@@ -54,7 +57,7 @@ def check(table: str | None, form: str, **options: Any) -> None:
 
 
 def run(form: str, **options: Any) -> None:
-    results = gridspares.run(**options)
+    results = gridspares.run(**options)  # first, so that its server starts before pandas loads
     from gridspares.cli.summary import print_run
 
     print_run(results, form)
@@ -105,13 +108,17 @@ def publish(config: str) -> None:
 
 
 def study(file: str, table: str | None, form: str) -> None:
+    from gridspares.cli.summary import print_warnings
+
     tables = gridspares.study(file)
-    if table is not None and table not in tables:
-        raise GridsparesError(f'This study has no table "{table}". It has {", ".join(tables)}.')
     if table is None:
         _print_with_warnings(tables, form)
+    elif table not in tables:
+        raise GridsparesError(f'This study has no table "{table}". It has {", ".join(tables)}.')
     else:
         print_tables({table: tables[table]}, form)
+        if table != "warnings":
+            print_warnings(tables["warnings"])
 
 
 def fit(form: str, **options: Any) -> None:
@@ -136,7 +143,7 @@ def _print_with_warnings(tables: dict[str, Any], form: str) -> None:
     warnings = None if form == "json" else tables.pop("warnings", None)
     print_tables(tables, form)
     if warnings is not None:
-        print_warnings(warnings, "Warnings")
+        print_warnings(warnings)
 
 
 def _say(message: str) -> None:

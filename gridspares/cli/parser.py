@@ -5,16 +5,9 @@ from argparse import ArgumentParser
 from gridspares import __version__
 from gridspares.settings.file import DEFAULT_CONFIG
 
-CHECKED_TABLES = (
-    "assets",
-    "stations",
-    "outages",
-    "loads",
-    "quarantine",
-    "row_counts",
-    "quality_checks",
-    "warnings",
-)
+# Named here, since importing their declarations would make --help wait for pandas.
+INPUT_TABLES = ("assets", "stations", "outages", "loads")
+CHECKED_TABLES = (*INPUT_TABLES, "quarantine", "row_counts", "quality_checks", "warnings")
 
 
 def build_parser() -> ArgumentParser:
@@ -46,9 +39,6 @@ def build_parser() -> ArgumentParser:
         each.add_argument("--delimiter", help="the character between cells")
         each.add_argument("--header-row", type=int, metavar="N", help="the row of the headings")
 
-    def one_table(each: ArgumentParser) -> None:
-        each.add_argument("--table", metavar="NAME", help="print this table alone")
-
     each = command("demo", "write an invented utility, run the refresh on it, print the plan", config=False)
     each.add_argument("folder", nargs="?", default="demo", metavar="DIR", help="default: ./%(default)s")
 
@@ -59,9 +49,7 @@ def build_parser() -> ArgumentParser:
 
     each = command("inspect", "show how a file is read, and suggest its [sources] block", config=False)
     file_options(each)
-    each.add_argument(
-        "--table", choices=CHECKED_TABLES[:4], help="which input it is; by default it is guessed"
-    )
+    each.add_argument("--table", choices=INPUT_TABLES, help="which input it is; by default it is guessed")
 
     each = command("check", "read, clean and check the sources; publish nothing")
     each.add_argument(
@@ -98,7 +86,7 @@ def build_parser() -> ArgumentParser:
 
     each = command("study", "run one engine on one study file", config=False)
     each.add_argument("file", metavar="FILE")
-    one_table(each)
+    each.add_argument("--table", metavar="NAME", help="print this table alone")
 
     each = command("fit", "fit life laws to a file of time, event and entry", config=False)
     file_options(each)

@@ -11,7 +11,7 @@ import pandas as pd
 from gridspares.cli.printing import as_table, print_frame, rows_of
 from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.store.runs import Results
-from gridspares.wording import money
+from gridspares.wording import counted, money
 
 MOST_REASONS = 25
 MOST_WARNINGS = 12
@@ -59,7 +59,9 @@ def print_plan(plans: pd.DataFrame, form: str) -> None:
     if wanted.any():
         print()
     for plan in plans[wanted].nlargest(MOST_REASONS, "annual_saving").itertuples():
-        print(_wrapped(f"{plan.pool}: {plan.reason}"))
+        print(_wrapped(f"{_label(plan.region, plan.pool)}: {plan.reason}"))
+    if (left_out := wanted.sum() - MOST_REASONS) > 0:
+        print(f"The table `recommendations` has the reasons for {counted(left_out, 'more pool')}.")
 
 
 def print_run(results: Results, form: str) -> None:
@@ -69,7 +71,7 @@ def print_run(results: Results, form: str) -> None:
     defaults = warnings["code"] == "default_used"
     aside = warnings["origin"].isin(ENGINE_NAMES) & (warnings["origin"] != "fleet")
     print_warnings(warnings[defaults], "Defaults that matter most; give your own under [assumptions]")
-    print_warnings(warnings[~defaults & ~aside], "Warnings")
+    print_warnings(warnings[~defaults & ~aside])
     if aside.any():
         print(
             f"\nThe table `warnings` has {aside.sum():,} more, on the published methods.",
@@ -82,16 +84,19 @@ def print_run(results: Results, form: str) -> None:
     )
 
 
-def print_warnings(warnings: pd.DataFrame, title: str) -> None:
+def print_warnings(warnings: pd.DataFrame, title: str = "Warnings") -> None:
     """A warning that many pools share stands once."""
     if warnings.empty:
         return
-    pools = warnings["pool"] if "pool" in warnings else pd.Series(None, warnings.index, object)
+    scopes = warnings.reindex(columns=["region", "pool"]).itertuples(index=False)
+    pools = pd.Series(
+        [None if pd.isna(pool) else _label(region, pool) for region, pool in scopes], warnings.index
+    )
     kinds = warnings["code"].where(pools.notna(), warnings["message"])
     lines = []
     for _, same in warnings.groupby([warnings["origin"], kinds], sort=False):
         named = pools[same.index].dropna().unique()
-        others = f" (the like in {len(named) - 1} more)" if len(named) > 1 else ""
+        others = f", and the like in {len(named) - 1:,} more" if len(named) > 1 else ""
         lines.append(
             _wrapped("- " + (f"{named[0]}{others}: " if len(named) else "") + same["message"].iloc[0])
         )
@@ -99,6 +104,11 @@ def print_warnings(warnings: pd.DataFrame, title: str) -> None:
         lines[MOST_WARNINGS:] = [f"- and {len(lines) - MOST_WARNINGS} more, in the table `warnings`."]
     sys.stdout.flush()
     print(f"\n{title}:", *lines, sep="\n", file=sys.stderr)
+
+
+def _label(region: str, pool: str) -> str:
+    """Two regions may each have a pool of one name."""
+    return pool if pool.startswith(region) else f"{pool} ({region})"
 
 
 def _wrapped(text: str) -> str:

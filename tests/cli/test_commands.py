@@ -1,29 +1,16 @@
 import csv
 import io
 import json
-import subprocess
-import sys
+import re
 
 import pytest
 
 import gridspares
 from gridspares.cli import main
+from tests.cli.loading import loaded_by
 from tests.locations import STUDIES, public_file
 from tests.refreshing import small_register, write_project
 from tests.sources.reading import workbook
-
-HEAVY = {"pandas", "numpy", "duckdb", "pydantic", "prefect", "great_expectations", "streamlit", "numba"}
-
-
-def loaded_by(*arguments):
-    program = (
-        "import atexit, sys; from gridspares.cli import main\n"
-        "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); sys.exit(main())"
-    )
-    done = subprocess.run(
-        [sys.executable, "-c", program, *arguments], capture_output=True, text=True, check=True
-    )
-    return HEAVY & set(done.stderr.split())
 
 
 def test_help_loads_no_heavy_library():
@@ -37,17 +24,26 @@ def test_a_study_loads_neither_prefect_nor_great_expectations():
 def test_every_command_is_a_python_function(capsys):
     with pytest.raises(SystemExit):
         main(["--help"])
-    commands = [line.split()[0] for line in capsys.readouterr().out.splitlines() if line[:5].count(" ") == 4]
-    assert {"demo", "replace", "report"} < set(commands)
-    assert all(
-        callable(getattr(gridspares, name)) for name in commands if name.isalpha() and name != "options"
-    )
+    commands = set(re.findall(r"^ {4}(\w+)", capsys.readouterr().out, re.MULTILINE))
+    assert commands == set(gridspares.__all__) - {"GridsparesError", "withdraw"}
+    assert all(callable(getattr(gridspares, name)) for name in gridspares.__all__)
 
 
 def test_a_study_prints_its_tables_as_json(capsys):
     assert main(["study", str(STUDIES / "timing.toml"), "--format", "json"]) == 0
     plans = json.loads(capsys.readouterr().out)["timing_plans"]
     assert [row["year"] for row in plans if row["plan"] == "economic"] == [1998, 2003, 2009, 2014]
+
+
+def test_one_table_of_a_study_comes_with_the_studys_warnings(tmp_path, capsys):
+    text = (STUDIES / "parts.toml").read_text(encoding="utf-8")
+    (tmp_path / "s.toml").write_text(
+        text.replace("as_printed = false", "as_printed = true"), encoding="utf-8"
+    )
+    assert main(["study", str(tmp_path / "s.toml"), "--table", "parts_summary", "--format", "json"]) == 0
+    out, error = capsys.readouterr()
+    assert list(json.loads(out)) == ["parts_summary"]
+    assert "overstate savings" in error
 
 
 def test_fit_reaches_the_figures_for_rtes_lives(capsys):

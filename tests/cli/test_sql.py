@@ -5,7 +5,7 @@ import pytest
 
 import gridspares
 from gridspares.cli import main
-from tests.cli.test_commands import loaded_by
+from tests.cli.loading import loaded_by
 
 
 @pytest.fixture
