@@ -74,7 +74,7 @@ def size_group(group: Group, cost_share: float | None = None, members: Sequence[
     by_cost = int(np.argmax(total_cost <= total_cost.min() * (1 + ROUNDING)))
     by_availability, reason = _by_availability(levels, unlimited, target)
 
-    warnings = _cap_warning(group, by_cost)
+    warnings = _published_chain_warning(group, by_cost)
     if not past_optimum:
         warnings["max_spares_reached"] = (
             f'The search for "{group.name}" stops at {counted(len(levels) - 1, "spare")}, and more would '
@@ -169,8 +169,8 @@ def _separate_rates(group: Group, members: Sequence[Group], levels: int) -> list
     return [next(chain).availability for _ in range(levels)]
 
 
-def _cap_warning(group: Group, spares: int) -> dict[str, str]:
-    """The published chain loses the failures that come while two positions are empty."""
+def _published_chain_warning(group: Group, spares: int) -> dict[str, str]:
+    """Where the published chain has fewer units out than the full one must have."""
     if group.chain == "full":
         return {}
     supply = group.supply
@@ -182,6 +182,7 @@ def _cap_warning(group: Group, spares: int) -> dict[str, str]:
     if max(installing, waiting) <= published * (1 + CAP_MATTERS):
         return {}
     return {
-        "published_chain_too_small": f'"{group.name}" often has more than two positions empty, which the '
-        'published chain leaves out, so its risk is understated. Set chain = "full".'
+        "published_chain_too_small": f'The published chain understates the risk of "{group.name}". It leaves '
+        "out the failures that come while two positions are empty and, with no spares, the install time. "
+        'Set chain = "full".'
     }

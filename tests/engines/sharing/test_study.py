@@ -4,7 +4,7 @@ import pytest
 from gridspares.engines.sharing.tables import LEVELS
 from gridspares.errors import GridsparesError
 from tests.engines.sharing.studies import at_rates, groups
-from tests.engines.studies import solve_study, study_keys, warning_codes
+from tests.engines.studies import solve_study, study_keys, warned, warning_codes
 
 
 def test_costs_are_shared_in_proportion_to_expected_failures():
@@ -93,6 +93,11 @@ def test_emergency_supply_that_never_comes_changes_nothing():
 )
 def test_an_answer_that_cannot_be_trusted_draws_a_warning(changes, code):
     assert code in warning_codes(solve_study("sharing", **changes))
+
+
+def test_a_group_too_small_to_pass_the_cap_is_told_that_the_install_time_is_left_out():
+    tables = solve_study("sharing", groups=groups((2, 0.001)), install_days=900, spare_cost=1e10)
+    assert "with no spares, the install time" in warned(tables, "published_chain_too_small")
 
 
 def test_free_spares_end_the_search_too():
