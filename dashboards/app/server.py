@@ -24,13 +24,15 @@ _OPTIONS = {
     "theme.textColor": "#1B2733",
 }
 _THIS_MACHINE = ("127.0.0.1", "localhost")
+ADDRESS_LOOKUPS = ("get_external_ip", "get_internal_ip")
+"""Streamlit would ask an outside service for this machine's address whenever another site's page calls it.
+It has no setting against that, so these functions of its `net_util` are replaced."""
 
 
 def main(config: str, host: str, port: str) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    # Streamlit would ask an outside service for this machine's address whenever another site's page calls
-    # it, and has no setting against that.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    for name in ADDRESS_LOOKUPS:
+        setattr(net_util, name, lambda: None)
     options = _OPTIONS | {"server.address": host, "server.port": port}
     flags = [f"--{name}={value}" for name, value in options.items()]
     if host in _THIS_MACHINE and "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:

@@ -11,12 +11,12 @@ PATIENCE_MS = 180_000
 
 
 @contextmanager
-def served(config):
+def served(config, program=(sys.executable, "-m", "gridspares"), folder=None):
     """Gives the address. On leaving, the command is killed, and its server must end with it."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    words = [sys.executable, "-m", "gridspares", "dashboard", "-c", str(config), "--port", str(port)]
-    with subprocess.Popen(words, stderr=subprocess.PIPE, encoding="utf-8") as command:
+    words = [*program, "dashboard", "-c", str(config), "--port", str(port)]
+    with subprocess.Popen(words, cwd=folder, stderr=subprocess.PIPE, encoding="utf-8") as command:
         try:
             address = f"http://127.0.0.1:{port}"
             assert address in command.stderr.readline()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.dashboards.conftest import browser, page  # noqa: F401 - fixtures
+from tests.dashboards.browsing import browser, page  # noqa: F401 - fixtures
 from tests.locations import ROOT
 
 NOT_SOURCE = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "demo", "workspace")

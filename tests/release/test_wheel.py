@@ -1,12 +1,11 @@
 import re
-import socket
-import subprocess
 
 import pytest
 
 import gridspares
 from gridspares.store.runs import last_run
 from gridspares.store.workspace import Workspace
+from tests.dashboards.serving import served
 from tests.locations import ROOT
 
 pytestmark = pytest.mark.xdist_group("release")
@@ -38,13 +37,6 @@ def test_the_wheel_writes_reports(installed, demo_config, name, start):
 
 
 def test_the_wheel_serves_the_dashboard(installed, demo_config, page):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    words = [installed.scripts / "gridspares", "dashboard", "-c", demo_config, "--port", str(port)]
-    with subprocess.Popen(words, cwd=installed.folder, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            assert f"127.0.0.1:{port}" in server.stderr.readline()
-            page.goto(f"http://127.0.0.1:{port}")
-            page.get_by_text("North 132/33 kV").first.wait_for(state="attached", timeout=120_000)
-        finally:
-            server.terminate()
+    with served(demo_config, [installed.scripts / "gridspares"], installed.folder) as address:
+        page.goto(address)
+        page.get_by_text("North 132/33 kV").first.wait_for(state="attached")
