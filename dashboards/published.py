@@ -21,13 +21,8 @@ _WHOLE_TABLES = (
     *("pools", "pool_units", "pool_stations", "pool_spares"),
     *("failure_rates", "life_fits", "survival_curves", "component_failures", "fit_window", "load_curves"),
     *("recommendations", "fleet_orders", "fleet_years", "fleet_summary", "fleet_levels", "fleet_units"),
-    *(
-        "fleet_sensitivity",
-        "fleet_budget_curve",
-        "fleet_budget_orders",
-        "fleet_sharing",
-        "simulation_summary",
-    ),
+    *("fleet_sensitivity", "fleet_budget_curve", "fleet_budget_orders", "fleet_sharing"),
+    "simulation_summary",
     *("mobile_summary", "parts_purchases", "parts_summary", "substation_totals", "substation_simulation"),
 )
 _LATEST_RECORDS = """

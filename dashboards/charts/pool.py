@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from gridspares.dashboards.charts import canvas as c
-from gridspares.dashboards.wording import counted, figure, money_in_words, percent
+from gridspares.dashboards.wording import counted, money_in_words, percent
 
 AGE_BAND_YEARS = 5
 OLD_YEARS = 40
@@ -153,7 +153,7 @@ def sensitivity(rows: pd.DataFrame, planned: int) -> go.Figure:
             orientation="h",
             name=name,
             marker_color=colour,
-            text=[figure(number, 6) for number in varied["order_now"]],
+            text=[f"{number:,}" for number in varied["order_now"]],
             textposition="outside",
             **c.hover(
                 lambda total, cost: (

@@ -58,14 +58,13 @@ def freshness(published: Published) -> list[Block]:
     rows = {"Data as of": day(run["as_of"]) + age}
     if older := int((sized < run["as_of"]).sum()):
         rows["Older plans"] = f"{counted(older, 'pool')}, from as far back as {day(sized.min())}"
+    outage, reading = latest["outage"], latest["reading"]
     rows |= {
-        "Latest outage on record": day(latest["outage"])
-        if pd.notna(latest["outage"])
-        else "No outage history",
-        "Latest metered load": day(latest["reading"]) if pd.notna(latest["reading"]) else "No metered load",
+        "Latest outage on record": day(outage) if pd.notna(outage) else "No outage history",
+        "Latest metered load": day(reading) if pd.notna(reading) else "No metered load",
         "Run": f"{run['run_id']}, started {_TRIGGERS[run['trigger']]} on {moment(run['started_at'])}",
         "Pools sized afresh": run["scope"] if pd.notna(run["scope"]) else "All",
-        "Runs that have failed since": figure((published.later_runs()["status"] == "failed").sum(), 9),
+        "Runs that have failed since": f"{(published.later_runs()['status'] == 'failed').sum():,}",
         "Made by": f"gridspares {run['package_version']}",
     }
     return [Heading("How fresh it is"), facts("The data and the run", rows)]

@@ -12,6 +12,7 @@ from gridspares.dashboards.wording import counted, money_in_words, one_of, space
 
 STEPS_PAST_THE_PLAN = 8
 """The curve runs on to spares that save next to nothing, which would squeeze the part that matters."""
+_PRICES_ASSUMED = "Prices are assumed: a published case's of 1989, scaled up. "
 
 
 def budget(published: Published) -> list[b.Block]:
@@ -137,9 +138,7 @@ def switchgear(published: Published) -> list[b.Block]:
         b.COUNT("Over the horizon", rows["quantity"]),
         b.MONEY("Cost over the horizon", rows["purchase_cost"]),
     ]
-    assumed = "Prices are assumed: a published case's of 1989, scaled up. " * bool(
-        totals["price_assumed"].any()
-    )
+    assumed = _PRICES_ASSUMED if totals["price_assumed"].any() else ""
     cost = money_in_words(rows["cost_now"].sum())
     return [
         b.Text(

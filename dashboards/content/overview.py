@@ -93,7 +93,7 @@ def _limits(plan: pd.DataFrame) -> list[b.Block]:
 
 def plan_grid(published: Published, *, with_reasons: bool = False) -> b.Grid:
     plan = published.plan
-    planned = plan["units_in_service"] > 0
+    planned, replacements = plan["units_in_service"] > 0, plan["replacements_to_order"]
     names = [b.TEXT("Region", plan["region"]), b.TEXT("Pool", plan["pool"])]
     columns = [
         *(names if with_reasons else [b.TEXT("Pool", plan["label"])]),
@@ -101,10 +101,7 @@ def plan_grid(published: Published, *, with_reasons: bool = False) -> b.Grid:
         b.COUNT("Spares on hand", plan["spares_on_hand"]),
         b.COUNT("On order", plan["spares_on_order"]),
         b.COUNT("Order now", plan["order_now"]),
-        *(
-            [b.COUNT("Replace failed", plan["replacements_to_order"])]
-            * bool(plan["replacements_to_order"].any())
-        ),
+        *([b.COUNT("Replace failed", replacements)] if replacements.any() else []),
         b.NUMBER("Rating (MVA)", plan["order_rating_mva"]),
         b.MONEY("Cost now", plan["order_cost"] + plan["replacement_cost"]),
         b.YEAR("Next order", plan["next_order_year"]),
@@ -112,7 +109,7 @@ def plan_grid(published: Published, *, with_reasons: bool = False) -> b.Grid:
         b.PERCENT("Risk with the plan", plan["shortage_probability"].where(planned)),
         b.MONEY("Saving a year", plan["annual_saving"]),
         b.TEXT("Ageing from", plan["basis"].map(BASIS).where(planned)),
-        *([b.TEXT("Why", plan["reason"])] * with_reasons),
+        *([b.TEXT("Why", plan["reason"])] if with_reasons else []),
     ]
     return b.Grid(
         "The plan, pool by pool",

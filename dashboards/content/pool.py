@@ -10,7 +10,7 @@ from gridspares.dashboards.charts import pool as charts
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.overview import saving_figure
 from gridspares.dashboards.published import PoolKey, Published
-from gridspares.dashboards.wording import counted, figure, money_in_words, percent, plain
+from gridspares.dashboards.wording import counted, money_in_words, percent, plain
 
 MOST_UNITS = 10
 _PRESENT_COST = (
@@ -128,7 +128,7 @@ def _simulation(simulation: pd.DataFrame) -> b.Grid:
         "percentile_95": "1 in 20 is above",
     }
     return b.Grid(
-        f"The plan in {figure(rows['runs'].iloc[0], 9)} simulated futures",
+        f"The plan in {rows['runs'].iloc[0]:,} simulated futures",
         [
             b.TEXT("Over the horizon", names.values()),
             *(b.NUMBER(h, rows[name]) for name, h in headings.items()),
