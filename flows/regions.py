@@ -6,7 +6,7 @@ from typing import Any
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from gridspares.errors import GridsparesError
-from gridspares.pipeline.fit import Prepared
+from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.tables.declaration import Tables
 from gridspares.tasks.size import size_region

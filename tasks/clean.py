@@ -1,5 +1,5 @@
 from gridspares.pipeline import intake, rerun
-from gridspares.pipeline.fit import Prepared
+from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.tasks import stage
 

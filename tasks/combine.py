@@ -1,5 +1,5 @@
 from gridspares.pipeline import combine as combine_stage
-from gridspares.pipeline.fit import Prepared
+from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.tables.declaration import Tables
 from gridspares.tasks import stage

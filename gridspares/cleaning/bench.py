@@ -30,9 +30,10 @@ class Bench:
             create table set_aside (table_name text, position bigint, fate text, reason text)
         """)
 
-    def load(self, name: str, rows: pa.Table) -> None:
+    def load(self, name: str, rows: pa.Table, where: str = "true") -> None:
+        """In `where`, the rows are called `incoming`."""
         self.db.register("incoming", rows)
-        self.db.execute(f"create table {name} as select *, []::text[] as assumed from incoming")
+        self.db.execute(f"create table {name} as select *, []::text[] as assumed from incoming where {where}")
         self.db.unregister("incoming")
 
     def count(self, rows: str) -> int:

@@ -1,6 +1,6 @@
 """The cleaning rules, in order."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
@@ -11,15 +11,15 @@ import pyarrow as pa
 
 from gridspares.cleaning.assets import place_units, wind_back
 from gridspares.cleaning.bench import Bench
-from gridspares.cleaning.outages import clean_outages, find_empty_positions
+from gridspares.cleaning.outages import clean_outages, find_empty_positions, load_outages_for
 from gridspares.cleaning.replacements import apply_replacements
 from gridspares.cleaning.stations import clean_loads, clean_stations
 from gridspares.fitting import metered_peaks
 from gridspares.settings.overrides import PoolKey
 from gridspares.store.connection import fetch
 from gridspares.store.replacements import Replacement
-from gridspares.tables.declaration import WARNINGS, Tables, to_pandas
-from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES, CLEAN_STATIONS, INPUTS, LOADS
+from gridspares.tables.declaration import WARNINGS, Table, Tables, to_pandas
+from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES, CLEAN_STATIONS, INPUTS, LOADS, PLACE
 from gridspares.tables.run import REPLACEMENTS
 
 
@@ -45,21 +45,30 @@ def clean_fleet(
     replacements: Sequence[Replacement],
     empty_position_years: float,
     working_file: Path | None = None,
+    choose_regions: Callable[[pd.DataFrame], Collection[str]] | None = None,
 ) -> Fleet:
     """`inputs` holds each source's declared columns and `position`, its place among the source's rows.
 
     It may hold `metered_peaks`, from an earlier cleaning, instead of the far larger `loads`.
+
+    `choose_regions` is given each unit's `PLACE`. The outages are then whole only in the regions that it
+    names, and `kept` and `set_aside` do not account for them. The other tables are the same either way.
     """
+    given = {name: inputs.get(name, _no_rows(table)) for name, table in INPUTS.items()}
     bench = Bench(working_file, as_of)
     with closing(bench.db):
-        for name, table in INPUTS.items():
-            nothing = table.schema.append(pa.field("position", pa.int64())).empty_table()
-            bench.load(name, inputs.get(name, nothing))
+        for name in ("assets", "stations", "loads"):
+            bench.load(name, given[name])
         place_units(bench)
         # Before a replacement can take a pool's last spare, and with it a name that the settings use.
         registered_pools = bench.db.execute("select distinct region, pool from assets").fetchall()
         states = apply_replacements(bench, replacements, as_of)
         wind_back(bench)
+        if choose_regions is None:
+            bench.load("outages", given["outages"])
+        else:
+            places = fetch(bench.db, f"select {', '.join(PLACE)} from assets")
+            load_outages_for(bench, given["outages"], choose_regions(to_pandas(places)))
         clean_outages(bench)
         find_empty_positions(bench, empty_position_years)
         clean_loads(bench)
@@ -82,6 +91,10 @@ def clean_fleet(
             kept={name: bench.count(f"{name} where position is not null") for name in INPUTS},
             set_aside=to_pandas(fetch(bench.db, "from set_aside")),
         )
+
+
+def _no_rows(table: Table) -> pa.Table:
+    return table.schema.append(pa.field("position", pa.int64())).empty_table()
 
 
 def _peaks(loads: pd.DataFrame) -> pa.Table:

@@ -1,5 +1,9 @@
 """Cleaning the outage log, and reading from it why units retired and which positions are empty."""
 
+from collections.abc import Collection
+
+import pyarrow as pa
+
 from gridspares.cleaning.bench import Bench
 from gridspares.fitting.record import MAJOR_DAYS
 from gridspares.units import CALENDAR_DAYS_PER_YEAR
@@ -8,6 +12,22 @@ LONGEST_REPLACEMENT_YEARS = 4
 PAPERWORK_DAYS = 30
 """How far the dates of one event may lie apart in the register and the outage log."""
 _LOOSELY = "ltrim(lower({}.asset_id), '0')"  # what a spreadsheet or a typist does to an id
+
+
+def load_outages_for(bench: Bench, rows: pa.Table, regions: Collection[str]) -> None:
+    """All the outages of these regions, and of the others those that can bear on a unit or on a warning.
+
+    Most of a log is planned or minor. The rules here read such an outage only if its unit has one open.
+    """
+    bench.db.register("wanted", pa.table({"region": pa.array(list(regions), pa.string())}))
+    bench.load(
+        "outages",
+        rows,
+        """kind is null or (kind = 'forced' and severity is distinct from 'minor')
+        or asset_id in (
+            select asset_id from assets semi join wanted using (region)
+            union select asset_id from incoming where ended_at is null or ended_at >= cutoff())""",
+    )
 
 
 def clean_outages(bench: Bench) -> None:

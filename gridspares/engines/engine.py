@@ -1,6 +1,6 @@
 """The one shape that every engine has."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -21,7 +21,7 @@ class Member(Generic[Settings]):
 
     pool: Pool
     settings: Settings
-    results: dict[str, pd.DataFrame]
+    results: Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)

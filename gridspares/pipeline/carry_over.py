@@ -4,11 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 import pandas as pd
+import pyarrow as pa
 
 from gridspares.settings.overrides import PoolKey
 from gridspares.store.replacements import Replacement
 from gridspares.tables.catalogue import catalogue
-from gridspares.tables.declaration import Tables, stack
+from gridspares.tables.declaration import Tables, to_pandas
 
 _IDS = {"assets": "asset_id", "stations": "station_id"}
 
@@ -18,7 +19,11 @@ def pool_keys(frame: pd.DataFrame) -> set[PoolKey]:
 
 
 def in_pools(frame: pd.DataFrame, pools: Collection[PoolKey]) -> pd.Series:
-    return pd.Series(pd.MultiIndex.from_frame(frame[["region", "pool"]]).isin(list(pools)), frame.index)
+    found = pd.Series(False, frame.index)
+    for region in {region for region, _ in pools}:
+        names = [name for its_region, name in pools if its_region == region]
+        found |= (frame["region"] == region) & frame["pool"].isin(names)
+    return found
 
 
 def by_pool(new: Tables, old: Mapping[str, pd.DataFrame], fresh: Collection[PoolKey]) -> Tables:
@@ -46,11 +51,11 @@ def by_region(new: Tables, old: Mapping[str, pd.DataFrame], fresh: Collection[st
 
 
 def in_order(name: str, *parts: pd.DataFrame, by: Sequence[str] = ("region", "pool")) -> pd.DataFrame:
-    """The rows in the order that a full run gives them."""
+    """The parts' rows under the declared types, sorted by those of `by` that the table has."""
     table = catalogue()[name]
-    rows = stack({name: table.conform(part)} for part in parts)[name]
-    keys = [key for key in by if key in rows]
-    return table.conform(rows.sort_values(keys, kind="stable", na_position="first"))
+    rows = pa.concat_tables(table.to_arrow(part) for part in parts)
+    keys = [(key, "ascending", "at_start") for key in by if key in table.names]
+    return to_pandas(rows.sort_by(keys) if keys else rows)
 
 
 def unpublished(records: Sequence[Replacement], published: pd.DataFrame, as_of: date) -> list[Replacement]:

@@ -8,18 +8,15 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 
 from gridspares.pipeline import carry_over
-from gridspares.pipeline.fit import Prepared
+from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.pools.assembly import Case
 from gridspares.pools.sizing import combine_all, every_engine_table, gather, size_together
-from gridspares.store.runs import Results, TableFolder
+from gridspares.store.runs import ALONE_FOLDER, SHARED_FOLDER, Results, TableFolder
 from gridspares.tables.catalogue import conformed
 from gridspares.tables.declaration import Column, Invariant, Table, Tables, stack
 
 log = logging.getLogger(__name__)
-
-ALONE, SHARED, INPUTS = "rerun/alone", "rerun/shared", "rerun/inputs"
-"""Folders in a run that hold what a later partial run builds on."""
 
 _COVERAGE = Table(
     "pools",
@@ -46,7 +43,7 @@ def check_sizes(run: Run, prepared: Prepared, regions: Sequence[Tables]) -> Tabl
     log.info("size     %s pools", len(alone["recommendations"]))
     if prepared.fresh is None or run.previous is None:
         return alone
-    return carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE), prepared.fresh)
+    return carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE_FOLDER), prepared.fresh)
 
 
 def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:
@@ -62,7 +59,7 @@ def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:
         )
     run.require("combine", shared)
     if prepared.fresh is not None and run.previous is not None:
-        for name, last in TableFolder(run.previous.folder / SHARED).items():
+        for name, last in TableFolder(run.previous.folder / SHARED_FOLDER).items():
             carried = last[~last["voltage_class"].isin(stale)]
             shared[name] = carry_over.in_order(name, shared[name], carried, by=["voltage_class"])
     sized = gather([alone, shared])

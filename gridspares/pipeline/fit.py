@@ -2,19 +2,16 @@
 
 import json
 import logging
-from collections.abc import Collection
 
 import pandas as pd
-import pyarrow as pa
 
 from gridspares.errors import GridsparesError
 from gridspares.fitting import derive_load_curves, fit_fleet, load_shapes
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.intake import Cleaned
+from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
-from gridspares.pools.assembly import Case, RegionWork, assemble
 from gridspares.pools.forming import form_pools, with_due_dates
-from gridspares.settings.overrides import PoolKey
 from gridspares.settings.record import pool_settings
 from gridspares.tables.catalogue import conformed
 from gridspares.tables.declaration import WARNINGS, Tables, stack
@@ -29,26 +26,6 @@ WEIGHTY_DEFAULTS = {
     "emergency_days": "a placeholder",
     "emergency_cost_per_mwh": "a placeholder",
 }
-
-
-class Prepared:
-    """Everything up to sizing. A plain class, so that Prefect passes it on without looking inside."""
-
-    def __init__(
-        self, tables: Tables, inputs: dict[str, pa.Table], fresh: Collection[PoolKey] | None
-    ) -> None:
-        self.tables = tables
-        self.inputs = inputs
-        self.fresh = fresh
-        """The pools to size; None for all of them, with nothing carried over."""
-        self.cases = assemble(tables)
-
-    def regions(self) -> list[RegionWork]:
-        work: dict[str, list[Case]] = {}
-        for case in self.cases:
-            if self.fresh is None or case.key in self.fresh:
-                work.setdefault(case.pool.region, []).append(case)
-        return [RegionWork(region, cases) for region, cases in work.items()]
 
 
 def fit(run: Run, cleaned: Cleaned, region: str | None = None) -> Prepared:

@@ -2,20 +2,34 @@
 
 import json
 import logging
+import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gridspares.pipeline.combine import ALONE, INPUTS, SHARED, Combined
+from gridspares.pipeline.combine import Combined
 from gridspares.pipeline.run import Run
 from gridspares.quality.data_docs import write_data_docs
 from gridspares.store import replacements
 from gridspares.store.database import build_database, install_database
 from gridspares.store.durable import move_into_place, write_json
-from gridspares.store.runs import MANIFEST, Results, runs_in, runs_table, surplus_runs, write_table
+from gridspares.store.runs import (
+    ALONE_FOLDER,
+    INPUTS_FOLDER,
+    MANIFEST,
+    SHARED_FOLDER,
+    runs_in,
+    runs_table,
+    surplus_runs,
+    write_table,
+)
 from gridspares.tables.catalogue import catalogue
-from gridspares.tables.declaration import Column, Invariant, Table
+from gridspares.tables.declaration import Column, Invariant, Table, Tables
 
 log = logging.getLogger(__name__)
 
@@ -35,35 +49,47 @@ def publish(run: Run, combined: Combined) -> str:
     tables = combined.tables | {"runs": runs_table([*(each.manifest for each in earlier), manifest])}
     tables = {name: tables.get(name, pd.DataFrame()) for name in declared if name != "quality_checks"}
 
-    for name, rows in tables.items():
-        write_table(run.draft, name, declared[name].to_arrow(rows))
-    for folder, part in ((ALONE, combined.alone), (SHARED, combined.shared)):
-        for name, rows in part.items():
-            if len(rows):
-                write_table(run.draft / folder, name, declared[name].to_arrow(rows))
-    for name, source_rows in combined.inputs.items():
-        write_table(run.draft / INPUTS, name, source_rows)
+    rows = _as_declared(tables)
+    _write_files(run.draft, rows, combined)
     files = pd.DataFrame(
         {
             "table_name": name,
-            "made": len(rows),
+            "made": len(frame),
             "stored": pq.read_metadata(run.draft / f"{name}.parquet").num_rows,
         }
-        for name, rows in tables.items()
+        for name, frame in tables.items()
     )
     run.require("publish", {"files": files, "settings": tables["settings"]}, [_FILES])
-    write_table(run.draft, "quality_checks", declared["quality_checks"].to_arrow(run.quality_checks()))
+    rows["quality_checks"] = declared["quality_checks"].to_arrow(run.quality_checks())
+    write_table(run.draft, "quality_checks", rows["quality_checks"])
     write_data_docs(run.draft, run.run_id, run.validations)
     write_json(run.draft / MANIFEST, manifest)
 
     assert run.scratch is not None
     database = run.scratch / "results.duckdb"
-    build_database(database, Results(run.draft), [e for e in earlier if e.manifest["status"] == "succeeded"])
+    build_database(database, rows, [each for each in earlier if each.manifest["status"] == "succeeded"])
     move_into_place(run.draft, workspace.runs / run.run_id)
     install_database(workspace, database, run.run_id)
     _retire_records(run, tables["replacements"])
     log.info("publish  run %s", run.run_id)
     return run.run_id
+
+
+def _as_declared(tables: Tables) -> dict[str, pa.Table]:
+    return {name: catalogue()[name].to_arrow(frame) for name, frame in tables.items()}
+
+
+def _write_files(draft: Path, published: dict[str, pa.Table], combined: Combined) -> None:
+    folders = {draft: published}
+    for folder, part in ((ALONE_FOLDER, combined.alone), (SHARED_FOLDER, combined.shared)):
+        folders[draft / folder] = _as_declared({name: frame for name, frame in part.items() if len(frame)})
+    if isinstance(combined.inputs, Path):
+        shutil.copytree(combined.inputs, draft / INPUTS_FOLDER, copy_function=shutil.copyfile)
+    else:
+        folders[draft / INPUTS_FOLDER] = combined.inputs
+    files = [(folder, name, rows) for folder, tables in folders.items() for name, rows in tables.items()]
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        list(threads.map(lambda file: write_table(*file), files))
 
 
 def _settings(rows: pd.DataFrame) -> list[dict[str, Any]]:

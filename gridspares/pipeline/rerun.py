@@ -2,17 +2,22 @@
 
 import json
 import logging
+from collections.abc import Collection, Sequence
+
+import pandas as pd
 
 from gridspares import fitting
+from gridspares.cleaning.fleet import clean_fleet
 from gridspares.pipeline import carry_over
-from gridspares.pipeline.combine import INPUTS
-from gridspares.pipeline.fit import Prepared
-from gridspares.pipeline.intake import clean_inputs
+from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.pools.forming import form_pools, with_due_dates
-from gridspares.store.runs import TableFolder, read_table
+from gridspares.settings.overrides import PoolKey
+from gridspares.store.replacements import Replacement
+from gridspares.store.runs import INPUTS_FOLDER, Results, TableFolder, read_table
 from gridspares.tables.catalogue import conformed
-from gridspares.tables.declaration import stack
+from gridspares.tables.declaration import Tables, stack
+from gridspares.tables.inputs import PLACE
 
 log = logging.getLogger(__name__)
 
@@ -33,33 +38,62 @@ def prepare_rerun(run: Run) -> Prepared | None:
 
     tables = {name: last[name] for name in _UNCHANGED}
     settings = tables["settings"]
-    empty_position_years = json.loads(
-        settings.loc[settings["name"] == "empty_position_years", "value"].item()
-    )
-    inputs = {name: read_table(last.folder / INPUTS, name) for name in TableFolder(last.folder / INPUTS)}
-    fleet = clean_inputs(run, inputs, run.as_of, empty_position_years).tables
-    fresh = carry_over.touched_pools(waiting, last["assets"], fleet["assets"])
+    fleet, touched = _clean_again(run, last, waiting, settings)
     # A withdrawal can bring back a pool that the last refresh did not see, and so has no fit or settings.
-    for _, pool in sorted(unfitted := fresh - carry_over.pool_keys(settings)):
+    fresh = touched & carry_over.pool_keys(settings)
+    for _, pool in sorted(touched - fresh):
         log.warning('Pool "%s" is sized again at the next refresh.', pool)
-    fresh -= unfitted
     run.scope = ", ".join(sorted({pool for _, pool in fresh})) or "no pool"
     log.info("clean    replacements laid over the last run's register, in %s", run.scope)
 
-    pools = form_pools(fleet, fitting.load_shapes(tables), run.as_of)
-    pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
-    tables |= carry_over.by_pool(pools, last, fresh)
-    cleaned = {name: fleet[name] for name in ("assets", "stations", "outages")}
     regions = {region for region, _ in fresh}
-    tables |= carry_over.by_region(cleaned, last, regions)
+    cleaned = {name: fleet[name] for name in ("assets", "stations", "outages")}
     run.require("clean", {name: rows[rows["region"].isin(regions)] for name, rows in cleaned.items()})
-    run.require("fit", {name: rows[carry_over.in_pools(rows, fresh)] for name, rows in pools.items()})
+    tables |= carry_over.by_region(cleaned, last, regions)
 
+    pools = form_pools(_around(fleet, fresh), fitting.load_shapes(tables), run.as_of)
+    pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
+    run.require("fit", {name: rows[carry_over.in_pools(rows, fresh)] for name, rows in pools.items()})
+    tables |= carry_over.by_pool(pools, last, fresh)
+
+    tables |= {"replacements": fleet["replacements"], "warnings": _warnings(last, fleet)}
+    return Prepared(tables, last.folder / INPUTS_FOLDER, fresh)
+
+
+def _clean_again(
+    run: Run, last: Results, waiting: Sequence[Replacement], settings: pd.DataFrame
+) -> tuple[Tables, set[PoolKey]]:
+    """The fleet, and the pools that the records touch. Its outages are whole in those pools' regions."""
+    stored = TableFolder(last.folder / INPUTS_FOLDER)
+    inputs = {name: read_table(stored.folder, name) for name in stored}
+    years = json.loads(settings.loc[settings["name"] == "empty_position_years", "value"].item())
+    touched = carry_over.touched_pools(waiting, last.read("assets", PLACE))
+
+    def touched_regions(assets: pd.DataFrame) -> set[str]:
+        touched.update(carry_over.touched_pools(waiting, assets))
+        return {region for region, _ in touched}
+
+    fleet = clean_fleet(inputs, run.as_of, run.replacements, years, choose_regions=touched_regions)
+    return fleet.tables, touched
+
+
+def _warnings(last: Results, fleet: Tables) -> pd.DataFrame:
+    """Cleaning's are new. Those of the stages that were not run again still stand."""
     said = last["warnings"]
-    kept = (
+    in_order = (
         said[said["origin"] == "extract"],
         fleet["warnings"],
         said[said["origin"].isin(["fit", "settings"])],
     )
-    tables |= conformed(stack(conformed({"warnings": rows}) for rows in kept))
-    return Prepared(tables | {"replacements": fleet["replacements"]}, inputs, fresh)
+    return conformed(stack(conformed({"warnings": rows}) for rows in in_order))["warnings"]
+
+
+def _around(fleet: Tables, pools: Collection[PoolKey]) -> Tables:
+    """All that forming these pools needs: their units, and the others that carry their stations' load."""
+    assets, stations = fleet["assets"], fleet["stations"]
+    own = carry_over.in_pools(assets, pools)
+    ids = assets.loc[own, "station_id"].dropna().unique()
+    return {
+        "assets": assets[own | assets["station_id"].isin(ids)],
+        "stations": stations[stations["station_id"].isin(ids)],
+    }

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridspares import __version__
 from gridspares.errors import GridsparesError
-from gridspares.quality.checks import Validation, checks_table, require, validate_table
+from gridspares.quality.checks import Checker, Validation, checks_table, require
 from gridspares.quality.ledger import Ledger
 from gridspares.settings.config import load_config
 from gridspares.store import FORMAT_VERSION
@@ -45,6 +45,7 @@ class Run:
         self.validations: list[Validation] = []
         self.objections: list[str] | None = None
         """When this is a list, the stop rules add to it and the run goes on."""
+        self._checker = Checker()
 
     @property
     def draft(self) -> Path:
@@ -52,7 +53,7 @@ class Run:
         return self.workspace.staging / self.run_id
 
     def validate(self, stage: str, table: Table, rows: pd.DataFrame) -> Validation:
-        self.validations.append(validate_table(stage, table, rows))
+        self.validations.append(self._checker.validate(stage, table, rows))
         return self.validations[-1]
 
     def require(self, stage: str, tables: Tables, declared: Iterable[Table] = ()) -> None:

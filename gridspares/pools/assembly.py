@@ -74,9 +74,9 @@ def _with_load_curves(
     stations: pd.DataFrame, region: str, shapes: Mapping[tuple[str, str], tuple[float, ...]]
 ) -> pd.DataFrame:
     curves = [
-        shapes.get((kind, {"station": station, "region": region}.get(kind, "")))
+        shapes.get((kind, station if kind == "station" else region if kind == "region" else ""))
         for kind, station in zip(
-            stations["load_curve_from"].tolist(), stations["station_id"].tolist(), strict=True
+            stations["load_curve_from"].to_numpy(), stations["station_id"].to_numpy(), strict=True
         )
     ]
     return stations.drop(columns="load_curve_from").assign(load_curve=pd.Series(curves, dtype=object))

@@ -1,7 +1,8 @@
 """Running the engines on pools: each alone, then by voltage class, then all together. No file is touched."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from gridspares.engines.engine import Engine, Member
 from gridspares.engines.registry import engines
 from gridspares.errors import GridsparesError
 from gridspares.pools.assembly import ByPool, Case
+from gridspares.settings.overrides import PoolKey
 from gridspares.tables.catalogue import catalogue, conformed
 from gridspares.tables.declaration import Tables, stack
 
@@ -73,14 +75,31 @@ def every_engine_table(tables: Tables) -> Tables:
 
 
 def _members(engine: Engine[Any, Any], cases: Sequence[Case], alone: Tables) -> list[Member[Any]]:
-    results = {table.name: ByPool(alone[table.name]) for table in engine.tables}
+    names = [table.name for table in engine.tables]
+    by_pool = cache(lambda name: ByPool(alone[name]))
     return [
-        Member(
-            case.pool, case.settings[engine.name], {name: rows[case.key] for name, rows in results.items()}
-        )
+        Member(case.pool, case.settings[engine.name], _OwnRows(case.key, names, by_pool))
         for case in cases
         if engine.name in case.settings
     ]
+
+
+class _OwnRows(Mapping[str, pd.DataFrame]):
+    """One pool's rows of some tables. Engines read few of them, so each is cut out when asked for."""
+
+    def __init__(self, key: PoolKey, names: Sequence[str], by_pool: Callable[[str], ByPool]) -> None:
+        self._key, self._names, self._by_pool = key, names, by_pool
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._by_pool(name)[self._key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 @contextmanager

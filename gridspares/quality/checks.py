@@ -6,7 +6,7 @@ from typing import Literal
 
 import great_expectations as gx
 import pandas as pd
-from great_expectations.core import ExpectationSuiteValidationResult, ExpectationValidationResult
+from great_expectations.core import ExpectationValidationResult
 from great_expectations.data_context.types.base import (
     DataContextConfig,
     InMemoryStoreBackendDefaults,
@@ -25,7 +25,6 @@ class Validation:
     table_name: str
     checked_rows: int
     outcomes: list[tuple[Rule, ExpectationValidationResult]]
-    result: ExpectationSuiteValidationResult
 
     def failures(self) -> Iterator[tuple[Rule, list[int]]]:
         """Each rule that failed, and the positions of all the rows that broke it."""
@@ -34,22 +33,50 @@ class Validation:
                 yield rule, outcome.result["unexpected_index_list"]
 
 
-def validate_table(stage: str, table: Table, rows: pd.DataFrame) -> Validation:
-    frame = with_invariants(table, rows.reset_index(drop=True))
-    checked = rules(table, brief=True)
-    result = _validate(f"{stage}: {table.name}", checked, frame, "BOOLEAN_ONLY")
-    if not result.success:  # naming the columns and rows costs several times as much, and is seldom needed
-        checked = rules(table)
-        result = _validate(f"{stage}: {table.name}", checked, frame, "COMPLETE")
-    outcomes = []
-    for outcome in result.results:
-        assert outcome.expectation_config is not None
-        rule = checked[outcome.expectation_config.meta["rule"]]
-        if not outcome.success and "unexpected_index_list" not in outcome.result:
-            raise RuntimeError(f'Could not check that "{rule.statement}": {outcome.exception_info}')
-        outcomes.append((rule, outcome))
-    outcomes.sort(key=lambda pair: pair[0].expectation.meta["rule"])
-    return Validation(stage, table.name, len(frame), outcomes, result)
+class Checker:
+    """Setting up Great Expectations costs as much as checking a table, so a run does it once.
+
+    One that is shared between threads silently mixes up their results.
+    """
+
+    def __init__(self) -> None:
+        context = gx.get_context(
+            project_config=DataContextConfig(
+                store_backend_defaults=InMemoryStoreBackendDefaults(),
+                progress_bars=ProgressBarsConfig(globally=False),
+                analytics_enabled=False,
+                data_docs_sites={},
+            ),
+            mode="ephemeral",
+        )
+        asset = context.data_sources.add_pandas("gridspares").add_dataframe_asset("tables")
+        self._batches = asset.add_batch_definition_whole_dataframe("rows")
+
+    def validate(self, stage: str, table: Table, rows: pd.DataFrame) -> Validation:
+        frame = with_invariants(table, rows.reset_index(drop=True))
+        outcomes = self._outcomes(rules(table, brief=True), frame, "BOOLEAN_ONLY")
+        # Naming the columns and rows costs several times as much, and is seldom needed.
+        if not all(outcome.success for _, outcome in outcomes):
+            outcomes = self._outcomes(rules(table), frame, "COMPLETE")
+        for rule, outcome in outcomes:
+            if not outcome.success and "unexpected_index_list" not in outcome.result:
+                raise RuntimeError(f'Could not check that "{rule.statement}": {outcome.exception_info}')
+        return Validation(stage, table.name, len(frame), outcomes)
+
+    def _outcomes(
+        self, checked: list[Rule], frame: pd.DataFrame, detail: Literal["BOOLEAN_ONLY", "COMPLETE"]
+    ) -> list[tuple[Rule, ExpectationValidationResult]]:
+        for number, rule in enumerate(checked):
+            rule.expectation.meta = {"rule": number}
+        # Great Expectations hashes every column that it is given.
+        columns = frame[list(dict.fromkeys(rule.column for rule in checked))]
+        suite = gx.ExpectationSuite("rules", [rule.expectation for rule in checked])
+        result = self._batches.get_batch({"dataframe": columns}).validate(suite, result_format=detail)
+        by_rule = {}
+        for outcome in result.results:
+            assert outcome.expectation_config is not None
+            by_rule[outcome.expectation_config.meta["rule"]] = outcome
+        return [(rule, by_rule[number]) for number, rule in enumerate(checked)]
 
 
 def require(validation: Validation, rows: pd.DataFrame) -> None:
@@ -82,24 +109,3 @@ def checks_table(validations: Iterable[Validation]) -> pd.DataFrame:
         for validation in validations
         for rule, outcome in validation.outcomes
     )
-
-
-def _validate(
-    name: str, checked: list[Rule], frame: pd.DataFrame, detail: Literal["BOOLEAN_ONLY", "COMPLETE"]
-) -> ExpectationSuiteValidationResult:
-    # A context of its own: one that is shared between threads silently mixes up their results.
-    context = gx.get_context(
-        project_config=DataContextConfig(
-            store_backend_defaults=InMemoryStoreBackendDefaults(),
-            progress_bars=ProgressBarsConfig(globally=False),
-            analytics_enabled=False,
-            data_docs_sites={},
-        ),
-        mode="ephemeral",
-    )
-    for number, rule in enumerate(checked):
-        rule.expectation.meta = {"rule": number}
-    asset = context.data_sources.add_pandas("gridspares").add_dataframe_asset(name)
-    batch = asset.add_batch_definition_whole_dataframe("rows").get_batch({"dataframe": frame})
-    suite = gx.ExpectationSuite(name, [rule.expectation for rule in checked])
-    return batch.validate(suite, result_format=detail)

@@ -1,6 +1,6 @@
 """Building `results.duckdb` aside and renaming it into place, so that no reader sees half a run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -18,15 +18,16 @@ HISTORY = ("recommendations", "failure_rates", "life_fits")
 _WHICH_RUN = [RUNS.column("run_id").field, RUNS.column("as_of").field]
 
 
-def build_database(file: Path, run: Results, earlier: Sequence[Results]) -> None:
-    """Everything comes from the runs' own files, so a run can be published again by any later version."""
+def build_database(file: Path, tables: Mapping[str, pa.Table], earlier: Sequence[Results]) -> None:
+    """The tables carry their own descriptions, so a run can be published again by any later version."""
     with closing(connect(file)) as db:
         db.execute("begin; create schema history")
-        for name in run:
-            _create(db, f'"{name}"', read_table(run.folder, name))
+        for name, rows in sorted(tables.items()):
+            _create(db, f'"{name}"', rows)
         for name in HISTORY:
-            latest = _with_run(run, name)
-            parts = [latest.slice(0, 0), *(_with_run(each, name) for each in earlier)]
+            columns = tables[name].schema
+            none = pa.schema([*_WHICH_RUN, *columns], columns.metadata).empty_table()
+            parts = [none, *(_with_run(each, name) for each in earlier)]
             _create(db, f"history.{name}", pa.concat_tables(parts, promote_options="permissive"))
         db.execute("commit; checkpoint")
 
@@ -46,7 +47,7 @@ def publish_last_run(workspace: Workspace) -> Results:
     """The caller holds the workspace's turn."""
     *earlier, last = runs_in(workspace.runs)
     draft = workspace.staging / "results.duckdb"
-    build_database(draft, last, earlier)
+    build_database(draft, {name: read_table(last.folder, name) for name in last}, earlier)
     install_database(workspace, draft, last.run_id)
     return last
 

@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +20,8 @@ from gridspares.tables.declaration import to_pandas
 from gridspares.tables.run import RUNS
 
 MANIFEST = "manifest.json"
+ALONE_FOLDER, SHARED_FOLDER, INPUTS_FOLDER = "rerun/alone", "rerun/shared", "rerun/inputs"
+"""In a run's folder: what a later partial run builds on."""
 _RUN_ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
 
 
@@ -32,7 +34,10 @@ class TableFolder(Mapping[str, pd.DataFrame]):
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self:
             raise KeyError(name)
-        return to_pandas(read_table(self.folder, name))
+        return self.read(name)
+
+    def read(self, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        return to_pandas(read_table(self.folder, name, columns))
 
     def __contains__(self, name: object) -> bool:
         return (self.folder / f"{name}.parquet").exists()
@@ -63,11 +68,11 @@ class Results(TableFolder):
         return f"<Results of run {self.run_id}: {', '.join(self)}>"
 
 
-def read_table(folder: Path, name: str) -> pa.Table:
+def read_table(folder: Path, name: str, columns: Sequence[str] | None = None) -> pa.Table:
     path = folder / f"{name}.parquet"
     try:
         with pq.ParquetFile(path) as file:
-            return file.read()
+            return file.read(columns)
     except (pa.ArrowException, OSError) as error:
         raise GridsparesError(f"{path} cannot be read ({error}). Restore it, or delete that run.") from None
 
@@ -75,7 +80,9 @@ def read_table(folder: Path, name: str) -> pa.Table:
 def write_table(folder: Path, name: str, rows: pa.Table) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     stamp = (rows.schema.metadata or {}) | {b"gridspares_format_version": str(FORMAT_VERSION).encode()}
-    pq.write_table(rows.replace_schema_metadata(stamp), folder / f"{name}.parquet", compression="zstd")
+    stamped = rows.replace_schema_metadata(stamp)
+    # Under zstd, dictionaries make these files no smaller, and slower to write.
+    pq.write_table(stamped, folder / f"{name}.parquet", compression="zstd", use_dictionary=False)
 
 
 def runs_in(*folders: Path) -> list[Results]:

@@ -104,6 +104,8 @@ CLEAN_ASSETS = _cleaned(
         ),
     ),
 )
+PLACE = ("asset_id", "status", "station_id", "region", "pool")
+"""The columns of the cleaned register that say where each unit is."""
 CLEAN_STATIONS = _cleaned(
     STATIONS,
     {"peak_load_mw", "transfer_mw"},

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from gridspares.errors import GridsparesError
-from gridspares.quality.checks import checks_table, require, validate_table
+from gridspares.quality.checks import Checker, checks_table, require
 from gridspares.quality.data_docs import write_data_docs
 from gridspares.tables.declaration import Column, Table, count, never_rises, probability, quantity
 
@@ -23,8 +23,13 @@ RISK = Table(
 SOUND = pd.DataFrame({"pool": ["a", "a", "b"], "spares": [0, 1, 2], "risk": [0.5, 0.1, 0.9], "cost": 1.0})
 
 
-def test_sound_rows_pass_every_check():
-    checks = checks_table([validate_table("size", RISK, SOUND)])
+@pytest.fixture(scope="module")
+def checker():
+    return Checker()
+
+
+def test_sound_rows_pass_every_check(checker):
+    checks = checks_table([checker.validate("size", RISK, SOUND)])
     assert len(checks) == 6
     assert checks["success"].all()
 
@@ -40,17 +45,23 @@ def test_sound_rows_pass_every_check():
         ("pool", "c", "pool is one of a, b"),
     ],
 )
-def test_a_result_that_breaks_its_declaration_stops_the_run(column, value, broken):
+def test_a_result_that_breaks_its_declaration_stops_the_run(checker, column, value, broken):
     rows = SOUND.copy()
     rows.loc[1, column] = value
-    validation = validate_table("size", RISK, rows)
+    validation = checker.validate("size", RISK, rows)
     assert [(rule.statement, where) for rule, where in validation.failures()] == [(broken, [1])]
     with pytest.raises(GridsparesError, match=broken):
         require(validation, rows)
 
 
-def test_data_docs_carry_no_markup_of_users_and_ask_no_host_for_anything(tmp_path):
-    write_data_docs(tmp_path, "1", [validate_table("size", RISK, SOUND.assign(pool="<b>North</b>"))])
+def test_no_verdict_is_remembered_from_the_table_before(checker):
+    tables = [SOUND, SOUND.assign(cost=[-1, 1, 1]), SOUND.assign(cost=[1, 1, -1]), SOUND]
+    failed = [[where for _, where in checker.validate("size", RISK, rows).failures()] for rows in tables]
+    assert failed == [[], [[0]], [[2]], []]
+
+
+def test_data_docs_carry_no_markup_of_users_and_ask_no_host_for_anything(checker, tmp_path):
+    write_data_docs(tmp_path, "1", [checker.validate("size", RISK, SOUND.assign(pool="<b>North</b>"))])
     page = (tmp_path / "data_docs" / "index.html").read_text(encoding="utf-8")
     assert "5 of 7 expectations met" in page
     assert "<b>North" not in page

@@ -124,8 +124,8 @@ def combine(members: Sequence[Member[FleetAssumptions]], results: Tables) -> Tab
         pool, key = member.pool, (member.pool.region, member.pool.name)
         row = member.results["recommendations"].iloc[0].to_dict() | _scope(pool)
         rows.append(row | {"timing_spares": timing.get(key), "sharing_spares": sharing.get(key)})
-        if len(member.results.get("fleet_options", ())):
-            options[index] = Options.read(member.results["fleet_options"], row, _scope(pool))
+        if len(stored := member.results.get("fleet_options", pd.DataFrame())):
+            options[index] = Options.read(stored, row, _scope(pool))
 
     budgets = {i: limit for i in options if (limit := members[i].settings.budget_per_year) is not None}
     orders, warnings = [], {}

@@ -1,0 +1,31 @@
+"""Where a refresh and a replacement's run meet: every pool ready to size."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import pyarrow as pa
+
+from gridspares.pools.assembly import Case, RegionWork, assemble
+from gridspares.settings.overrides import PoolKey
+from gridspares.tables.declaration import Tables
+
+
+class Prepared:
+    """Everything up to sizing. A plain class, so that Prefect passes it on without looking inside."""
+
+    def __init__(
+        self, tables: Tables, inputs: dict[str, pa.Table] | Path, fresh: Collection[PoolKey] | None
+    ) -> None:
+        self.tables = tables
+        self.inputs = inputs
+        """The rows that a replacement cleans again, or the last run's folder that already holds them."""
+        self.fresh = fresh
+        """The pools to size; None for all of them, with nothing carried over."""
+        self.cases = assemble(tables)
+
+    def regions(self) -> list[RegionWork]:
+        work: dict[str, list[Case]] = {}
+        for case in self.cases:
+            if self.fresh is None or case.key in self.fresh:
+                work.setdefault(case.pool.region, []).append(case)
+        return [RegionWork(region, cases) for region, cases in work.items()]
