@@ -12,9 +12,9 @@ from gridspares.tables.inputs import INPUTS
 AS_OF = date(2026, 6, 30)
 
 
-def cleaned(assets, *, as_of=AS_OF, replacements=(), empty_position_years=0, **others):
+def cleaned(assets, *, as_of=AS_OF, replacements=(), empty_position_years=0, choose_regions=None, **others):
     inputs = {name: typed(name, text) for name, text in {"assets": assets, **others}.items()}
-    return clean_fleet(inputs, as_of, replacements, empty_position_years)
+    return clean_fleet(inputs, as_of, replacements, empty_position_years, choose_regions=choose_regions)
 
 
 def typed(name, text):

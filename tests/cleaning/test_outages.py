@@ -82,3 +82,31 @@ def test_a_stations_peak_is_given_or_metered_or_half_its_ratings():
     )
     assert list(fleet.tables["stations"]["peak_load_mw"]) == [25, 7, 10]
     assert "overloaded_station" in codes(fleet)
+
+
+def test_leaving_out_other_regions_routine_outages_changes_no_unit_and_no_warning():
+    register = """asset_id,in_service_date,region,station_id,retired_date
+        here,1980-01-01,North,S1,
+        quiet,1980-01-01,South,S2,
+        out,1980-01-01,South,S3,
+        back,1980-01-01,South,S4,
+        back too,1980-01-01,South,S5,
+        failed,1980-01-01,South,S6,2025-03-10"""
+    log = """asset_id,started_at,ended_at,kind,severity
+        here,2010-01-01,2010-01-02,planned,
+        quiet,2010-01-01,2010-01-02,planned,
+        quiet,2011-01-01,2011-01-02,forced,minor
+        quiet,2012-01-01,2012-01-02,,minor
+        quiet,2013-01-01,2013-01-02,forced,
+        out,2026-01-01,,forced,major
+        back,2020-01-01,,forced,major
+        back,2021-01-01,2021-01-02,forced,minor
+        back too,2020-01-01,2026-07-01,forced,major
+        back too,2021-01-01,2021-01-02,forced,minor
+        failed,2025-03-01,2025-03-10,forced,major"""
+    whole = cleaned(register, outages=log).tables
+    part = cleaned(register, outages=log, choose_regions=lambda _: ["North"]).tables
+    for name in ("assets", "stations", "warnings"):
+        pd.testing.assert_frame_equal(part[name], whole[name])
+    assert len(part["outages"]) == len(whole["outages"]) - 2
+    assert "here" in set(part["outages"]["asset_id"])

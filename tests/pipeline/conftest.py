@@ -12,7 +12,7 @@ def refreshed_once(tmp_path_factory):
     register = small_register()
     register.loc[len(register)] = register.loc[0].to_dict() | {
         "asset_id": "big",
-        "station_id": "B",
+        "station_id": "NS1",  # so that two pools share one station's load
         "hv_kv": 132,
     }
     config = write_project(tmp_path_factory.mktemp("utility"), SHARING_TOO, assets=register)
