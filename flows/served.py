@@ -49,6 +49,8 @@ def replacement(event: str = "") -> str | None:
         if name and name != os.environ[NAME_VARIABLE] and backlog.is_deployed("replacement", name):
             return None  # it is for another workspace, which has joined the server that this one started
         with _alerting(config, "replacement"):
+            from gridspares.pipeline.unpublished import UP_TO_DATE
+
             _record(config, event)
             followers = _record_queued(config, own)
             stale = _results_are_stale(config)
@@ -58,27 +60,20 @@ def replacement(event: str = "") -> str | None:
                 followers = _record_queued(config, own, followers)  # those that came while it loaded
         run_id = rerun.fn(config) if stale else None
         if run_id is None:
-            log.info("The results already reflect it.")
+            log.info(UP_TO_DATE)
         backlog.set_state(followers, Completed(message=f"Applied together with {own.name}."))
         return run_id
 
 
 def _record(config: Path, event: str) -> None:
     from gridspares.pipeline.recording import record_replacement
-    from gridspares.store.runs import require_last_run
     from gridspares.store.workspace import Workspace
 
     try:
         asked = read_event(event, os.environ[NAME_VARIABLE])
-        record = record_replacement(
-            Workspace(config), asked.old, asked.new, asked.date, asked.reason or "failure"
-        )
+        record_replacement(Workspace(config), asked.old, asked.new, asked.date, asked.reason or "failure")
     except GridsparesError as error:
         raise GridsparesError(f"An event was refused, and nothing was recorded: {event}\n{error}") from None
-    names = record.old_asset_id, record.new_asset_id
-    log.info('Recorded: "%s" replaced by "%s" on %s (%s).', *names, record.date, record.reason)
-    if record.new_asset_id not in require_last_run(Workspace(config))["assets"]["asset_id"].array:
-        log.info('"%s" is not in the register, so no spare is used.', record.new_asset_id)
 
 
 def _record_queued(config: Path, own: FlowRun, done: tuple[UUID, ...] = ()) -> tuple[UUID, ...]:
@@ -91,7 +86,7 @@ def _record_queued(config: Path, own: FlowRun, done: tuple[UUID, ...] = ()) -> t
 
 
 def _results_are_stale(config: Path) -> bool:
-    from gridspares.pipeline.carry_over import unpublished
+    from gridspares.pipeline.unpublished import unpublished
     from gridspares.store.replacements import read_replacements
     from gridspares.store.runs import require_last_run
     from gridspares.store.turns import turn

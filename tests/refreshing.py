@@ -7,12 +7,13 @@ from datetime import date
 
 import pandas as pd
 
-from gridspares.pipeline.combine import check_sizes, combine
+from gridspares.pipeline.combine import combine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract
 from gridspares.pipeline.lifecycle import start_run
 from gridspares.pipeline.publish import publish
 from gridspares.pipeline.rerun import prepare_rerun
+from gridspares.pipeline.size import check_sizes
 from gridspares.pools.sizing import size_alone
 from gridspares.store.runs import Results
 

@@ -91,6 +91,9 @@ class Bench:
             examples += ", …" if len(found) > MOST_EXAMPLES else ""
             self.note(code, message.format(count=f"{len(found):,}", examples=examples))
 
+    def note(self, code: str, message: str) -> None:
+        self.warnings.append({"origin": "clean", "code": code, "message": message})
+
     def frame(self, table: Table, order: str) -> pd.DataFrame:
         columns = ", ".join(
             "nullif(array_to_string(list_sort(assumed), ','), '') as assumed" if name == "assumed" else name
@@ -111,6 +114,3 @@ class Bench:
         if filled:
             rows = "1 row has" if filled == 1 else f"{filled:,} rows have"
             self.note("assumed_input", f"In {table}, {rows} no {column}. Assumed: {how}.")
-
-    def note(self, code: str, message: str) -> None:
-        self.warnings.append({"origin": "clean", "code": code, "message": message})

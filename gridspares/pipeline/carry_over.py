@@ -1,13 +1,11 @@
 """A run that sizes only some pools keeps the last run's rows for the others."""
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
 
 import pandas as pd
 import pyarrow as pa
 
 from gridspares.settings.overrides import PoolKey
-from gridspares.store.replacements import Replacement
 from gridspares.tables.catalogue import catalogue
 from gridspares.tables.declaration import Tables, to_pandas
 
@@ -56,27 +54,3 @@ def in_order(name: str, *parts: pd.DataFrame, by: Sequence[str] = ("region", "po
     rows = pa.concat_tables(table.to_arrow(part) for part in parts)
     keys = [(key, "ascending", "at_start") for key in by if key in table.names]
     return to_pandas(rows.sort_by(keys) if keys else rows)
-
-
-def unpublished(records: Sequence[Replacement], published: pd.DataFrame, as_of: date) -> list[Replacement]:
-    """The replacements that the last results do not reflect."""
-    states = dict(zip(published["replacement_id"], published["state"], strict=True))
-    return [
-        record
-        for record in records
-        if (state := states.get(record.replacement_id)) is None
-        or (record.withdrawn and state != "withdrawn")
-        or (state == "pending" and record.date <= as_of)
-    ]
-
-
-def touched_pools(records: Sequence[Replacement], *registers: pd.DataFrame) -> set[PoolKey]:
-    """The pools of the units concerned, before or after, and those that share a station with them."""
-    ids = [name for record in records for name in (record.old_asset_id, record.new_asset_id)]
-    pools: set[PoolKey] = set()
-    for assets in registers:
-        concerned = assets["asset_id"].isin(ids)
-        stations = assets.loc[concerned & (assets["status"] != "spare"), "station_id"].dropna()
-        beside = assets["station_id"].isin(stations) & (assets["status"] == "in_service")
-        pools |= pool_keys(assets[concerned | beside])
-    return pools

@@ -1,8 +1,7 @@
-"""The end of the size stage, and the combine stage: sharing across regions, and the budget."""
+"""The combine stage: sharing across regions, and the budget."""
 
 import logging
 import os
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
@@ -12,7 +11,7 @@ from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.pools.assembly import Case
 from gridspares.pools.sizing import combine_all, every_engine_table, gather, size_together
-from gridspares.store.runs import ALONE_FOLDER, SHARED_FOLDER, Results, TableFolder
+from gridspares.store.runs import SHARED_FOLDER, Results, TableFolder
 from gridspares.tables.catalogue import conformed
 from gridspares.tables.declaration import Column, Invariant, Table, Tables, stack
 
@@ -34,16 +33,6 @@ class Combined:
         self.alone = alone
         self.shared = shared
         self.tables = tables
-
-
-def check_sizes(run: Run, prepared: Prepared, regions: Sequence[Tables]) -> Tables:
-    """Every pool's own results: those just sized, once checked, and those carried over."""
-    alone = every_engine_table(gather(regions))
-    run.require("size", alone)
-    log.info("size     %s pools", len(alone["recommendations"]))
-    if prepared.fresh is None or run.previous is None:
-        return alone
-    return carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE_FOLDER), prepared.fresh)
 
 
 def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:

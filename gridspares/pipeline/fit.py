@@ -11,6 +11,7 @@ from gridspares.pipeline import carry_over
 from gridspares.pipeline.intake import Cleaned
 from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
+from gridspares.pipeline.unpublished import touched_pools, unpublished
 from gridspares.pools.forming import form_pools, with_due_dates
 from gridspares.settings.record import pool_settings
 from gridspares.tables.catalogue import conformed
@@ -59,8 +60,8 @@ def _for_one_region(run: Run, tables: Tables, cleaned: Cleaned, region: str) -> 
         raise GridsparesError(f'--region: the register has no region "{region}". {nearest(region, known)}')
     if run.previous is None:
         raise GridsparesError("--region needs earlier results for the other regions. Run once without it.")
-    waiting = carry_over.unpublished(run.replacements, run.previous["replacements"], run.as_of)
-    touched = carry_over.touched_pools(waiting, run.previous["assets"], tables["assets"])
+    waiting = unpublished(run.replacements, run.previous["replacements"], run.as_of)
+    touched = touched_pools(waiting, run.previous["assets"], tables["assets"])
     regions = {region} | {name for name, _ in touched}
     run.scope = ", ".join(sorted(regions))
     pools = carry_over.pool_keys(tables["pools"]) | carry_over.pool_keys(run.previous["pools"])

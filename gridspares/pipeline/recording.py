@@ -1,18 +1,22 @@
-"""Judging and storing a replacement, or its withdrawal."""
+"""Judging and storing a replacement, or its withdrawal. The command and the event share these words."""
 
-from datetime import UTC, date, datetime, timedelta
+import logging
+from datetime import date, timedelta
 
 import pandas as pd
 
 from gridspares.errors import GridsparesError
 from gridspares.store.replacements import Replacement, editing, save
-from gridspares.store.runs import require_last_run
+from gridspares.store.runs import now, require_last_run
 from gridspares.store.workspace import Workspace
 from gridspares.validation import nearest, validate
+
+log = logging.getLogger(__name__)
 
 FURTHEST_AHEAD = timedelta(days=366)
 """The rerun moves to the replacement's date, so a mistyped year would age the pool by as much."""
 
+_JUDGED_BY = ("asset_id", "status", "in_service_date", "assumed")
 _STATUS = {
     "spare": "a spare",
     "on_order": "on order",
@@ -26,19 +30,24 @@ def record_replacement(workspace: Workspace, old: str, new: str, day: date, reas
     require_last_run(workspace)
     with editing(workspace) as records:
         asked = {"old_asset_id": old.strip(), "new_asset_id": new.strip(), "date": day, "reason": reason}
-        now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
         number = max((each.replacement_id for each in records), default=0) + 1
-        record = validate(Replacement, {"replacement_id": number, "recorded_at": now, **asked}, "replace")
+        record = validate(Replacement, {"replacement_id": number, "recorded_at": now(), **asked}, "replace")
         active = [each for each in records if not each.withdrawn]
-        for each in active:
-            if each.model_dump(include=set(asked)) == asked:
-                return each
         last = require_last_run(workspace)
-        if day - max(date.today(), last.as_of) > FURTHEST_AHEAD:
-            raise GridsparesError(f"--date: {day} is over a year ahead. Give the day the new unit went in.")
-        assets = last["assets"].set_index("asset_id")
-        _judge(record, assets, [each for each in active if not each.in_register])
-        save(workspace, record)
+        assets = last.read("assets", _JUDGED_BY).set_index("asset_id")
+        if same := [each for each in active if each.model_dump(include=set(asked)) == asked]:
+            record = same[0]
+        elif day - max(date.today(), last.as_of) > FURTHEST_AHEAD:
+            raise GridsparesError(f"The date {day} is over a year ahead. Give the day the new unit went in.")
+        else:
+            _judge(record, assets, [each for each in active if not each.in_register])
+            save(workspace, record)
+    log.info("Recorded: %s (%s).", _in_words(record), record.reason)
+    if record.new_asset_id not in assets.index:
+        log.info(
+            '"%s" is not in the register: it is taken to be new, like the old unit, and no spare is used.',
+            record.new_asset_id,
+        )
     return record
 
 
@@ -62,14 +71,19 @@ def record_withdrawal(workspace: Workspace, old: str) -> Replacement:
                 )
         record = record.model_copy(update={"withdrawn": True})
         save(workspace, record)
+    log.info("Withdrawn: %s.", _in_words(record))
     return record
+
+
+def _in_words(record: Replacement) -> str:
+    return f'"{record.old_asset_id}" replaced by "{record.new_asset_id}" on {record.date}'
 
 
 def _judge(record: Replacement, assets: pd.DataFrame, earlier: list[Replacement]) -> None:
     """Against the last results, and the records that are still on their way into them."""
     old, new = record.old_asset_id, record.new_asset_id
     if not new or new == old:
-        raise GridsparesError("--with should name the unit that was put in, which is not the one taken out.")
+        raise GridsparesError("Name the unit that was put in, which is not the one taken out.")
     installed = {each.new_asset_id: each.date for each in earlier}
     for each in earlier:
         if each.old_asset_id in (old, new):
@@ -80,7 +94,9 @@ def _judge(record: Replacement, assets: pd.DataFrame, earlier: list[Replacement]
     if new in installed:
         raise GridsparesError(f'"{new}" is already recorded as put in service on {installed[new]}.')
     if new in assets.index and (status := assets.at[new, "status"]) in ("in_service", "retired"):
-        raise GridsparesError(f'"{new}" is {_STATUS[status]}. --with takes a spare, an order or a new id.')
+        raise GridsparesError(
+            f'"{new}" is {_STATUS[status]}. The new unit should be a spare, an order or a new id.'
+        )
     since = installed.get(old)
     if since is None:
         if old not in assets.index:

@@ -11,6 +11,7 @@ from gridspares.cleaning.fleet import clean_fleet
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
+from gridspares.pipeline.unpublished import touched_pools, unpublished
 from gridspares.pools.forming import form_pools, with_due_dates
 from gridspares.settings.overrides import PoolKey
 from gridspares.store.replacements import Replacement
@@ -29,11 +30,11 @@ def prepare_rerun(run: Run) -> Prepared | None:
     last = run.previous
     if last is None:
         raise run.workspace.no_results()
-    waiting = carry_over.unpublished(run.replacements, last["replacements"], last.as_of)
+    waiting = unpublished(run.replacements, last["replacements"], last.as_of)
     if not waiting:
         return None
     run.as_of = max([last.as_of, *(record.date for record in waiting if not record.withdrawn)])
-    waiting = carry_over.unpublished(run.replacements, last["replacements"], run.as_of)
+    waiting = unpublished(run.replacements, last["replacements"], run.as_of)
     run.hashes = last.manifest["input_hashes"]
 
     tables = {name: last[name] for name in _UNCHANGED}
@@ -67,10 +68,10 @@ def _clean_again(
     stored = TableFolder(last.folder / INPUTS_FOLDER)
     inputs = {name: read_table(stored.folder, name) for name in stored}
     years = json.loads(settings.loc[settings["name"] == "empty_position_years", "value"].item())
-    touched = carry_over.touched_pools(waiting, last.read("assets", PLACE))
+    touched = touched_pools(waiting, last.read("assets", PLACE))
 
     def touched_regions(assets: pd.DataFrame) -> set[str]:
-        touched.update(carry_over.touched_pools(waiting, assets))
+        touched.update(touched_pools(waiting, assets))
         return {region for region, _ in touched}
 
     fleet = clean_fleet(inputs, run.as_of, run.replacements, years, choose_regions=touched_regions)

@@ -1,7 +1,7 @@
 """One run: what it was asked, and the evidence it gathers on the way."""
 
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +14,10 @@ from gridspares.quality.ledger import Ledger
 from gridspares.settings.config import load_config
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.replacements import read_replacements
-from gridspares.store.runs import last_run, next_run_id
+from gridspares.store.runs import last_run, next_run_id, now
 from gridspares.store.workspace import Workspace
 from gridspares.tables.catalogue import catalogue
 from gridspares.tables.declaration import Table, Tables
-
-
-def now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
 class Run:
@@ -39,7 +35,7 @@ class Run:
         self.run_id = next_run_id(self.workspace, self.started_at)
         self.scope: str | None = None
         self.scratch: Path | None = None
-        """A folder for the working database, once the run has its turn."""
+        """A folder for the databases that it builds, once the run has its turn."""
         self.ledger = Ledger({})
         self.hashes: dict[str, dict[str, str]] = {}
         self.validations: list[Validation] = []

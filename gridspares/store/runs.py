@@ -3,7 +3,7 @@
 import re
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -109,6 +109,11 @@ def find_run(workspace: Workspace, name: str) -> Results:
         if run.run_id == name or (name.isdecimal() and int(name) == _number(run.run_id)):
             return run
     raise GridsparesError(f'No run "{name}" succeeded and is still kept. `gridspares runs` lists them.')
+
+
+def now() -> datetime:
+    """As times are stored: in UTC, to the second, with no zone."""
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
 def next_run_id(workspace: Workspace, started_at: datetime) -> str:

@@ -1,0 +1,23 @@
+"""The end of the size stage, once each region's task has come back."""
+
+import logging
+from collections.abc import Sequence
+
+from gridspares.pipeline import carry_over
+from gridspares.pipeline.prepared import Prepared
+from gridspares.pipeline.run import Run
+from gridspares.pools.sizing import every_engine_table, gather
+from gridspares.store.runs import ALONE_FOLDER, TableFolder
+from gridspares.tables.declaration import Tables
+
+log = logging.getLogger(__name__)
+
+
+def check_sizes(run: Run, prepared: Prepared, regions: Sequence[Tables]) -> Tables:
+    """Every pool's own results: those just sized, once checked, and those carried over."""
+    alone = every_engine_table(gather(regions))
+    run.require("size", alone)
+    log.info("size     %s pools", len(alone["recommendations"]))
+    if prepared.fresh is None or run.previous is None:
+        return alone
+    return carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE_FOLDER), prepared.fresh)
