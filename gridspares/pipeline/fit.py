@@ -5,6 +5,7 @@ import logging
 
 import pandas as pd
 
+from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.errors import GridsparesError
 from gridspares.fitting import derive_load_curves, fit_fleet, load_shapes
 from gridspares.pipeline import carry_over
@@ -66,7 +67,8 @@ def _for_one_region(run: Run, tables: Tables, cleaned: Cleaned, region: str) -> 
     run.scope = ", ".join(sorted(regions))
     pools = carry_over.pool_keys(tables["pools"]) | carry_over.pool_keys(run.previous["pools"])
     warnings = run.previous["warnings"]
-    last = dict(run.previous) | {"warnings": warnings[warnings["origin"].isin(tables["warnings"]["origin"])]}
+    # The engines' warnings are carried over later, with their other rows.
+    last = dict(run.previous) | {"warnings": warnings[~warnings["origin"].isin(ENGINE_NAMES)]}
     merged = carry_over.by_region(tables, last, regions)
     return Prepared(merged, cleaned.inputs, {key for key in pools if key[0] in regions})
 

@@ -9,10 +9,13 @@ import pytest
 import gridspares
 from gridspares.engines.fleet import ENGINE as FLEET
 from gridspares.errors import GridsparesError
+from gridspares.fitting import fit_fleet
 from gridspares.pools import sizing
+from gridspares.store.runs import write_table
+from gridspares.tables.declaration import WARNINGS
 from tests.locations import ROOT, public_file
 from tests.pipeline.editing import edit_register, latest, plan
-from tests.refreshing import AS_OF, assert_same_tables, refresh, small_register, write_project
+from tests.refreshing import AS_OF, FLEET_ALONE, assert_same_tables, refresh, small_register, write_project
 
 pytestmark = pytest.mark.xdist_group("pipeline")
 
@@ -152,6 +155,24 @@ def test_a_run_for_one_region_of_unchanged_inputs_equals_the_full_run(config):
     before = latest(config)
     assert_same_tables(refresh(config, region="South"), before, but={"warnings"})
     assert sorted(latest(config)["warnings"]["message"]) == sorted(before["warnings"]["message"])
+
+
+def test_another_regions_fit_keeps_its_warning_when_the_new_fits_have_none(config, monkeypatch):
+    doubt = {"region": "South", "origin": "fit", "code": "doubt", "message": "Too few records."}
+    warnings = WARNINGS.scoped()
+    write_table(latest(config).folder, "warnings", warnings.to_arrow(warnings.frame([doubt])))
+    monkeypatch.setattr(
+        "gridspares.pipeline.fit.fit_fleet",
+        lambda *given, **more: fit_fleet(*given, **more) | {"warnings": WARNINGS.frame()},
+    )
+    assert "doubt" in set(refresh(config, region="North")["warnings"]["code"])
+
+
+def test_an_unknown_voltage_class_is_null_in_every_table(tmp_path):
+    register = small_register().drop(columns=["hv_kv", "lv_kv"])[:4]
+    results = refresh(write_project(tmp_path, FLEET_ALONE, assets=register))
+    for name in ("pools", "fleet_summary", "recommendations", "fleet_budget_curve"):
+        assert set(results[name]["voltage_class"].isna()) == {True}, name
 
 
 def test_every_pool_of_uk_power_networks_gets_a_recommendation(tmp_path, monkeypatch):

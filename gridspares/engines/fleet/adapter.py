@@ -149,7 +149,7 @@ def combine(members: Sequence[Member[FleetAssumptions]], results: Tables) -> Tab
 
 
 def _scope(pool: Pool) -> Row:
-    return {"region": pool.region, "pool": pool.name, "voltage_class": pool.voltage_class}
+    return {"region": pool.region, "pool": pool.name, "voltage_class": pool.voltage_class or None}
 
 
 def _within_budget(row: Row, member: Member[FleetAssumptions], options: Options, ordered: IntArray) -> Row:
