@@ -57,7 +57,7 @@ def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:
     warnings = [
         {"warnings": each["warnings"]} for each in (prepared.tables, sized, changed) if "warnings" in each
     ]
-    tables = prepared.tables | sized | changed | conformed(stack(warnings))
+    tables = prepared.tables | prepared.other_tables() | sized | changed | conformed(stack(warnings))
     run.require("combine", {"pools": _coverage(tables)}, [_COVERAGE])
     log.info("combine  %s voltage classes shared between pools", len(groups))
     return Combined(prepared, alone, shared, tables)

@@ -1,6 +1,6 @@
 """Where a refresh and a replacement's run meet: every pool ready to size."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 import pyarrow as pa
@@ -14,13 +14,19 @@ class Prepared:
     """Everything up to sizing. A plain class, so that Prefect passes it on without looking inside."""
 
     def __init__(
-        self, tables: Tables, inputs: dict[str, pa.Table] | Path, fresh: Collection[PoolKey] | None
+        self,
+        tables: Tables,
+        inputs: dict[str, pa.Table] | Path,
+        fresh: Collection[PoolKey] | None,
+        other_tables: Callable[[], Tables] = dict,
     ) -> None:
         self.tables = tables
         self.inputs = inputs
         """The rows that a replacement cleans again, or the last run's folder that already holds them."""
         self.fresh = fresh
         """The pools to size; None for all of them, with nothing carried over."""
+        self.other_tables = other_tables
+        """Waits for any tables that no engine reads, and that are still being made."""
         self.cases = assemble(tables)
 
     def regions(self) -> list[RegionWork]:

@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
@@ -50,15 +51,19 @@ def prepare_rerun(run: Run) -> Prepared | None:
     regions = {region for region, _ in fresh}
     cleaned = {name: fleet[name] for name in ("assets", "stations", "outages")}
     run.require("clean", {name: rows[rows["region"].isin(regions)] for name, rows in cleaned.items()})
-    tables |= carry_over.by_region(cleaned, last, regions)
+    nearby = _around(fleet, fresh)
+    # The cleaned tables are the longest, and no engine reads them, so they are merged during the sizing.
+    background = ThreadPoolExecutor(1)
+    merging = background.submit(carry_over.by_region, cleaned, last, regions)
+    background.shutdown(wait=False)
 
-    pools = form_pools(_around(fleet, fresh), fitting.load_shapes(tables), run.as_of)
+    pools = form_pools(nearby, fitting.load_shapes(tables), run.as_of)
     pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
     run.require("fit", {name: rows[carry_over.in_pools(rows, fresh)] for name, rows in pools.items()})
     tables |= carry_over.by_pool(pools, last, fresh)
 
     tables |= {"replacements": fleet["replacements"], "warnings": _warnings(last, fleet)}
-    return Prepared(tables, last.folder / INPUTS_FOLDER, fresh)
+    return Prepared(tables, last.folder / INPUTS_FOLDER, fresh, merging.result)
 
 
 def _clean_again(
