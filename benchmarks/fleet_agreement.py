@@ -1,38 +1,41 @@
 """The fleet planner against the simulator, on seeded pools.
 
-`python -m benchmarks.fleet_agreement [POOLS]` prints every pool.
+`python -m benchmarks.fleet_agreement [POOLS]` prints every pool, of that many of each family.
 """
 
 import sys
 
 import pandas as pd
 
-from benchmarks.fleet_pools import varied_study
+from benchmarks.fleet_pools import strained_study, varied_study
 from benchmarks.ratio import Ratio
 from gridspares.engines.fleet import ENGINE
 from gridspares.engines.fleet.simulator import TOLERANCES
 
+FAMILIES = {"varied": varied_study, "strained": strained_study}
 POOLS = 108
 UNIT_HISTORIES = 2_000_000
 """Units × histories for each pool, so that small pools are sampled as closely as large ones."""
 SAMPLING_ERRORS = 3
 
 
-def compare(seed: int, unit_histories: int = UNIT_HISTORIES) -> pd.DataFrame:
+def compare(family: str, seed: int, unit_histories: int = UNIT_HISTORIES) -> pd.DataFrame:
     """A row a measure: the planner's gap and the standard error, as shares of the simulated mean."""
-    keys = varied_study(seed)
+    keys = FAMILIES[family](seed)
     study = ENGINE.study(**keys, simulation_runs=unit_histories // len(keys["units"]), seed=seed)
     rows = ENGINE.solve(study)["simulation_summary"].set_index("measure").loc[list(TOLERANCES)]
     # Where no history loses any load, the planner's figure is the only scale there is.
     scale = rows["mean"].where(rows["mean"] > 0, rows["planner"]).where(lambda value: value > 0, 1.0)
     gap, error = (rows["planner"] - rows["mean"]) / scale, rows["standard_error"] / scale
     beyond = (gap.abs() - SAMPLING_ERRORS * error).clip(lower=0)
-    columns = {"seed": seed, "units": len(study.units), "gap": gap, "error": error, "beyond_sampling": beyond}
-    return pd.DataFrame(columns).reset_index()
+    pool = {"family": family, "seed": seed, "units": len(study.units)}
+    return pd.DataFrame(pool | {"gap": gap, "error": error, "beyond_sampling": beyond}).reset_index()
 
 
 def compare_all(pools: int) -> pd.DataFrame:
-    return pd.concat([compare(seed) for seed in range(pools)], ignore_index=True)
+    return pd.concat(
+        [compare(family, seed) for family in FAMILIES for seed in range(pools)], ignore_index=True
+    )
 
 
 def worst(rows: pd.DataFrame) -> pd.DataFrame:
@@ -42,7 +45,7 @@ def worst(rows: pd.DataFrame) -> pd.DataFrame:
 def measure() -> list[Ratio]:
     return [
         Ratio(
-            f"fleet planner's worst gap in {row.measure} on {POOLS} pools, against its tolerance",
+            f"fleet planner's worst gap in {row.measure} on {len(FAMILIES) * POOLS} pools, against its tolerance",
             row.beyond_sampling,
             TOLERANCES[row.measure],
             at_most=1,

@@ -74,3 +74,22 @@ def varied_study(seed: int) -> dict[str, Any]:
             unit["out_days"] = float(rng.uniform(0, 200))
         study["spares_on_order"] = [{"due_years": float(due)} for due in rng.uniform(0, 4, rng.integers(3))]
     return study
+
+
+def strained_study(seed: int) -> dict[str, Any]:
+    """Pools of up to 80 whose losses are rare and deep: several units out at once, or failing twice."""
+    rng = np.random.default_rng([seed, 2])
+    study = varied_study(len(SIZES) * int(rng.integers(10**6)) + seed % 9)
+    units, together = study["units"], int(rng.integers(2, 5))
+    study["chance_rate_per_year"] = float(rng.choice([0.01, 0.03, 0.05]))
+    study["lead_time_years"] = float(rng.choice([1.5, 2.7, 4.0]))
+    if rng.random() < 0.6:
+        # Each station can lose one unit, or two, and still carry its peak.
+        for index, unit in enumerate(units):
+            unit |= {"station_id": f"S{index // together}", "rating_mva": 20.0}
+        sizes = np.bincount(np.arange(len(units)) // together)
+        peaks = 18.0 * np.maximum(sizes - rng.integers(1, 3), 1)
+        study["stations"] = [
+            {"station_id": f"S{i}", "peak_load_mw": peak} for i, peak in enumerate(peaks.tolist())
+        ]
+    return study

@@ -14,6 +14,8 @@ from gridspares.units import FloatArray, IntArray
 
 NEGLIGIBLE = 1e-12
 POISSON_TRIALS = 1e6
+WAITING, SHORT, CROWDING = range(3)
+"""What is known of a queue. `CROWDING` and those after it are for sets of one unit, of two, and so on."""
 
 
 class Failures(NamedTuple):
@@ -27,8 +29,6 @@ class Failures(NamedTuple):
     repeat_rate: FloatArray
     size: FloatArray
     group: IntArray
-    repeat_share: FloatArray
-    """By node: the part of `repeat_rate` that counts there."""
 
 
 class Scratch(NamedTuple):
@@ -65,7 +65,7 @@ def locate(times: FloatArray, time: float) -> tuple[int, float]:
 
 @step
 def describe_window(
-    failures: Failures, node: int, start: float, end: float, install: float, moments: FloatArray
+    failures: Failures, start: float, end: float, install: float, moments: FloatArray
 ) -> None:
     """Each cohort's count in a window: mean, excess, the mean already replaced, and their rate."""
     times, expected, integral = failures.times, failures.expected, failures.integral
@@ -77,7 +77,7 @@ def describe_window(
         early = expected[k, c] + z * (expected[k + 1, c] - expected[k, c])
         area = integral[k, c] + (refit - times[k]) * (expected[k, c] + early) / 2
         area -= integral[i, c] + (start - times[i]) * (expected[i, c] + before) / 2 + before * (refit - start)
-        again = min(failures.repeat_rate[c], mean / width) * failures.repeat_share[node]
+        again = min(failures.repeat_rate[c], mean / width)
         pairs = min(max(2 * again * area, 0.0), mean * mean)
         moments[c, 0], moments[c, 1] = mean, pairs - mean * mean
         moments[c, 2], moments[c, 3] = early - before, again
@@ -182,24 +182,23 @@ def _queue(
     stock: int,
     results: FloatArray,
 ) -> None:
-    """Positions waiting, the chance that a failure must wait, and the first over its value with free repeats.
+    """Positions waiting, the chance that a failure must wait, and what crowding does to sets of them.
 
     A position that waits cannot fail again. After n failures, each one that waits takes the share
     `crowding[n]` off the rate of the next; a factor θ a failure then restores the mean, which the renewal
     equation has fixed. With no ageing this is the exact product form of the steady state.
     """
     seen, law = laws[0], laws[1]
-    log_theta = waiting = short = free = 0.0
+    log_theta = theta = mass = waiting = short = 0.0
     for _ in range(30):
         theta, weight = math.exp(log_theta), 1.0
-        mass = offset = square = waiting = short = witnessed = free = 0.0
+        mass = offset = square = waiting = short = witnessed = 0.0
         for n in range(first, length):
             queue, chance = max(n - stock, 0), weight * law[n]
             mass += chance
             offset += chance * (n - mean)
             square += chance * (n - mean) * (n - mean)
             waiting += chance * queue
-            free += law[n] * queue
             weight *= max(1 - queue * crowding[n], 0.0)
             witnessed += weight * seen[n]
             short += weight * seen[n] if n >= stock else 0.0
@@ -210,9 +209,18 @@ def _queue(
             break
         change = offset / max(square / mass - offset * offset, NEGLIGIBLE)
         log_theta = min(log_theta - min(max(change, -1.0), 1.0), 600 / (length - first))
-    results[0] = waiting = max(waiting, mean - stock)
-    results[1] = short
-    results[2] = waiting / free if free > NEGLIGIBLE else 1.0
+    results[WAITING], results[SHORT] = max(waiting, mean - stock), short
+    # Given that a set waits, only the queue beyond it is thinned.
+    for size in range(1, len(results) - CROWDING + 1):
+        start = max(stock + size, first)
+        weight, sets, crowded, free = theta ** (start - first) / mass, 1.0, 0.0, 0.0
+        for n in range(start, length):
+            queue = n - stock
+            free += sets * law[n]
+            crowded += sets * law[n] * weight
+            weight *= theta * max(1 - queue * crowding[n], 0.0)
+            sets *= (queue + 1) / (queue + 1 - size)
+        results[CROWDING + size - 1] = crowded / free if free > NEGLIGIBLE else 1.0
 
 
 @kernel
@@ -225,14 +233,14 @@ def queue_by_stock(
     scratch: Scratch,
     results: FloatArray,
 ) -> None:
-    """Fills `results[node, s]` with the three figures of `_queue`, at a stock of `least_stock[node]` + s."""
+    """Fills `results[node, s]` with the figures of `_queue`, at a stock of `least_stock[node]` + s."""
     grid, expected, size, group = failures.times, failures.expected, failures.size, failures.group
     moments, groups, witnesses = scratch.moments, scratch.groups[0], scratch.witnesses[0]
     laws, work, crowding = scratch.laws, scratch.work, scratch.work[0]
     for node in range(len(times)):
         end = max(times[node], 0.0)
         row = locate(grid, end)[0]
-        describe_window(failures, node, max(end - lead, 0.0), end, install, moments)
+        describe_window(failures, max(end - lead, 0.0), end, install, moments)
         for g in range(len(groups)):
             groups[g, 0] = groups[g, 1] = witnesses[0, g, 0] = witnesses[0, g, 1] = witnesses[0, g, 2] = 0.0
         mean = pairs = 0.0
@@ -257,6 +265,7 @@ def queue_by_stock(
         for s in range(results.shape[1]):
             stock, result = least_stock[node] + s, results[node, s]
             if stock <= first:
-                result[0], result[1], result[2] = mean - stock, 1.0, 1.0
+                result[:] = 1.0
+                result[WAITING] = mean - stock
             elif stock < length:
                 _queue(laws, first, length, mean, crowding, stock, result)

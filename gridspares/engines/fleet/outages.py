@@ -16,10 +16,11 @@ from gridspares.engines.fleet.counts import (
 )
 from gridspares.units import FloatArray, IntArray
 
-OUT, RELIEVED, SHIFT, SPREAD, FIRST, FIRST_SHIFT, FIRST_SQUARE = SLOTS = range(7)
-"""What is known of a cohort in a cell: its chance of failing from the cell's start on, at all and in time to
-be relieved; the change in its earlier count if it does so; and the odds that it fails within the cell, with
-the further change if it does."""
+SLOTS = range(9)
+OUT, RELIEVED, OUT_WITHIN, RELIEVED_WITHIN, SHIFT, SPREAD, FIRST, FIRST_SHIFT, FIRST_SQUARE = SLOTS
+"""What is known of a cohort in a cell: its chance of failing from there on, at all and in time to be
+relieved; the parts of both that fall within the cell; the change in its earlier count if it fails; and the
+odds that it does so within the cell, with the further change if it does."""
 
 
 @step
@@ -37,17 +38,27 @@ def _failed_since(
 
 
 @step
-def _weigh_set(members: IntArray, cost: float, relief: float, cohorts: FloatArray, sums: FloatArray) -> None:
-    """Adds a set's witnesses, cell by cell, and in the last cell its loss while it is being installed."""
-    out_after = relieved_after = 0.0
+def _weigh_set(
+    members: IntArray, cost: float, relief: float, cohorts: FloatArray, edges: FloatArray, sums: FloatArray
+) -> None:
+    """Adds a set's witnesses, cell by cell, and in the last cell its loss while it is being installed.
+
+    A cell's weight is the slope of the set's loss at its sample point, as Gauss's rule needs. The first cell
+    takes what the others leave, so that the total is exact however steep the failure rate.
+    """
+    taken = 0.0
     for cell in range(len(sums) - 1, -1, -1):
+        if edges[cell + 1] <= edges[cell]:
+            continue
         out = relieved = 1.0
-        shift = spread = first = first_shift = first_square = 0.0
+        out_slope = relieved_slope = shift = spread = first = first_shift = first_square = 0.0
         for m in range(len(members)):
             c = members[m]
             if c < 0:
                 break
             known = cohorts[c, cell]
+            out_slope = out_slope * known[OUT] + out * known[OUT_WITHIN]
+            relieved_slope = relieved_slope * known[RELIEVED] + relieved * known[RELIEVED_WITHIN]
             out *= known[OUT]
             relieved *= known[RELIEVED]
             shift += known[SHIFT]
@@ -55,12 +66,15 @@ def _weigh_set(members: IntArray, cost: float, relief: float, cohorts: FloatArra
             first += known[FIRST]
             first_shift += known[FIRST_SHIFT]
             first_square += known[FIRST_SQUARE]
-        weight = cost * (out - out_after) - relief * (relieved - relieved_after)
+        if edges[cell] == edges[0] or cell == len(sums) - 1:
+            weight = cost * out - relief * relieved - taken
+        else:
+            weight = cost * out_slope - relief * relieved_slope
         each = weight / first if first > 1e-100 else 0.0
         sums[cell, 0] += weight
         sums[cell, 1] += weight * shift + each * first_shift
         sums[cell, 2] += weight * (spread + shift * shift) + each * (first_square + 2 * shift * first_shift)
-        out_after, relieved_after = out, relieved
+        taken += weight
 
 
 @kernel
@@ -73,7 +87,7 @@ def loss_by_stock(
     install: float,
     emergency: float,
     members: IntArray,
-    account: IntArray,
+    kind: IntArray,
     cost: FloatArray,
     relief: FloatArray,
     owed: int,
@@ -82,12 +96,12 @@ def loss_by_stock(
     waiting: FloatArray,
     installing: FloatArray,
 ) -> None:
-    """Fills `waiting[account, node, owed + stock]` and `installing[account, node]`.
+    """Fills `waiting[kind, node, owed + stock]` and `installing[kind, node]`.
 
     A set, whose `members` are cohorts from the riskiest, loses `cost[year, set]` while it is all out, less
     `relief[year, set]` once all of it has been out for the `emergency` time.
     """
-    accounts, cells, size, group = len(waiting), samples.shape[1], failures.size, failures.group
+    kinds, cells, size, group = len(waiting), samples.shape[1], failures.size, failures.group
     moments, groups, witnesses, laws, work = scratch
     for node in range(len(edges)):
         if year[node] < 0:
@@ -102,7 +116,9 @@ def loss_by_stock(
             if width <= 0:
                 continue
             start, end = min(window, samples[node, cell]), max(window, samples[node, cell])
-            describe_window(failures, node, start, end, install, moments)
+            begun = edges[node, cell] > edges[node, 0]
+            passed = (samples[node, cell] - edges[node, cell]) / width if begun else 0.0
+            describe_window(failures, start, end, install, moments)
             for c in range(len(size)):
                 groups[cell, group[c], 0] += size[c] * moments[c, 0]
                 groups[cell, group[c], 1] += size[c] * moments[c, 1]
@@ -123,26 +139,30 @@ def loss_by_stock(
                     odds * further,
                 )
                 known[FIRST_SQUARE] = odds * (first_spread - spread + further * further)
+                known[OUT_WITHIN] = known[OUT] - after
+                known[RELIEVED_WITHIN] = known[RELIEVED] - cohorts[c, cell + 1, RELIEVED]
+                known[OUT] -= passed * known[OUT_WITHIN]
+                known[RELIEVED] -= passed * known[RELIEVED_WITHIN]
 
         for s in range(len(members)):
-            own = witnesses[:, account[s], group[members[s, 0]]]
-            _weigh_set(members[s], cost[year[node], s], relief[year[node], s], cohorts, own)
-        for a in range(accounts):
+            own = witnesses[:, kind[s], group[members[s, 0]]]
+            _weigh_set(members[s], cost[year[node], s], relief[year[node], s], cohorts, edges[node], own)
+        for k in range(kinds):
             for g in range(groups.shape[1]):
-                installing[a, node] += witnesses[cells, a, g, 0]
+                installing[k, node] += witnesses[cells, k, g, 0]
 
         for cell in range(cells):
             if edges[node, cell + 1] <= edges[node, cell]:
                 continue
             length = combine_groups(groups[cell], witnesses[cell], laws, work)
-            for a in range(accounts):
+            for k in range(kinds):
                 total = 0.0
                 if samples[node, cell] < window:
                     # Older than a lead time, it waits only if fewer failures have followed than are owed.
                     for n in range(owed):
-                        total += laws[a, n] if n < length else 0.0
-                        waiting[a, node, owed - 1 - n] += total
+                        total += laws[k, n] if n < length else 0.0
+                        waiting[k, node, owed - 1 - n] += total
                 else:
                     for n in range(length - 1, -owed - 1, -1):
-                        total += laws[a, n] if n >= 0 else 0.0
-                        waiting[a, node, owed + n] += total
+                        total += laws[k, n] if n >= 0 else 0.0
+                        waiting[k, node, owed + n] += total

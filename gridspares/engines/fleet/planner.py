@@ -8,12 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from gridspares.engines.fleet.counts import Failures, count_law, queue_by_stock, scratch_for
+from gridspares.engines.fleet import cuts
+from gridspares.engines.fleet.counts import CROWDING, SHORT, WAITING, Failures, queue_by_stock, scratch_for
+from gridspares.engines.fleet.empties import loss_while_owed
 from gridspares.engines.fleet.losses import Losses, Sets, expand_losses
 from gridspares.engines.fleet.outages import SLOTS, loss_by_stock
 from gridspares.engines.fleet.process import Process
-from gridspares.engines.fleet.renewal import UNITS_COUNTED_ALONE, Renewal, at, form_cohorts
+from gridspares.engines.fleet.renewal import SMALL_POOL, Renewal, Renewals, form_cohorts
 from gridspares.engines.fleet.timeline import failure_cells, lay_out
+from gridspares.engines.fleet.window import Window
 from gridspares.errors import GridsparesError
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
@@ -21,6 +24,8 @@ SETTLED = 5e-4
 """The change in expected failures, as a share of them, at which the renewal equation has converged."""
 MOST_ROUNDS = 25
 MOST_FAILURES_IN_A_LEAD_TIME = 200_000
+SET_SIZES = 4
+"""Larger sets of units are taken to be crowded as one of this size is."""
 
 
 class Planner:
@@ -31,11 +36,13 @@ class Planner:
         self.losses = losses or expand_losses(process)
         self.cohorts = form_cohorts(process)
         self.renewal = Renewal(process, self.cohorts)
-        first = self.renewal.first_failures(np.zeros(1, dtype=np.int64))
-        failures = self.renewal.failures(first, np.zeros(len(self.renewal.steps)))
-        self.timeline = lay_out(process, self.cohorts, self.renewal, failures)
+        none = np.zeros(self.terms.years, dtype=np.int64)
+        renewals = self.renewal.solve(self.renewal.first_failures(none), np.zeros(len(self.renewal.steps)))
+        self.timeline = lay_out(process, self.cohorts, self.renewal, renewals.failures)
         self.owed = len(process.units.empty)
-        self.never_short = Outlook(self, failures, np.ones(len(self.timeline.times)))
+        self.is_small = len(process.units) <= SMALL_POOL and not self.losses.sections
+        """Whether it is followed position by position wherever it has a stock."""
+        self.never_short = Outlook(self, renewals, none)
 
     def outlook(self, ordered: IntArray) -> "Outlook":
         """Failures under a plan. A waiting position cannot fail, so they settle with the queue."""
@@ -43,12 +50,10 @@ class Planner:
         outlook, first = self.never_short, self.renewal.first_failures(ordered)
         served = self.renewal.steps - self.terms.install_years
         for _ in range(MOST_ROUNDS):
-            waiting, short, _ = outlook.queue(np.maximum(stock, 0), 1)[:, 0].T
+            waiting = outlook.queue(np.maximum(stock, 0), stocks=1, set_sizes=0)[:, 0, WAITING]
             share = np.where(stock > 0, waiting / np.maximum(outlook.in_window, 1e-300), 1.0)
-            failures = self.renewal.failures(
-                first, np.interp(served, self.timeline.times, np.clip(share, 0, 1))
-            )
-            previous, outlook = outlook, Outlook(self, failures, outlook.repeat_share_given(short))
+            renewals = self.renewal.solve(first, np.interp(served, self.timeline.times, np.clip(share, 0, 1)))
+            previous, outlook = outlook, Outlook(self, renewals, ordered)
             if np.abs(outlook.total - previous.total).max() <= SETTLED * outlook.total[-1]:
                 break
         return outlook
@@ -63,9 +68,14 @@ class Planner:
 class Outlook:
     """Risk and loss by node and stock, for given expected failures. Columns start at a stock of −`owed`."""
 
-    def __init__(self, planner: Planner, failures: FloatArray, repeat_share: FloatArray) -> None:
-        self.planner, self.failures, self.repeat_share = planner, failures, repeat_share
-        self.total = (failures * planner.cohorts.size).sum(axis=1)
+    def __init__(self, planner: Planner, renewals: Renewals, ordered: IntArray) -> None:
+        self.planner, self.failures, self._renewals, self._ordered = (
+            planner,
+            renewals.failures,
+            renewals,
+            ordered,
+        )
+        self.total = (self.failures * planner.cohorts.size).sum(axis=1)
         """The pool's expected failures up to each of the renewal equation's times."""
         times = planner.timeline.times
         self.in_window = self.until(times) - self.until(times - planner.terms.lead_time_years)
@@ -82,37 +92,39 @@ class Outlook:
     def until(self, times: FloatArray) -> FloatArray:
         return np.interp(times, self.planner.renewal.times, self.total)
 
-    def repeat_share_given(self, short: FloatArray) -> FloatArray:
-        """By node, how much less often a position can have failed twice than its present risk suggests.
-
-        The queue's law allows for the shortage at the end of a window. Just after a delivery, most of the
-        window was shorter of spares than that, and fewer of its failures were replaced in time to fail again.
-        """
-        times, weights = self.planner.timeline.times, self.planner.timeline.weights
-        earlier = self.until(times) - self.until(times - self.planner.terms.lead_time_years)[:, None]
-        exposure = np.tril(np.maximum(earlier, 0.0)) * weights
-        stocked, as_now = (exposure * (1 - short)).sum(axis=1), exposure.sum(axis=1) * (1 - short)
-        return np.divide(stocked, as_now, out=np.ones(len(times)), where=as_now > np.maximum(stocked, 0))
-
     def column(self, stock: IntArray) -> IntArray:
         return np.minimum(stock, self.room - 1) + self.planner.owed
 
-    def queue(self, least_stock: IntArray, stocks: int) -> FloatArray:
-        lead, install = float(self.planner.terms.lead_time_years), self.planner.terms.install_years
-        results, times = np.zeros((len(least_stock), stocks, 3)), self.planner.timeline.times
-        cohorts = self._cohorts
-        if len(self.planner.process.units) <= UNITS_COUNTED_ALONE:
-            # The queue has no use for stations, and unit by unit the far tail of a small count is truer.
-            cohorts = cohorts._replace(group=np.arange(len(cohorts.size), dtype=np.int64))
+    def queue(self, least_stock: IntArray, stocks: int, set_sizes: int) -> FloatArray:
+        """By node and stock, from two moments of each group's count."""
+        terms, times, cohorts = self.planner.terms, self.planner.timeline.times, self._cohorts
+        results, scratch = (
+            np.zeros((len(times), stocks, CROWDING + set_sizes)),
+            scratch_for(cohorts, 1, self.room),
+        )
         queue_by_stock(
-            cohorts, times, lead, install, least_stock, scratch_for(cohorts, 1, self.room), results
+            cohorts, times, float(terms.lead_time_years), terms.install_years, least_stock, scratch, results
         )
         return results
 
     @cached_property
+    def _queues(self) -> FloatArray:
+        owed, sizes = self.planner.owed, min(self.planner.losses.future.members.shape[1], SET_SIZES)
+        return self.queue(np.full(len(self.in_window), -owed), owed + self.room, sizes)
+
+    @cached_property
     def queues(self) -> FloatArray:
-        owed = self.planner.owed
-        return self.queue(np.full(len(self.in_window), -owed), owed + self.room)
+        """By node and stock: `WAITING` and `SHORT`."""
+        queues = self._queues[:, :, :CROWDING].copy()
+        if self.planner.is_small:
+            queues[:, self.planner.owed + 1 :] = np.stack(cuts.queue(self._window, self.room - 1), axis=2)
+        return queues
+
+    @cached_property
+    def _window(self) -> Window:
+        planner, timeline = self.planner, self.planner.timeline
+        stock, deliveries = timeline.stock_with(self._ordered), planner.process.deliveries_with(self._ordered)
+        return Window(planner.renewal, self._renewals, timeline.times, stock, deliveries)
 
     @cached_property
     def shortage(self) -> FloatArray:
@@ -124,7 +136,7 @@ class Outlook:
         failures = np.where(timeline.year >= 0, rate[row] * timeline.weights, 0.0)
         in_year = planner.by_year(failures, timeline.year)[timeline.year]
         share = np.divide(failures, in_year, out=np.zeros_like(failures), where=in_year > 0)
-        return share[:, None] * np.minimum.accumulate(self.queues[:, :, 1], axis=1)
+        return share[:, None] * np.minimum.accumulate(self.queues[:, :, SHORT], axis=1)
 
     @cached_property
     def energy(self) -> FloatArray:
@@ -143,13 +155,40 @@ class Outlook:
 
     def loss(self, at_first: FloatArray, later: FloatArray, account: IntArray) -> FloatArray:
         """By account, node and stock, from each station's account and its two prices of a MWh."""
+        planner, timeline, owed = self.planner, self.planner.timeline, self.planner.owed
+        prices, present = np.array([at_first, at_first - later]), planner.losses.present
+        waiting, installing = self._loss_by_groups(prices, account)
+        if len(present.station):
+            waiting[:, :, :owed] += loss_while_owed(
+                planner.process,
+                timeline,
+                self._cohorts,
+                present,
+                self._members(present),
+                prices,
+                account,
+                self.room,
+            )
+        rate = waiting + installing[:, :, None]
+        if planner.is_small and len(planner.losses.future.station):
+            rate[:, :, owed + 1 :] = self._loss_by_positions(prices, account)
+        hours = HOURS_PER_YEAR * timeline.weights * (timeline.outage_year >= 0)
+        return np.maximum(np.minimum.accumulate(rate, axis=2), 0.0) * hours[:, None]
+
+    def _loss_by_groups(self, prices: FloatArray, account: IntArray) -> tuple[FloatArray, FloatArray]:
+        """The rate of loss while waiting, by account, node and stock; and while installing."""
         planner, terms, timeline = self.planner, self.planner.terms, self.planner.timeline
-        sets, points = planner.losses.future, min(int(6 + 0.7 * self.in_window.max() ** 0.5), 40)
+        sets, cohorts, accounts = planner.losses.future, self._cohorts, account.max() + 1
+        points = min(int(8 + 0.5 * self.in_window.max() ** 0.5), 40)
         edges, samples = failure_cells(timeline, planner.renewal, points)
-        waiting = np.zeros((account.max() + 1, len(edges), planner.owed + self.room))
+        # Accounts only split a total, which is found apart. Their sets need not be told apart by size.
+        sizes = self._queues.shape[2] - CROWDING if accounts == 1 else 1
+        kind = account[sets.station] * sizes + np.minimum((sets.members >= 0).sum(axis=1), sizes) - 1
+        waiting = np.zeros((accounts * sizes, len(edges), planner.owed + self.room))
         installing = np.zeros(waiting.shape[:2])
+        cost, relief = (np.ascontiguousarray(sets.weight_mw.T * each[sets.station]) for each in prices)
         loss_by_stock(
-            self._cohorts,
+            cohorts,
             edges,
             samples,
             timeline.outage_year,
@@ -157,52 +196,35 @@ class Outlook:
             terms.install_years,
             terms.emergency_years,
             self._members(sets),
-            account[sets.station],
-            np.ascontiguousarray(sets.weight_mw.T * at_first[sets.station]),
-            np.ascontiguousarray(sets.weight_mw.T * (at_first - later)[sets.station]),
+            kind,
+            cost,
+            relief,
             planner.owed,
-            scratch_for(self._cohorts, len(waiting), self.room, samples.shape[1]),
-            np.zeros((len(self._cohorts.size), samples.shape[1] + 1, len(SLOTS))),
+            scratch_for(cohorts, len(waiting), self.room, samples.shape[1]),
+            np.zeros((len(cohorts.size), samples.shape[1] + 1, len(SLOTS))),
             waiting,
             installing,
         )
-        waiting *= self.queues[:, :, 2]
-        self._add_empty_positions(waiting, at_first, later, account)
-        rate = np.maximum(np.minimum.accumulate(waiting, axis=2) + installing[:, :, None], 0.0)
-        return rate * (HOURS_PER_YEAR * timeline.weights)[:, None]
+        waiting = waiting.reshape(accounts, sizes, len(edges), -1)
+        waiting *= np.moveaxis(self._queues[:, :, CROWDING : CROWDING + sizes], 2, 0)
+        return waiting.sum(axis=1), installing.reshape(accounts, sizes, -1).sum(axis=1)
 
-    def _add_empty_positions(
-        self, waiting: FloatArray, at_first: FloatArray, later: FloatArray, account: IntArray
-    ) -> None:
-        """A position empty now waits while fewer stand behind it than the stock is short."""
+    def _loss_by_positions(self, prices: FloatArray, account: IntArray) -> FloatArray:
+        """The whole rate of loss, by account, node and stock from 1."""
         planner, terms, timeline = self.planner, self.planner.terms, self.planner.timeline
-        sets, owed, units = planner.losses.present, planner.owed, planner.process.units
-        if not len(sets.station):
-            return
-        members, out_years = self._members(sets), units.out_years[units.empty][sets.last_empty]
-        behind, law = owed - 1 - sets.first_empty, np.zeros(owed + self.room)
-        for node in np.flatnonzero((timeline.stock < 0) & (timeline.outage_year >= 0)):
-            now = timeline.times[node] + terms.install_years
-            times = np.array([now, now - terms.emergency_years, timeline.times[node] - terms.lead_time_years])
-            failed = np.minimum(at(self._cohorts.expected, planner.renewal.times, times), 1.0)
-            out, relieved, reordered = np.column_stack([failed, [1.0, 1.0, 0.0]])[:, members]
-            relieved = relieved.prod(axis=1) * (now + out_years > terms.emergency_years)
-            price = at_first[sets.station] * out.prod(axis=1) - (at_first - later)[sets.station] * relieved
-            rate = sets.weight_mw[:, timeline.outage_year[node]] * price
-            # By account and place from the back of the queue.
-            by_place = np.zeros((len(waiting), owed))
-            if times[2] <= 0:
-                np.add.at(by_place, (account[sets.station], behind), rate)
-            else:
-                # Each later failure's reorder, once it has arrived, moves the position a place forward.
-                given, size = reordered / np.maximum(out, 1e-300), self._cohorts.size
-                means = (failed[2] * size).sum() + (given - reordered).sum(axis=1)
-                squares = (failed[2] ** 2 * size).sum() + (given**2 - reordered**2).sum(axis=1)
-                for s in np.flatnonzero(behind < -timeline.stock[node]):
-                    places = by_place[account[sets.station[s]], behind[s] :]
-                    length = min(count_law(means[s], -squares[s], law), len(places))
-                    places[:length] += rate[s] * law[:length]
-            waiting[:, node, :owed] += np.cumsum(by_place, axis=1)[:, ::-1]
+        sets, now = planner.losses.future, timeline.times + terms.install_years
+        station = planner.process.units.station[np.argsort(planner.cohorts.of_unit)]
+        rate = np.zeros((account.max() + 1, len(now), self.room - 1))
+        for each in np.unique(account[sets.station]):
+            own = sets.where(account[sets.station] == each)
+            members, lost_mw = self._members(own), own.weight_mw.T[timeline.outage_year]
+            for price, until in zip(prices * [[1], [-1]], (now, now - terms.emergency_years), strict=True):
+                if price.any() and until[-1] > 0:
+                    weight = lost_mw * price[own.station]
+                    rate[each] += cuts.sets_out(
+                        self._window, until, station, members, weight, self.room - 1
+                    ).sum(0)
+        return rate
 
     @cached_property
     def _cohorts(self) -> Failures:
@@ -216,15 +238,7 @@ class Outlook:
             size = np.append(size, np.zeros(len(sections)))
         integral = np.zeros(failures.shape)
         np.cumsum((failures[1:] + failures[:-1]) * (np.diff(renewal.times)[:, None] / 2), 0, out=integral[1:])
-        return Failures(
-            renewal.times,
-            np.ascontiguousarray(failures),
-            integral,
-            repeat_rate,
-            size,
-            group,
-            self.repeat_share,
-        )
+        return Failures(renewal.times, np.ascontiguousarray(failures), integral, repeat_rate, size, group)
 
     def _members(self, sets: Sets) -> IntArray:
         """Each set's cohorts, from the riskiest group, with the padding last."""
@@ -267,7 +281,9 @@ class Pricing:
     def unit_years_out(self) -> FloatArray:
         outlook, timeline = self.outlook, self.outlook.planner.timeline
         now = timeline.times + outlook.planner.terms.install_years
-        out = self.at_nodes(outlook.queues[:, :, 0]) + outlook.until(now) - outlook.until(timeline.times)
+        out = (
+            self.at_nodes(outlook.queues[:, :, WAITING]) + outlook.until(now) - outlook.until(timeline.times)
+        )
         return self._by_outage_year(np.maximum(out, 0.0) * timeline.weights)
 
     @cached_property

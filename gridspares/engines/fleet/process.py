@@ -151,12 +151,16 @@ class Process:
         """When each unit already owned or owed reaches the shelf, in order."""
         return np.sort(np.append(self.due_years, np.full(self.replacements, self.terms.lead_time_years)))
 
+    def deliveries_with(self, ordered: IntArray) -> FloatArray:
+        """The same under a plan, given as the number ordered up to and including each year."""
+        orders = np.repeat(np.arange(len(ordered)) + self.terms.lead_time_years, np.diff(ordered, prepend=0))
+        return np.sort(np.append(self.deliveries, orders))
+
     def stock(self, times: FloatArray) -> IntArray:
         """Spares delivered by each time, before any plan. It is negative while empty positions are owed."""
         return np.searchsorted(self.deliveries, times, side="right") - len(self.units.empty)
 
     def capital_cost_pv(self, ordered: IntArray) -> float:
-        """Of a plan, given as the number ordered up to and including each year."""
         return self.carrying_cost * float((ordered * self.terms.discounts()).sum())
 
     def failure_probabilities(self, within_years: float) -> FloatArray:

@@ -10,7 +10,8 @@ from gridspares.units import FloatArray, IntArray
 
 INSTANT = 1e-5
 """Years: about five minutes."""
-UNITS_COUNTED_ALONE = 24
+SMALL_POOL = 24
+"""Up to this many units, each is a cohort of its own."""
 STATIONS_COUNTED_ALONE = 8
 RISK_BANDS = (0.12, 0.4)
 """Bounds on the chance of failing within a lead time, between the groups that hold all other stations."""
@@ -40,7 +41,7 @@ def form_cohorts(process: Process) -> Cohorts:
     ages[empty], back = 0.0, _back_years(process, np.zeros(1, dtype=np.int64))
     groups = _groups(process)
     # A cohort takes its members' mean age, so the error of a bin is of second order in its width.
-    bins = np.arange(len(units)) if len(units) <= UNITS_COUNTED_ALONE else np.floor(ages)
+    bins = np.arange(len(units)) if len(units) <= SMALL_POOL else np.floor(ages)
     keys = np.stack([np.ceil(back * 12), bins, groups, units.ageing])
     order = np.lexsort(keys)
     starts = np.append(True, np.diff(keys[:, order]).any(axis=0))
@@ -53,9 +54,8 @@ def form_cohorts(process: Process) -> Cohorts:
 
 def _back_years(process: Process, ordered: IntArray) -> FloatArray:
     """When each empty position is back in service, leaving aside the reorders of later failures."""
-    terms, empty, back = process.terms, process.units.empty, np.zeros(len(process.units))
-    orders = np.repeat(np.arange(len(ordered)) + terms.lead_time_years, np.diff(ordered, prepend=0))
-    back[empty] = np.sort(np.append(process.deliveries, orders))[: len(empty)] + terms.install_years
+    empty, back = process.units.empty, np.zeros(len(process.units))
+    back[empty] = process.deliveries_with(ordered)[: len(empty)] + process.terms.install_years
     return back
 
 
@@ -70,6 +70,25 @@ def _groups(process: Process) -> IntArray:
     alone = STATIONS_COUNTED_ALONE if len(risk) <= 5 * STATIONS_COUNTED_ALONE else 0
     band = alone + len(RISK_BANDS) - np.searchsorted(RISK_BANDS, risk)
     return np.unique(np.where(rank < alone, rank, band), return_inverse=True)[1]
+
+
+@dataclass(frozen=True)
+class Renewals:
+    """By time and cohort, for one position."""
+
+    times: FloatArray
+    failures: FloatArray
+    """Expected so far."""
+    first: FloatArray
+    """The part of them that is the first unit's."""
+    returns: FloatArray
+    """Returns to service within each of the even steps."""
+
+    def until(self, times: FloatArray) -> FloatArray:
+        return at(self.failures, self.times, times)
+
+    def first_until(self, times: FloatArray) -> FloatArray:
+        return at(self.first, self.times, times)
 
 
 class Renewal:
@@ -111,15 +130,38 @@ class Renewal:
             first[:, cohort] = ageing.failure_probability(0.0, np.maximum(self.times - years, 0.0))
         return first
 
-    def failures(self, first: FloatArray, waiting_share: FloatArray) -> FloatArray:
-        """By time and cohort, given the share of the last lead time's failures that waits at each step."""
+    def solve(self, first: FloatArray, waiting_share: FloatArray) -> Renewals:
+        """Given the share of the last lead time's failures that waits at each step."""
         lead, install = self.terms.lead_time_years / self.step, self.terms.install_years / self.step
         rows = np.searchsorted(self.times, self.steps)
         failures = first[rows]
-        _renew(failures, self._when_new, waiting_share, lead, install, np.zeros_like(failures))
-        if len(self.times) == len(self.steps):
-            return failures
-        return first + at(failures - first[rows], self.steps, self.times)
+        returns = np.zeros_like(failures)
+        _renew(failures, self._when_new, waiting_share, lead, install, returns)
+        returns[0] = 0.0
+        if len(self.times) > len(self.steps):
+            failures = first + at(failures - first[rows], self.steps, self.times)
+        return Renewals(self.times, failures, first, returns)
+
+    def replacements(
+        self, renewals: Renewals, times: FloatArray, lags: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The chance that a replacement is in service at each time, and that it is and fails within a lag.
+
+        `lags` has an ascending row for each time. Over a row, the hazard is taken to be linear.
+        """
+        ages, span = times[:, None] - self.steps + self.step / 2, np.maximum(lags[:, -1:], INSTANT)
+        returned, ages = np.clip(ages / self.step + 0.5, 0, 1), np.maximum(ages, 0.0)
+        grid = np.arange(0, ages.max() + span.max() + self.step, self.step / 2)
+        alive = np.empty((3, len(times), len(self._cohorts.size)))
+        for index, ageing in enumerate(self._process.ageings):
+            own, survival = self._cohorts.ageing == index, np.exp(-ageing.hazard(0.0, grid))
+            for halves in range(3):
+                surviving = returned * np.interp(ages + halves * span / 2, grid, survival)
+                alive[halves][:, own] = np.einsum("ts,sc->tc", surviving, renewals.returns[:, own])
+        logs, part = np.log(np.maximum(alive, 1e-300))[:, :, None], (lags / span)[..., None]
+        half, whole = logs[0] - logs[1:]
+        hazard = np.maximum(part * (4 * half - whole) + part**2 * (2 * whole - 4 * half), 0.0)
+        return alive[0], -np.expm1(-hazard) * alive[0][:, None]
 
 
 @kernel
@@ -157,4 +199,4 @@ def at(table: FloatArray, grid: FloatArray, times: FloatArray) -> FloatArray:
     """The rows of a table, interpolated at `times` and held level beyond its ends."""
     position = np.interp(times, grid, np.arange(len(grid)))
     row = np.minimum(position.astype(np.int64), len(table) - 2)
-    return table[row] + (position - row)[:, None] * (table[row + 1] - table[row])
+    return table[row] + (position - row)[..., None] * (table[row + 1] - table[row])

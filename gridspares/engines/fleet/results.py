@@ -19,7 +19,7 @@ from gridspares.units import FloatArray, IntArray
 
 SHOWN_PAST_THE_BEST = 4
 MOST_LEVELS = 60
-MOST_REPEATS = 0.1
+MOST_REPEATS = 0.2
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ def lay_out(process: Process, cohorts: Cohorts, renewal: Renewal, failures: Floa
     breaks = np.concatenate([whole, whole - install, whole + lead, opening, kinks.ravel(), *known])
     breaks = np.unique(np.clip(breaks, -install, terms.years).round(9))
     middles, widths = (breaks[1:] + breaks[:-1]) / 2, np.diff(breaks)
-    twice = widths > np.where(middles < lead + 2, 0.1, 0.6)
+    brief = np.where(middles < 1, min((renewal.quickest_life or 1.0) / 4, 0.1), 0.1)
+    twice = widths > np.where(middles < lead + 2, brief, 0.6)
     offsets = TWO_POINT_OFFSET * widths[twice]
     times = np.concatenate([middles[~twice], middles[twice] - offsets, middles[twice] + offsets])
     weights = np.concatenate([widths[~twice], widths[twice] / 2, widths[twice] / 2])
@@ -102,7 +103,7 @@ def failure_cells(timeline: Timeline, renewal: Renewal, points: int) -> tuple[Fl
     if (window[timeline.stock < 0] > 0).any():
         # While the stock is negative, a failure can wait longer than a lead time.
         bounds.insert(0, np.where(timeline.stock < 0, 0.0, window))
-    shares, nodes = _gauss(points)
+    shares, nodes = gauss(points)
     starts, widths = np.array(bounds[:-1]).T[:, :, None], np.diff(bounds, axis=0).T[:, :, None]
     edges = (starts + widths * shares).reshape(len(now), -1)
     samples = (starts + widths * nodes).reshape(len(now), -1)
@@ -110,7 +111,7 @@ def failure_cells(timeline: Timeline, renewal: Renewal, points: int) -> tuple[Fl
 
 
 @cache
-def _gauss(points: int) -> tuple[FloatArray, FloatArray]:
+def gauss(points: int) -> tuple[FloatArray, FloatArray]:
     """On 0 to 1: the weight that lies before each Gauss–Legendre node's own, and the nodes."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (np.cumsum(weights) - weights) / 2, (nodes + 1) / 2

@@ -47,11 +47,15 @@ def test_the_reference_plan_has_its_shortage_probability_stock_and_capital_cost(
 
 
 # The hardest pools found: very old pairs, units out now, and spares due after a lead time.
-@pytest.mark.parametrize(
-    "seed", [0, 4, 7, 11, 14, 21, 25, 26, 35, 49, 55, 62, 67, 152, 174, 387, 1682, 2438, 2534]
-)
-def test_the_planner_agrees_with_the_simulator(seed):
-    rows = compare(seed, unit_histories=300_000).set_index("measure")
+HARDEST = {
+    "varied": (0, 4, 7, 11, 14, 21, 25, 26, 35, 49, 55, 62, 67, 152, 174, 387, 1682, 2185, 2438, 2462, 2534),
+    "strained": (229, 739, 784, 812),
+}
+
+
+@pytest.mark.parametrize(("family", "seed"), [(name, seed) for name in HARDEST for seed in HARDEST[name]])
+def test_the_planner_agrees_with_the_simulator(family, seed):
+    rows = compare(family, seed, unit_histories=300_000).set_index("measure")
     assert (rows["beyond_sampling"] <= pd.Series(TOLERANCES)).all()
     assert rows.loc["unit_years_out", "error"] < 0.01
 
@@ -61,19 +65,48 @@ def test_the_planner_agrees_with_the_simulator_on_each_years_shortage():
     assert np.allclose(years["shortage_probability"], years["simulated_shortage_probability"], atol=0.012)
 
 
+def steady_state(units, spares, failures_in_a_lead_time):
+    """With no ageing and no install time: the units in service for each number on order, and its chance."""
+    on_order = np.arange(units + spares + 1)
+    running = units - np.maximum(on_order - spares, 0)
+    law = np.cumprod(np.append(1, running[:-1] * failures_in_a_lead_time / on_order[1:]))
+    return running, law / law.sum()
+
+
 @pytest.mark.parametrize(("units", "spares"), [(1, 1), (3, 1), (4, 3), (30, 4)])
 def test_with_no_ageing_the_queue_settles_to_the_product_form(units, spares):
     rate, lead = 0.04, 3
     keys = invented_study(
         units, life=NO_AGEING, chance_rate_per_year=rate, lead_time_years=lead, install_days=0
     )
-    on_order = np.arange(units + spares + 1)
-    running = units - np.maximum(on_order - spares, 0)
-    law = np.cumprod(np.append(1, running[:-1] * rate * lead / on_order[1:]))
+    running, law = steady_state(units, spares, rate * lead)
     last = solved(keys, spares_on_hand=spares, orders=[], years=30)["fleet_years"].iloc[-1]
-    assert last["unit_years_out"] == pytest.approx(law @ (units - running) / law.sum(), rel=0.003)
+    assert last["unit_years_out"] == pytest.approx(law @ (units - running), rel=0.003)
     short = (law * running)[spares:].sum() / (law @ running)
     assert last["shortage_probability"] == pytest.approx(short, rel=0.01)
+
+
+@pytest.mark.parametrize(("units", "spares"), [(3, 1), (6, 1), (6, 3), (24, 5), (30, 6), (300, 45)])
+@pytest.mark.parametrize("peak_mw", [15, 35])
+def test_with_no_ageing_stations_of_three_lose_the_energy_of_the_product_form(units, spares, peak_mw):
+    rate, lead = 0.03, 4
+    keys = reference(
+        units=[{"asset_id": i, "station_id": i // 3, "age_years": 9, "rating_mva": 20} for i in range(units)],
+        stations=[{"station_id": i, "peak_load_mw": peak_mw} for i in range(units // 3)],
+        life=NO_AGEING,
+        chance_rate_per_year=rate,
+        lead_time_years=lead,
+        install_days=0,
+        load_curve=[1, 1],
+        load_growth=0,
+    )
+    running, law = steady_state(units, spares, rate * lead)
+    at_a_station = np.arange(4)[:, None]
+    lost_mw = np.maximum(peak_mw - 20 * at_a_station, 0) * stats.hypergeom.pmf(
+        at_a_station, units, running, 3
+    )
+    last = solved(keys, spares_on_hand=spares, orders=[], years=30)["fleet_years"].iloc[-1]
+    assert last["unserved_mwh"] == pytest.approx(8760 * units / 3 * lost_mw.sum(axis=0) @ law, rel=0.02)
 
 
 @pytest.mark.parametrize(("units", "spares"), [(20, 0), (20, 2), (500, 0), (500, 8)])
@@ -109,6 +142,21 @@ def test_a_position_empty_now_waits_for_the_first_unit_that_is_coming(on_hand, o
     rows = simulated(keys, 2, spares_on_hand=on_hand, spares_on_order=on_order).loc[list(MEASURES)]
     assert rows["planner"].tolist() == pytest.approx(expected)
     assert rows["mean"].tolist() == pytest.approx(expected)
+
+
+def test_emergency_supply_is_priced_aright_while_a_late_order_leaves_a_position_empty():
+    unit = {"station_id": "S", "age_years": 40, "rating_mva": 20}
+    keys = reference(
+        stations=[{"station_id": "S", "peak_load_mw": 18}],
+        units=[unit | {"asset_id": "A", "out_days": 150}, unit | {"asset_id": "B"}],
+        spares_on_hand=0,
+        spares_on_order=[{"due_years": 4}],
+        orders=[],
+        emergency_days=90,
+        emergency_cost_per_mwh=30,
+    )
+    cost = simulated(keys, 100_000).loc["interruption_cost_pv"]
+    assert cost["planner"] == pytest.approx(cost["mean"], rel=0.05)
 
 
 @pytest.mark.parametrize(("size", "out_now"), [(8, 2), (12, 0), (12, 3), (20, 1)])

@@ -68,6 +68,16 @@ def test_the_cost_curve_is_least_at_the_plan_and_prices_other_first_orders_as_a_
     assert most["total_cost_pv"] == pytest.approx(priced["total_cost_pv"], rel=0.002)
 
 
+@pytest.mark.parametrize("on_hand", [0, 1])
+def test_a_small_pools_cost_curve_holds_for_spares_that_its_plan_does_not_order(on_hand):
+    keys = invented_study(5, 1, chance_rate_per_year=0.03, spares_on_hand=on_hand, spare_cost=1e9)
+    levels = solved(keys)["fleet_levels"].set_index("order_now")
+    assert levels.loc[0, "best"]
+    for number in (1, 2):
+        priced = summary(keys, orders=as_orders([number]))["interruption_cost_pv"]
+        assert levels.loc[number, "interruption_cost_pv"] == pytest.approx(priced, rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("assumption", "key", "value"),
     [("lead_time", "lead_time_years", 1.5), ("interruption_cost", "interruption_cost_per_mwh", 500)],

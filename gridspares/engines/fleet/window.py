@@ -1,0 +1,107 @@
+"""A small pool's failures in the lead time before each node, position by position.
+
+With a stock of S, the first S failures in that window have been served by its end, and every later one still
+waits. Call the S-th the *cut*. Before it a position may fail again and again, and after it only once. So once
+the time of the cut is given, the positions are independent.
+
+Arrays are by node, then by time within its window, then by position.
+"""
+
+import numpy as np
+
+from gridspares.engines.fleet.arrears import Arrears, reckon_arrears
+from gridspares.engines.fleet.renewal import Renewal, Renewals
+from gridspares.engines.fleet.timeline import gauss
+from gridspares.units import FloatArray, IntArray
+
+MOMENT = 1e-3
+"""Years: short enough that the chance of a failure within it stands for the failure rate."""
+RARE = 1e-7
+MOST_FAILURES_OF_A_POSITION = 12
+
+
+class Window:
+    """`deliveries` holds when each spare, the plan's included, reaches the shelf; `stock` is by node."""
+
+    def __init__(
+        self, renewal: Renewal, renewals: Renewals, nodes: FloatArray, stock: IntArray, deliveries: FloatArray
+    ) -> None:
+        self._renewals, self._rate = renewals, renewal.repeat_rate
+        self._install = install = renewal.terms.install_years
+        self.ends = np.maximum(nodes, 0.0)
+        inside = _sample_times(renewals, self.ends, renewal.terms.lead_time_years)
+        self._times = times = np.column_stack([inside, self.ends + max(install, MOMENT)])
+        self._cuts = np.append(np.arange(1, inside.shape[1], 2), inside.shape[1] - 1)
+        """The sample point of each cell, and last the window's end, for when there is no cut."""
+        arrears = reckon_arrears(renewal, renewals, times, self.ends, stock, deliveries)
+        widths, lags = np.diff(times), times - times[:, :1]
+        self._cut_years = _running(arrears.cut_served * widths)
+        self._other_years = _running(arrears.others_served * widths)
+
+        original = renewals.first_until(times)
+        in_service, replaced = renewal.replacements(renewals, times[:, 0], lags)
+        returned = (original[:, 0] - in_service)[:, None] - arrears.still_out
+        self._of_replacements = replaced + self._failures_of(returned, lags) - original[:, :1]
+        self._once = np.clip(np.maximum.accumulate(original + self._of_replacements, axis=1), 0, 1)
+        """The chance of at least one failure since the window opened."""
+
+        at_least = self._at_least(arrears)[:, : inside.shape[1]]
+        self.counts = np.ascontiguousarray(-np.diff(at_least[:, self._cuts]))
+        """By node, cut, position and number: the chance of that many failures before the cut."""
+        self.next_failure = np.zeros_like(self.counts)
+        """Likewise, the chance that the failure after that many falls in the cut's cell."""
+        self.next_failure[:, :-1] = np.maximum(np.diff(at_least[:, ::2, :, 1:], axis=1), 0.0)
+
+    def after_cut(self, until: FloatArray) -> FloatArray:
+        """By node, cut and position, the chance of failing between the cut and `until`.
+
+        The last axis is for a position that has not failed in the window, that has, and that made the cut.
+        """
+        until, once = until[:, None], self._once[:, self._cuts]
+        # Emergency supply takes differences over days, so an old unit's steep curve is not interpolated.
+        by_then = self._renewals.first_until(until) + self._read(self._of_replacements, until)
+        first = np.clip((by_then - once) / np.maximum(1 - once, 1e-300), 0, 1)
+        other = self._read(self._other_years, until) - self._other_years[:, self._cuts]
+        installed = self._times[:, self._cuts] + self._install
+        cut = self._read(self._cut_years, until) - self._read(self._cut_years, installed)
+        again = [-np.expm1(-self._rate * np.maximum(years, 0.0)) for years in (other, cut)]
+        return np.stack([first, *again], axis=-1)
+
+    def _at_least(self, arrears: Arrears) -> FloatArray:
+        """The chance of at least 0, 1, 2... failures, on a last axis."""
+        widths = np.diff(self._times)
+        years = _running(arrears.served_before_cut * widths)[..., 0]
+        installed = self._times[:, :-1] + widths / 2 - self._install
+        chances = [np.ones_like(self._once), self._once]
+        while chances[-1].max() > RARE and len(chances) <= MOST_FAILURES_OF_A_POSITION:
+            again = self._failures_of(self._read(chances[-1], installed), years)
+            chances.append(np.minimum(again, chances[-1]))
+        return np.stack([*chances, np.zeros_like(self._once)], axis=-1)
+
+    def _failures_of(self, installed: FloatArray, years: FloatArray) -> FloatArray:
+        """How many of the new units installed by the middle of each step have failed, by each time."""
+        growth = np.exp(np.minimum(self._rate * years[..., None], 600.0))
+        failed = np.cumsum(installed * np.diff(growth, axis=1), axis=1) / growth[:, 1:]
+        return np.concatenate([np.zeros_like(failed[:, :1]), failed], axis=1)
+
+    def _read(self, table: FloatArray, times: FloatArray) -> FloatArray:
+        """Each node's rows of a table, interpolated at its own `times` and held level beyond its window."""
+        grid, node = self._times, np.arange(len(times))[:, None]
+        row = np.clip((grid[:, None, :] <= times[:, :, None]).sum(axis=2) - 1, 0, grid.shape[1] - 2)
+        part = np.clip((times - grid[node, row]) / np.maximum(np.diff(grid)[node, row], 1e-300), 0, 1)
+        return table[node, row] + part[..., None] * (table[node, row + 1] - table[node, row])
+
+
+def _sample_times(renewals: Renewals, ends: FloatArray, lead: float) -> FloatArray:
+    """The edges and sample points of Gauss cells in turn, on a clock that runs fast while failures do."""
+    total, bounds = renewals.failures.sum(axis=1), np.array([np.maximum(ends - lead, 0.0), ends])
+    most = np.diff(np.interp(bounds, renewals.times, total), axis=0).max()
+    shares = np.append(np.column_stack(gauss(int(10 + 1.5 * np.sqrt(most)))), 1.0)
+    clock = total / max(most, RARE) + renewals.times / lead
+    opens, closes = np.interp(bounds, renewals.times, clock)[:, :, None]
+    return np.interp(opens + (closes - opens) * shares, clock, renewals.times)
+
+
+def _running(steps: FloatArray) -> FloatArray:
+    """Running sums from 0, the same for every position."""
+    return np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))[..., None]
