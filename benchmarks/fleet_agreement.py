@@ -45,7 +45,7 @@ def worst(rows: pd.DataFrame) -> pd.DataFrame:
 def measure() -> list[Ratio]:
     return [
         Ratio(
-            f"fleet planner's worst gap in {row.measure} on {len(FAMILIES) * POOLS} pools, against its tolerance",
+            f"fleet planner's worst gap in {row.measure} on {len(FAMILIES) * POOLS} pools / its tolerance",
             row.beyond_sampling,
             TOLERANCES[row.measure],
             at_most=1,

@@ -9,11 +9,10 @@ from gridspares.changes import changes
 from gridspares.errors import GridsparesError
 from gridspares.store.connection import fetch
 from gridspares.store.results import open_results
-from gridspares.store.runs import find_run, runs_in, runs_table
+from gridspares.store.runs import find_run, run_number, runs_in, runs_table
 from gridspares.store.workspace import Workspace
-from gridspares.tables.declaration import to_pandas
+from gridspares.tables.declaration import PoolKey, to_pandas
 
-PoolKey = tuple[str, str]
 POOL = ["region", "pool"]
 
 _WHOLE_TABLES = (
@@ -119,7 +118,3 @@ class Published:
         kept = runs_in(self.workspace.runs, self.workspace.failed)
         number = run_number(self.run["run_id"])
         return runs_table([run.manifest for run in kept if run_number(run.run_id) > number])
-
-
-def run_number(run_id: str) -> int:
-    return int(run_id.partition("-")[0])

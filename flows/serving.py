@@ -41,7 +41,7 @@ PATIENCE_SECONDS = 60
 """How long the user's server may be silent, as when it restarts. Nothing restarts our own."""
 STOP_SECONDS = 40
 """Prefect gives an interrupted run 30 seconds to end."""
-MOST_ATTEMPTS = 3
+MAX_ATTEMPTS = 3
 """A run that takes `serve` down with it, by using all the memory, must not be started for ever."""
 
 
@@ -89,7 +89,7 @@ class _Watch:
 
     def recover(self) -> None:
         for run in self._find(backlog.UNDER_WAY):
-            if run.run_count < MOST_ATTEMPTS:
+            if run.run_count < MAX_ATTEMPTS:
                 self._report(run, "`serve` was killed during a run, which now starts again.")
                 backlog.set_state([run.id], Scheduled())
             else:

@@ -29,7 +29,7 @@ CHANGES = Table(
 
 NOTICED_SHARE = 0.01
 """A day's ageing moves every computed figure a little; a smaller move than this is not listed."""
-MOST_IDS = 5
+MAX_IDS = 5
 
 _POOL = ["region", "pool"]
 _PLAN = ["order_now", "replacements_to_order", "next_order_year", "shortage_probability", "annual_saving"]
@@ -133,7 +133,7 @@ def _differ(was: Any, now: Any) -> bool:
 
 
 def _some(ids: Any) -> str | None:
-    return abridged(sorted(ids), MOST_IDS) or None
+    return abridged(sorted(ids), MAX_IDS) or None
 
 
 def _row(key: tuple[str, str] | None, kind: str, name: str, was: Any, now: Any) -> Row:

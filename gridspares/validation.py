@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from gridspares.errors import GridsparesError
 from gridspares.limits import MAX_SIMULATION_RUNS, MAX_SPARES, MAX_YEARS
 
-MOST_PROBLEMS_SHOWN = 10
+MAX_PROBLEMS_SHOWN = 10
 
 
 def _not_a_switch(value: object) -> object:
@@ -71,7 +71,7 @@ def validate(model: type[M], data: Mapping[str, Any], where: str) -> M:
         return model.model_validate(data)
     except ValidationError as error:
         problems = [_describe(model, detail) for detail in error.errors()]
-        lines = [f"{where}: {problem}" for problem in problems[:MOST_PROBLEMS_SHOWN]]
+        lines = [f"{where}: {problem}" for problem in problems[:MAX_PROBLEMS_SHOWN]]
         if len(problems) > len(lines):
             lines.append(f"... and {len(problems) - len(lines)} more.")
         raise GridsparesError("\n".join(lines)) from None

@@ -15,10 +15,11 @@ from gridspares.dashboards.content.options import OPTIONS
 from gridspares.dashboards.content.overview import overview
 from gridspares.dashboards.content.pool import pool_in_full
 from gridspares.dashboards.content.what_if import Inputs, WhatIf
-from gridspares.dashboards.published import PoolKey, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.reports.workbook import quarantine_workbook
 from gridspares.dashboards.wording import as_typed
 from gridspares.limits import MAX_SPARES
+from gridspares.tables.declaration import PoolKey
 
 CHOOSER_PIXELS = 420
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from gridspares.dashboards.charts import canvas as c
 from gridspares.dashboards.wording import BASIS, figure, percent
 
-MOST_RATES = 25
+MAX_RATES = 25
 _MARKS = {"fitted": ("circle", c.BLUE), "pooled": ("square", c.GREEN), "prior": ("diamond-open", c.INK)}
 
 
@@ -55,8 +55,8 @@ def rates(rows: pd.DataFrame, severity: str) -> go.Figure:
     """`rows` are the pools' rates of one severity, each with a `label`."""
     ends = dict.fromkeys(figure(100 * rate, 2) for rate in rows["rate_per_year"].agg(["min", "max"]))
     title = f"{severity.title()} failures: {' to '.join(ends)} a year in 100 units"
-    title += f" (the {MOST_RATES} highest pools)" if len(rows) > MOST_RATES else ""
-    rows = rows.nlargest(MOST_RATES, "rate_per_year").reset_index(drop=True)
+    title += f" (the {MAX_RATES} highest pools)" if len(rows) > MAX_RATES else ""
+    rows = rows.nlargest(MAX_RATES, "rate_per_year").reset_index(drop=True)
     chart = c.by_name(title, "Failures a year in 100 units, with 90% interval", rows["label"].tolist(), 20)
     for basis, (symbol, colour) in _MARKS.items():
         these = rows[rows["basis"] == basis]

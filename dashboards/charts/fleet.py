@@ -6,13 +6,13 @@ import plotly.graph_objects as go
 from gridspares.dashboards.charts import canvas as c
 from gridspares.dashboards.wording import counted, figure, money_in_words, one_of, percent
 
-MOST_POOLS = 9
+MAX_POOLS = 9
 
 
 def riskiest_pools(plan: pd.DataFrame) -> go.Figure:
     """By failures that find no spare: by risk alone, any tiny pool with no spare would lead at 100%."""
     rows = plan.assign(unmet=plan["expected_failures"] * plan["shortage_probability_without_plan"])
-    rows = rows.nlargest(MOST_POOLS, "unmet")
+    rows = rows.nlargest(MAX_POOLS, "unmet")
     chart = c.by_name(
         f"With nothing ordered, {rows['label'].iloc[0]} runs short most often",
         f"Failures a year that find no spare, in {one_of(rows['risk_year'])}",
@@ -105,7 +105,7 @@ def sharing(groups: pd.DataFrame) -> go.Figure:
     if len(gaining):
         title = f"Sharing stock would save {money_in_words(gaining['annual_saving'].sum())} a year"
         title += f", in {len(gaining)} of {len(groups)} voltage classes" if len(gaining) < len(groups) else ""
-    rows = groups.nlargest(MOST_POOLS, "alone_cost_pv")
+    rows = groups.nlargest(MAX_POOLS, "alone_cost_pv")
     unit, words = c.money_unit(rows["alone_cost_pv"].max())
     chart = c.by_name(title, f"Present cost{words}", rows["voltage_class"].tolist(), 40, wide=True)
     for column, name, colour in (

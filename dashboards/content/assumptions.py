@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from gridspares.dashboards.blocks import TEXT, Block, Grid, Text
-from gridspares.dashboards.published import POOL, PoolKey, Published
+from gridspares.dashboards.published import POOL, Published
 from gridspares.dashboards.wording import METHODS, as_typed, counted, figure, listed, spaced
+from gridspares.tables.declaration import PoolKey
 
 
 def _in(unit: str) -> Callable[[float], str]:

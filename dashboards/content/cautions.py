@@ -6,7 +6,7 @@ from gridspares.dashboards.blocks import TEXT, Grid
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import METHODS, listed, plain
 
-MOST_OF_A_KIND = 3
+MAX_OF_A_KIND = 3
 # The pages say these in their own words.
 _SAID_ELSEWHERE = ("default_used", "budget_limits_orders")
 
@@ -25,7 +25,7 @@ def cautions_from(published: Published, origin: str) -> Grid:
     owners, notes = [], []
     for _, same in rows.groupby("code", sort=False):
         grid = cautions(published, same, "")
-        if len(grid) > MOST_OF_A_KIND and same["pool"].notna().all():
+        if len(grid) > MAX_OF_A_KIND and same["pool"].notna().all():
             owners.append(f"{same['owner'].iloc[0]}, and the like in {same['owner'].nunique() - 1:,} more")
             notes.append(plain(same["message"].iloc[0]))
         else:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from gridspares.dashboards.blocks import TEXT, Block, Grid, Heading, Text, facts, if_any
 from gridspares.dashboards.content.assumptions import setting_label, setting_value
-from gridspares.dashboards.published import Published, run_number
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import BASIS, counted, day, figure, moment, money, percent, spaced
+from gridspares.store.runs import run_number
 
 _TRIGGERS = {"manual": "by hand", "schedule": "by the schedule", "replacement": "by a recorded replacement"}
 _CHANGED: dict[str, tuple[str, Callable[[str], str]]] = {
@@ -26,7 +27,7 @@ _CHANGED: dict[str, tuple[str, Callable[[str], str]]] = {
     "life sd_years": ("Life deviation years", lambda text: figure(float(text))),
 }
 _CAUSES = {"setting": "A setting", "input": "The data", "fit": "A fit"}
-MOST_CHANGES = 30
+MAX_CHANGES = 30
 
 
 def stamp(published: Published) -> Text:
@@ -105,7 +106,7 @@ def change_grids(published: Published) -> tuple[Grid, Grid]:
         columns = [TEXT("Pool", published.labels(these, "All")), TEXT("What", these["what"])]
         columns += [TEXT("Kind", these["kind"].map(_CAUSES))] if column == "kind" else []
         columns += [TEXT("Was", these["was"]), TEXT("Now", these["now"])]
-        return Grid(title, columns, most_rows=MOST_CHANGES)
+        return Grid(title, columns, most_rows=MAX_CHANGES)
 
     planned = set(rows.loc[rows["kind"] == "recommendation", "name"])
     return (

@@ -9,10 +9,11 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import pool as charts
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.overview import saving_figure
-from gridspares.dashboards.published import PoolKey, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, money_in_words, percent, plain
+from gridspares.tables.declaration import PoolKey
 
-MOST_UNITS = 10
+MAX_UNITS = 10
 _PRESENT_COST = (
     "Present cost is that of the whole horizon, discounted to today: interruptions, and holding the spares "
     "that the plan orders. It leaves out the replacement that each failure orders, which no plan changes."
@@ -44,7 +45,7 @@ def pool_in_full(published: Published, key: PoolKey) -> list[b.Block]:
     blocks = pool_in_brief(published, key)
     if len(simulation := published.of_pool("simulation_summary", key)):
         blocks += [b.Charts([charts.simulated_range(simulation)]), _simulation(simulation)]
-    units = published.of_pool("fleet_units", key).nlargest(MOST_UNITS, "next_year_probability")
+    units = published.of_pool("fleet_units", key).nlargest(MAX_UNITS, "next_year_probability")
     return [*blocks, *b.if_any(likeliest_to_fail(units)), main_assumptions(published, key)]
 
 

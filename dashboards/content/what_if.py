@@ -11,12 +11,12 @@ import pandas as pd
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import pool as charts
 from gridspares.dashboards.content.pool import key_figures
-from gridspares.dashboards.published import PoolKey, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, listed, money, percent, plain
 from gridspares.engines.pool import Pool
 from gridspares.engines.registry import engine
 from gridspares.pools.assembly import assemble
-from gridspares.tables.declaration import WARNINGS, Tables
+from gridspares.tables.declaration import WARNINGS, PoolKey, Tables
 from gridspares.validation import validate
 
 

@@ -15,8 +15,8 @@ from gridspares.dashboards.markup import markup, styles, templates
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import day
 
-MOST_POOL_PAGES = 12
-MOST_OPTION_ROWS = 30
+MAX_POOL_PAGES = 12
+MAX_OPTION_ROWS = 30
 
 
 def write_page(published: Published, file: Path) -> None:
@@ -39,7 +39,7 @@ def write_page(published: Published, file: Path) -> None:
 
 def _sections(published: Published) -> list[tuple[str, list[Block]]]:
     planned = published.plan[published.plan["units_in_service"] > 0]
-    keys = list(zip(planned["region"], planned["pool"], strict=True))[:MOST_POOL_PAGES]
+    keys = list(zip(planned["region"], planned["pool"], strict=True))[:MAX_POOL_PAGES]
     reasons: list[Block] = [overview.reasons(published)]
     if len(planned) > len(keys):
         reasons.append(
@@ -69,4 +69,4 @@ def _sections(published: Published) -> list[tuple[str, list[Block]]]:
 
 
 def _shortened(block: Block) -> Block:
-    return replace(block, most_rows=MOST_OPTION_ROWS) if isinstance(block, Grid) else block
+    return replace(block, most_rows=MAX_OPTION_ROWS) if isinstance(block, Grid) else block

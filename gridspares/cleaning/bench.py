@@ -13,7 +13,7 @@ import pyarrow as pa
 from gridspares.store.connection import connect, fetch
 from gridspares.tables.declaration import Table, to_pandas
 
-MOST_EXAMPLES = 3
+MAX_EXAMPLES = 3
 COMMONEST = "mode({0} order by {0})"
 MEDIAN = "quantile_disc({0}, 0.5)"
 
@@ -87,8 +87,8 @@ class Bench:
         """Warn if the query `names` gives any. `message` may hold {count} and {examples}."""
         found = fetch(self.db, f"select distinct * from ({names}) order by 1").column(0)
         if len(found):
-            examples = ", ".join(f'"{name}"' for name in found[:MOST_EXAMPLES].to_pylist())
-            examples += ", …" if len(found) > MOST_EXAMPLES else ""
+            examples = ", ".join(f'"{name}"' for name in found[:MAX_EXAMPLES].to_pylist())
+            examples += ", …" if len(found) > MAX_EXAMPLES else ""
             self.note(code, message.format(count=f"{len(found):,}", examples=examples))
 
     def note(self, code: str, message: str) -> None:

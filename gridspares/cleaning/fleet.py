@@ -15,10 +15,9 @@ from gridspares.cleaning.outages import clean_outages, find_empty_positions, loa
 from gridspares.cleaning.replacements import apply_replacements
 from gridspares.cleaning.stations import clean_loads, clean_stations
 from gridspares.fitting import metered_peaks
-from gridspares.settings.overrides import PoolKey
 from gridspares.store.connection import fetch
 from gridspares.store.replacements import Replacement
-from gridspares.tables.declaration import WARNINGS, Table, Tables, to_pandas
+from gridspares.tables.declaration import WARNINGS, PoolKey, Table, Tables, to_pandas
 from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES, CLEAN_STATIONS, INPUTS, LOADS, PLACE
 from gridspares.tables.run import REPLACEMENTS
 

@@ -5,13 +5,13 @@ STANDARD_KV = (
     *(30, 33, 34.5, 44, 46, 50, 60, 63, 66, 69, 88, 90, 110, 115, 120, 132, 138, 150, 161, 220, 230, 275),
     *(330, 345, 380, 400, 500, 735, 765),
 )
-MOST_ABOVE = 1.055
-MOST_BELOW = 0.985
+MAX_ABOVE = 1.055
+MAX_BELOW = 0.985
 
 
 def nominal_kv(kv: float) -> float:
     """The highest standard voltage that `kv` can serve, or `kv` itself. It depends on no other unit."""
-    return max((each for each in STANDARD_KV if MOST_BELOW <= kv / each <= MOST_ABOVE), default=kv)
+    return max((each for each in STANDARD_KV if MAX_BELOW <= kv / each <= MAX_ABOVE), default=kv)
 
 
 def voltage_class(hv_kv: float | None, lv_kv: float | None) -> str | None:

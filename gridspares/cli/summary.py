@@ -13,8 +13,8 @@ from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.store.runs import Results
 from gridspares.wording import counted, money
 
-MOST_REASONS = 25
-MOST_WARNINGS = 12
+MAX_REASONS = 25
+MAX_WARNINGS = 12
 
 
 def _risk(probability: float) -> str:
@@ -58,9 +58,9 @@ def print_plan(plans: pd.DataFrame, form: str) -> None:
     )
     if wanted.any():
         print()
-    for plan in plans[wanted].nlargest(MOST_REASONS, "annual_saving").itertuples():
+    for plan in plans[wanted].nlargest(MAX_REASONS, "annual_saving").itertuples():
         print(_wrapped(f"{_label(plan.region, plan.pool)}: {plan.reason}"))
-    if (left_out := wanted.sum() - MOST_REASONS) > 0:
+    if (left_out := wanted.sum() - MAX_REASONS) > 0:
         print(f"The table `recommendations` has the reasons for {counted(left_out, 'more pool')}.")
 
 
@@ -100,8 +100,8 @@ def print_warnings(warnings: pd.DataFrame, title: str = "Warnings") -> None:
         lines.append(
             _wrapped("- " + (f"{named[0]}{others}: " if len(named) else "") + same["message"].iloc[0])
         )
-    if len(lines) > MOST_WARNINGS:
-        lines[MOST_WARNINGS:] = [f"- and {len(lines) - MOST_WARNINGS} more, in the table `warnings`."]
+    if len(lines) > MAX_WARNINGS:
+        lines[MAX_WARNINGS:] = [f"- and {len(lines) - MAX_WARNINGS} more, in the table `warnings`."]
     sys.stdout.flush()
     print(f"\n{title}:", *lines, sep="\n", file=sys.stderr)
 

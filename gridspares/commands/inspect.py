@@ -24,7 +24,7 @@ from gridspares.tables.inputs import INPUTS
 from gridspares.validation import nearest, validate
 from gridspares.wording import counted, quoted
 
-_MOST_PROBLEMS = 5
+_MAX_PROBLEMS = 5
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def _problems(rows: Extract | None) -> list[tuple[str, str]]:
     if rows is None:
         return []
     bad = rows.rows.filter(rows.rows["problem"].is_valid())
-    notes = [("problem", f"Row {r['row_number']}: {r['problem']}.") for r in bad[:_MOST_PROBLEMS].to_pylist()]
+    notes = [("problem", f"Row {r['row_number']}: {r['problem']}.") for r in bad[:_MAX_PROBLEMS].to_pylist()]
     if len(bad) > len(notes):
         notes.append(("problem", f"Problems follow in {counted(len(bad) - len(notes), 'more row')}."))
     return notes

@@ -7,9 +7,7 @@ from numpy.typing import ArrayLike
 from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.load import unserved_power
 from gridspares.engines.pool import Pool
-from gridspares.units import FloatArray, IntArray
-
-HOURS_PER_DAY = 24.0
+from gridspares.units import HOURS_PER_DAY, FloatArray, IntArray
 
 
 def station_of_units(pool: Pool) -> IntArray:

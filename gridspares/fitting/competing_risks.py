@@ -15,7 +15,7 @@ from gridspares.fitting.laws import Family
 from gridspares.units import FloatArray, IntArray
 
 STEP_YEARS = 0.25
-MOST_STEPS, MOST_HALVINGS = 200, 30
+MAX_STEPS, MAX_HALVINGS = 200, 30
 SETTLED = 1e-9
 """The gain in log posterior below which a fit has converged."""
 LEAST_GAIN = 0.3
@@ -93,14 +93,14 @@ def fit_hazard(family: Family, experience: Experience, belief: Belief) -> Hazard
     everyone = active = np.arange(len(belief.wear))
     parameters = posterior.centre.copy()
     height = posterior.height(everyone, parameters)
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         score, information = posterior.slope(active, parameters[active])
         step = np.einsum("gij,gj->gi", _inverse(information), score)
         unsettled = (score * step).sum(axis=1) > SETTLED
         trying, step, score = active[unsettled], step[unsettled], score[unsettled]
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
         before = height.copy()
-        for _ in range(MOST_HALVINGS):
+        for _ in range(MAX_HALVINGS):
             if not len(trying):
                 break
             trial = posterior.height(trying, parameters[trying] + step)

@@ -12,7 +12,7 @@ from scipy.special import log_ndtr
 from gridspares.fitting.laws import standard_normal_hazard
 from gridspares.units import FloatArray
 
-MOST_STEPS = 200
+MAX_STEPS = 200
 BLOCK = 2**14
 """Lives summed at a time: few enough to stay in the processor's cache."""
 LEAST_SHAPE, GREATEST_SHAPE = 1e-3, 1e9
@@ -41,7 +41,7 @@ def fit_weibull(time: FloatArray, event: NDArray[np.bool_], entry: FloatArray) -
     failures, mean_log = len(log_failures), log_failures.mean()
 
     shape, low, high = 2.0, 0.0, np.inf
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         total, first, second = _power_sums(log_exits, shape) - _power_sums(log_entries, shape)
         mean, variance = first / total, second / total - (first / total) ** 2
         score, curvature = 1 / shape + mean_log - mean, 1 / shape**2 + variance
@@ -84,7 +84,7 @@ def fit_normal(time: FloatArray, event: NDArray[np.bool_], entry: FloatArray) ->
 
     at = np.array([2.0, 2.0])
     height, score, information = evaluate(at)
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         # Truncation can bend the surface upward; there, the curvature's size still gives a way up.
         curvatures, axes = np.linalg.eigh(information)
         step = axes @ (axes.T @ score / np.maximum(np.abs(curvatures), 1e-300))

@@ -15,7 +15,7 @@ from gridspares.tables.declaration import WARNINGS, Tables
 from gridspares.units import FloatArray
 from gridspares.wording import abridged
 
-MOST_NAMED = 5
+MAX_NAMED = 5
 LEAST_AGE_SHARE = 1e-5
 """Of the longest life: half a day in 137 years."""
 _RUN_ONLY = ["region", "pool", "own_weight", *(name for name in LIFE_FITS.names if "chance" in name)]
@@ -74,7 +74,7 @@ def _checked(
     for fault, wrong in faults.items():
         if wrong.any():
             rows = np.flatnonzero(wrong) + 1 if row_numbers is None else np.asarray(row_numbers)[wrong]
-            named = abridged((f"row {row}" for row in rows), MOST_NAMED)
+            named = abridged((f"row {row}" for row in rows), MAX_NAMED)
             raise GridsparesError(f"{named}: {fault}. Correct or remove each such row.")
     return time, event == 1, entry
 

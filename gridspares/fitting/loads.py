@@ -15,7 +15,7 @@ LEAST_READINGS = 24
 FULL_YEAR_DAYS = 330
 SPIKE = 2.0
 """A peak this many times the load of the highest hundredth of the time is probably a faulty reading."""
-MOST_NAMED = 5
+MAX_NAMED = 5
 
 _PROBLEMS = {
     "load_curve_unusable": f"Under {LEAST_READINGS} readings, or no load above zero, so no curve is derived",
@@ -60,7 +60,7 @@ def derive_load_curves(loads: pd.DataFrame) -> Tables:
         peak_share=(points / points[:, :1]).ravel(),
     )
     warnings = [
-        warning(code, f"{_PROBLEMS[code]}: {abridged(sorted(names), MOST_NAMED)}.")
+        warning(code, f"{_PROBLEMS[code]}: {abridged(sorted(names), MAX_NAMED)}.")
         for code, names in problems.items()
         if names
     ]

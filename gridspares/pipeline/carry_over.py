@@ -5,9 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 import pandas as pd
 import pyarrow as pa
 
-from gridspares.settings.overrides import PoolKey
 from gridspares.tables.catalogue import catalogue
-from gridspares.tables.declaration import Tables, to_pandas
+from gridspares.tables.declaration import PoolKey, Tables, to_pandas
 
 _IDS = {"assets": "asset_id", "stations": "station_id"}
 

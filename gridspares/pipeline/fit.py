@@ -18,6 +18,7 @@ from gridspares.settings.record import pool_settings
 from gridspares.tables.catalogue import conformed
 from gridspares.tables.declaration import WARNINGS, Tables, stack
 from gridspares.validation import nearest
+from gridspares.wording import counted
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +50,8 @@ def fit(run: Run, cleaned: Cleaned, region: str | None = None) -> Prepared:
     run.require("fit", {name: rows for name, rows in (fits | pools).items() if name != "warnings"})
     more = {"settings": settings, "warnings": _default_warnings(settings)}
     tables = conformed(stack([conformed(cleaned.tables), fits, pools, conformed(more)]))
-    log.info("fit      %s pools in %s regions", len(pools["pools"]), pools["pools"]["region"].nunique())
+    regions = pools["pools"]["region"]
+    log.info("fit      %s in %s", counted(len(regions), "pool"), counted(regions.nunique(), "region"))
     if region is None:
         return Prepared(tables, cleaned.inputs, None)
     return _for_one_region(run, tables, cleaned, region)

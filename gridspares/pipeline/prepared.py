@@ -6,8 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from gridspares.pools.assembly import Case, RegionWork, assemble
-from gridspares.settings.overrides import PoolKey
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import PoolKey, Tables
 
 
 class Prepared:

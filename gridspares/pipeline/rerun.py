@@ -14,11 +14,10 @@ from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.unpublished import touched_pools, unpublished
 from gridspares.pools.forming import form_pools, with_due_dates
-from gridspares.settings.overrides import PoolKey
 from gridspares.store.replacements import Replacement
 from gridspares.store.runs import INPUTS_FOLDER, Results, TableFolder, read_table
 from gridspares.tables.catalogue import conformed
-from gridspares.tables.declaration import Tables, stack
+from gridspares.tables.declaration import PoolKey, Tables, stack
 from gridspares.tables.inputs import PLACE
 
 log = logging.getLogger(__name__)

@@ -9,6 +9,7 @@ from gridspares.pipeline.run import Run
 from gridspares.pools.sizing import every_engine_table, gather
 from gridspares.store.runs import ALONE_FOLDER, TableFolder
 from gridspares.tables.declaration import Tables
+from gridspares.wording import counted
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +18,7 @@ def check_sizes(run: Run, prepared: Prepared, regions: Sequence[Tables]) -> Tabl
     """Every pool's own results: those just sized, once checked, and those carried over."""
     alone = every_engine_table(gather(regions))
     run.require("size", alone)
-    log.info("size     %s pools", len(alone["recommendations"]))
+    log.info("size     %s", counted(len(alone["recommendations"]), "pool"))
     if prepared.fresh is None or run.previous is None:
         return alone
     return carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE_FOLDER), prepared.fresh)

@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 
 from gridspares.pipeline.carry_over import pool_keys
-from gridspares.settings.overrides import PoolKey
 from gridspares.store.replacements import Replacement
+from gridspares.tables.declaration import PoolKey
 
 UP_TO_DATE = "The last run already had this record, so nothing was sized again."
 

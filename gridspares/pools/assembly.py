@@ -8,9 +8,8 @@ import pandas as pd
 from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.pool import Pool
 from gridspares.fitting import load_shapes, reliabilities
-from gridspares.settings.overrides import PoolKey
 from gridspares.settings.record import engine_settings
-from gridspares.tables.declaration import SCOPE_NAMES, Tables
+from gridspares.tables.declaration import SCOPE_NAMES, PoolKey, Tables
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,8 @@ from gridspares.engines.engine import Engine, Member
 from gridspares.engines.registry import engines
 from gridspares.errors import GridsparesError
 from gridspares.pools.assembly import ByPool, Case
-from gridspares.settings.overrides import PoolKey
 from gridspares.tables.catalogue import catalogue, conformed
-from gridspares.tables.declaration import Tables, stack
+from gridspares.tables.declaration import PoolKey, Tables, stack
 
 
 def size_alone(cases: Sequence[Case]) -> Tables:

@@ -7,10 +7,8 @@ from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.registry import ENGINE_NAMES, engine, engines
 from gridspares.errors import GridsparesError
 from gridspares.fitting import Prior
+from gridspares.tables.declaration import PoolKey
 from gridspares.validation import M, Model, nearest, validate
-
-PoolKey = tuple[str, str]
-"""A region and the name of a pool in it."""
 
 Layer = dict[str, Any]
 

@@ -13,8 +13,9 @@ from gridspares.engines.assumptions import Assumptions, default_spare_cost
 from gridspares.engines.money import annuity
 from gridspares.engines.registry import engine, engines
 from gridspares.settings.config import Config
-from gridspares.settings.overrides import Overrides, PoolKey, build
+from gridspares.settings.overrides import Overrides, build
 from gridspares.sources.source import Source
+from gridspares.tables.declaration import PoolKey
 from gridspares.tables.run import SETTINGS
 from gridspares.validation import Model
 

@@ -15,7 +15,7 @@ from gridspares.sources.vocabulary import LIKELY, SURE, heading_fit, likely_keyw
 from gridspares.tables.declaration import Column, Table
 
 _SAMPLE_ROWS = 2_000
-_MOST_WORDS = 30
+_MAX_WORDS = 30
 
 Meanings = dict[str, dict[str, str | None]]
 """For each keyword column, the file's own words and what they likely mean."""
@@ -111,7 +111,7 @@ def guess_values(guess: Guess, grid: Grid) -> Meanings:
             cells = map(tidy, grid.cells[match.heading].drop_null().unique().to_pylist())
             words = {key(word): word for word in cells}.values()
             if own := [word for word in words if not is_empty(word) and key(word) not in map(key, choices)]:
-                values[name] = {word: likely_keyword(word, choices) for word in own[:_MOST_WORDS]}
+                values[name] = {word: likely_keyword(word, choices) for word in own[:_MAX_WORDS]}
     return values
 
 

@@ -88,7 +88,7 @@ def write_table(folder: Path, name: str, rows: pa.Table) -> None:
 def runs_in(*folders: Path) -> list[Results]:
     """Oldest first. The number leads the id, so a clock that steps back does not reorder them."""
     found = [run for folder in folders for run in folder.glob("*") if _RUN_ID.fullmatch(run.name)]
-    return [Results(run) for run in sorted(found, key=lambda run: _number(run.name))]
+    return [Results(run) for run in sorted(found, key=lambda run: run_number(run.name))]
 
 
 def last_run(workspace: Workspace) -> Results | None:
@@ -106,7 +106,7 @@ def require_last_run(workspace: Workspace) -> Results:
 def find_run(workspace: Workspace, name: str) -> Results:
     """By its id, or by its number alone."""
     for run in runs_in(workspace.runs):
-        if run.run_id == name or (name.isdecimal() and int(name) == _number(run.run_id)):
+        if run.run_id == name or (name.isdecimal() and int(name) == run_number(run.run_id)):
             return run
     raise GridsparesError(f'No run "{name}" succeeded and is still kept. `gridspares runs` lists them.')
 
@@ -118,7 +118,7 @@ def now() -> datetime:
 
 def next_run_id(workspace: Workspace, started_at: datetime) -> str:
     earlier = runs_in(workspace.runs, workspace.failed)
-    return f"{_number(earlier[-1].run_id) + 1 if earlier else 1:06d}-{started_at:%Y%m%dT%H%M%SZ}"
+    return f"{run_number(earlier[-1].run_id) + 1 if earlier else 1:06d}-{started_at:%Y%m%dT%H%M%SZ}"
 
 
 def runs_table(manifests: list[dict[str, Any]]) -> pd.DataFrame:
@@ -145,5 +145,5 @@ def prune(workspace: Workspace, keep: int) -> None:
         shutil.rmtree(doomed, ignore_errors=True)
 
 
-def _number(run_id: str) -> int:
+def run_number(run_id: str) -> int:
     return int(run_id.partition("-")[0])

@@ -8,6 +8,8 @@ from typing import Any, Literal
 import pandas as pd
 import pyarrow as pa
 
+PoolKey = tuple[str, str]
+"""A pool's region and name."""
 Tables = dict[str, pd.DataFrame]
 ColumnType = Literal["text", "integer", "number", "boolean", "date", "timestamp"]
 

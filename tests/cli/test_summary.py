@@ -1,6 +1,6 @@
 import pandas as pd
 
-from gridspares.cli.summary import MOST_REASONS, print_plan, print_warnings
+from gridspares.cli.summary import MAX_REASONS, print_plan, print_warnings
 
 
 def plans(regions, pools):
@@ -18,7 +18,7 @@ def test_pools_of_one_name_in_two_regions_are_told_apart(capsys):
 
 
 def test_reasons_that_are_left_out_are_counted(capsys):
-    print_plan(plans("North", [f"North {number}" for number in range(MOST_REASONS + 2)]), "table")
+    print_plan(plans("North", [f"North {number}" for number in range(MAX_REASONS + 2)]), "table")
     out = capsys.readouterr().out
-    assert out.count("Order 1 spare.") == MOST_REASONS
+    assert out.count("Order 1 spare.") == MAX_REASONS
     assert "The table `recommendations` has the reasons for 2 more pools." in out

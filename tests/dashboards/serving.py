@@ -1,11 +1,12 @@
 """The real `gridspares dashboard`, for as long as a test needs it."""
 
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager
 
 import psutil
+
+from tests.operation.watching import free_port
 
 PATIENCE_MS = 180_000
 
@@ -13,8 +14,7 @@ PATIENCE_MS = 180_000
 @contextmanager
 def served(config, program=(sys.executable, "-m", "gridspares"), folder=None):
     """Gives the address. On leaving, the command is killed, and its server must end with it."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     words = [*program, "dashboard", "-c", str(config), "--port", str(port)]
     with subprocess.Popen(words, cwd=folder, stderr=subprocess.PIPE, encoding="utf-8") as command:
         try:

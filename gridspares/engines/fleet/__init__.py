@@ -1,7 +1,8 @@
 """The fleet planner: one plan for each pool, with ageing, replacement, lead time and redundancy together."""
 
 from gridspares.engines.engine import Engine
-from gridspares.engines.fleet.adapter import combine, size_pool
+from gridspares.engines.fleet.adapter import size_pool
+from gridspares.engines.fleet.combining import combine
 from gridspares.engines.fleet.pooling import size_shared
 from gridspares.engines.fleet.settings import FleetAssumptions
 from gridspares.engines.fleet.solve import solve

@@ -1,22 +1,19 @@
-"""The planner in a run: each pool's recommendation, then the whole fleet's budget."""
+"""The planner in a run: each pool's recommendation."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gridspares.engines.caveats import NO_UNITS, warning_rows
-from gridspares.engines.engine import Member
 from gridspares.engines.fleet import tables
-from gridspares.engines.fleet.budget import Options, budget_curve, plans_within
-from gridspares.engines.fleet.results import Assessment, order_columns
+from gridspares.engines.fleet.results import Assessment
 from gridspares.engines.fleet.search import most_worth_holding
 from gridspares.engines.fleet.settings import FleetAssumptions, process_of
-from gridspares.engines.fleet.wording import counted, reason, rounded
+from gridspares.engines.fleet.wording import reason
 from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables
 from gridspares.units import IntArray
+from gridspares.wording import counted
 
 Row = dict[str, Any]
 
@@ -30,18 +27,17 @@ def size_pool(pool: Pool, settings: FleetAssumptions) -> Tables:
         assessment = Assessment.of(process_of(pool, settings), None, pool.first_year)
         results, warnings = assessment.report(settings.simulation_runs, settings.seed)
         labels = (pool.units[name].to_numpy() for name in ("asset_id", "station_id", "rating_mva"))
+        sensitivity = assessment.sensitivity() if settings.sensitivity else tables.SENSITIVITY.frame()
         results |= {
-            "fleet_levels": assessment.levels(),
-            "fleet_sensitivity": assessment.sensitivity()
-            if settings.sensitivity
-            else tables.SENSITIVITY.frame(),
-            "fleet_units": assessment.units(*labels),
-            "fleet_options": assessment.options(),
+            tables.LEVELS.name: assessment.levels(),
+            tables.SENSITIVITY.name: sensitivity,
+            tables.UNITS.name: assessment.units(*labels),
+            tables.OPTIONS.name: assessment.options(),
         }
         row |= _planned(assessment)
         warnings |= _spare_warnings(pool, row["surplus_spares"])
     recommendation = tables.RECOMMENDATIONS.frame([row | {"reason": reason(row)}])
-    return {"recommendations": recommendation, **results, **warning_rows("fleet", warnings)}
+    return {tables.RECOMMENDATIONS.name: recommendation, **results, **warning_rows("fleet", warnings)}
 
 
 def _standing(pool: Pool, settings: FleetAssumptions) -> Row:
@@ -62,7 +58,7 @@ def _standing(pool: Pool, settings: FleetAssumptions) -> Row:
         **dict.fromkeys(("shortage_probability", "shortage_probability_without_plan"), 0.0),
         **dict.fromkeys(("expected_failures", "annual_saving"), 0.0),
         "years_over_limit_before_delivery": 0,
-        **_orders(np.zeros(1, dtype=np.int64), pool.first_year, settings.spare_cost),
+        **order_fields(np.zeros(1, dtype=np.int64), pool.first_year, settings.spare_cost),
     }
 
 
@@ -71,7 +67,7 @@ def _planned(assessment: Assessment) -> Row:
     year = min(process.terms.first_full_year, process.terms.years - 1)
     surplus = 0 if plan.ordered.any() else max(process.free_spares - most_worth_holding(plan.outlook), 0)
     return {
-        **_orders(plan.ordered, assessment.first_year, process.spare_cost),
+        **order_fields(plan.ordered, assessment.first_year, process.spare_cost),
         "order_now_without_budget": int(plan.ordered[0]),
         "units_out_now": len(process.units.empty),
         "replacements_to_order": process.replacements,
@@ -85,7 +81,7 @@ def _planned(assessment: Assessment) -> Row:
     }
 
 
-def _orders(ordered: IntArray, first_year: int, price: float) -> Row:
+def order_fields(ordered: IntArray, first_year: int, price: float) -> Row:
     later = np.flatnonzero(ordered > ordered[0])
     return {
         "order_now": int(ordered[0]),
@@ -113,96 +109,3 @@ def _spare_warnings(pool: Pool, surplus: int) -> dict[str, str]:
             f"The pool holds {counted(surplus, 'spare')} more than any year of the horizon calls for."
         )
     return warnings
-
-
-def combine(members: Sequence[Member[FleetAssumptions]], results: Tables) -> Tables:
-    """Sets the published methods' answers beside each recommendation, and holds the orders to the budget."""
-    members = sorted(members, key=lambda member: (member.pool.region, member.pool.name))
-    timing, sharing = _timing_spares(results), _sharing_spares(results)
-    rows, options = [], {}
-    for index, member in enumerate(members):
-        pool, key = member.pool, (member.pool.region, member.pool.name)
-        row = member.results["recommendations"].iloc[0].to_dict() | _scope(pool)
-        rows.append(row | {"timing_spares": timing.get(key), "sharing_spares": sharing.get(key)})
-        if len(stored := member.results.get("fleet_options", pd.DataFrame())):
-            options[index] = Options.read(stored, row, _scope(pool))
-
-    budgets = {i: limit for i in options if (limit := members[i].settings.budget_per_year) is not None}
-    orders, warnings = [], {}
-    if budgets:
-        budget = min(budgets.values())
-        plans = plans_within(budget, [options[index] for index in budgets])
-        for index, ordered in zip(budgets, plans, strict=True):
-            pool = members[index].pool
-            columns = order_columns(ordered, pool.first_year, options[index].price)
-            orders.append(pd.DataFrame(columns).assign(**_scope(pool)))
-            if not np.array_equal(ordered, options[index].best):
-                rows[index] = _within_budget(rows[index], members[index], options[index], ordered)
-        warnings = _budget_warnings(rows, budget, differ=len(set(budgets.values())) > 1)
-    recommendations, budget_orders = tables.RECOMMENDATIONS.scoped(), tables.BUDGET_ORDERS.scoped()
-    return {
-        "recommendations": recommendations.conform(recommendations.frame(rows)),
-        "fleet_budget_curve": budget_curve(list(options.values())),
-        "fleet_budget_orders": pd.concat(orders, ignore_index=True) if orders else budget_orders.frame(),
-        **warning_rows("fleet", warnings),
-    }
-
-
-def _scope(pool: Pool) -> Row:
-    return {"region": pool.region, "pool": pool.name, "voltage_class": pool.voltage_class or None}
-
-
-def _within_budget(row: Row, member: Member[FleetAssumptions], options: Options, ordered: IntArray) -> Row:
-    risk, limit = options.risk(ordered), member.settings.risk_limit
-    saving = options.total_cost_pv(np.zeros_like(ordered)) - options.total_cost_pv(ordered)
-    row = row | _orders(ordered, member.pool.first_year, options.price)
-    row |= {
-        "limited_by_budget": True,
-        "annual_saving": member.settings.terms().levelled(saving),
-        "risk_limit_met": None if limit is None else bool((risk <= limit).all()),
-    }
-    if member.settings.terms().first_full_year < len(ordered):
-        row["shortage_probability"] = risk[0]
-    return row | {"reason": reason(row)}
-
-
-def _budget_warnings(rows: list[Row], budget: float, *, differ: bool) -> dict[str, str]:
-    warnings, limited = {}, [row for row in rows if row["limited_by_budget"]]
-    if limited:
-        warnings["budget_limits_orders"] = (
-            f"A budget of {rounded(budget)} a year holds back {counted(len(limited), 'pool')}. "
-            "recommendations and fleet_budget_orders keep to it; the other fleet tables ignore it."
-        )
-    if missed := sum(row["risk_limit_met"] is False for row in limited):
-        warnings["budget_misses_risk_limit"] = (
-            f"Within the budget, the risk limit is missed in {counted(missed, 'pool')}."
-        )
-    if differ:
-        warnings["budgets_differ"] = (
-            "budget_per_year is one sum for all pools, but they give different ones, so the least was used. "
-            "Set it once, under [assumptions], and run every region."
-        )
-    return warnings
-
-
-def _timing_spares(results: Tables) -> dict[tuple[str, str], int]:
-    """A pool whose economic plan holds nothing has no rows in `timing_plans`, but it has risks."""
-    risks, plans = results.get("timing_risk"), results.get("timing_plans")
-    if risks is None or risks.empty:
-        return {}
-    first_years = risks.groupby(["region", "pool"])["year"].min().to_dict()
-    spares = dict.fromkeys(first_years, 0)
-    if plans is not None and len(plans):
-        for region, pool, year in plans.loc[
-            plans["plan"] == "economic", ["region", "pool", "year"]
-        ].to_numpy():
-            spares[region, pool] += int(year <= first_years[region, pool])
-    return spares
-
-
-def _sharing_spares(results: Tables) -> dict[tuple[str, str], int]:
-    summary = results.get("sharing_summary")
-    if summary is None or summary.empty:
-        return {}
-    own = summary.dropna(subset=["pool", "spares_by_cost"])
-    return own.set_index(["region", "pool"])["spares_by_cost"].to_dict()

@@ -19,7 +19,7 @@ LARGEST_EXACT_STATION = 8
 """Past this the sets are too many, and a station's units are taken to be alike."""
 LARGEST_SECTION = 20
 """Past this the alternating sums lose their digits, and a station is taken as equal, separate sections."""
-MOST_LOADS_AT_ONCE = 2_000_000
+MAX_LOADS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class _Unserved:
         capacity = capacity + self.stations.transfer_mw[stations, None]
         for points in np.unique(self.points[stations]):
             rows = np.flatnonzero(self.points[stations] == points)
-            batch = MOST_LOADS_AT_ONCE // (capacity.shape[1] * self.peaks.shape[1] * points) + 1
+            batch = MAX_LOADS_AT_ONCE // (capacity.shape[1] * self.peaks.shape[1] * points) + 1
             for start, end in pairwise(range(0, len(rows) + batch, batch)):
                 own = rows[start:end]
                 shapes = np.array([self.stations.load_curves[station] for station in stations[own]])

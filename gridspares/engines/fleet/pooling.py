@@ -8,11 +8,11 @@ import numpy as np
 
 from gridspares.engines.caveats import warning_rows
 from gridspares.engines.engine import Member
+from gridspares.engines.fleet import tables
 from gridspares.engines.fleet.planner import Planner
 from gridspares.engines.fleet.process import Process, Stations, Terms, Units
 from gridspares.engines.fleet.search import best_plan
 from gridspares.engines.fleet.settings import FleetAssumptions, process_of
-from gridspares.engines.fleet.tables import SHARING
 from gridspares.tables.declaration import Tables
 from gridspares.units import DAYS_PER_YEAR
 
@@ -59,7 +59,7 @@ def size_shared(members: Sequence[Member[FleetAssumptions]]) -> Tables:
             "The members' terms differ. Sharing and standing alone were both priced on the shortest horizon, "
             "and the highest discount rate, lead time, install time and emergency_days among them."
         )
-    return {"fleet_sharing": SHARING.scoped().frame(rows), **warning_rows("fleet", warnings)}
+    return {tables.SHARING.name: tables.SHARING.scoped().frame(rows), **warning_rows("fleet", warnings)}
 
 
 def _common_terms(terms: Sequence[Terms]) -> Terms:
@@ -70,8 +70,8 @@ def _common_terms(terms: Sequence[Terms]) -> Terms:
 def _alone(member: Member[FleetAssumptions], process: Process, terms: Terms) -> tuple[float, int]:
     """A member's total cost and its order now, on the common terms."""
     if process.terms == terms:
-        cost = member.results["fleet_summary"]["total_cost_pv"].iloc[0]
-        return cost, member.results["recommendations"]["order_now_without_budget"].iloc[0]
+        cost = member.results[tables.SUMMARY.name]["total_cost_pv"].iloc[0]
+        return cost, member.results[tables.RECOMMENDATIONS.name]["order_now_without_budget"].iloc[0]
     plan = best_plan(Planner(replace(process, terms=terms)))
     return plan.total_cost_pv, plan.ordered[0]
 

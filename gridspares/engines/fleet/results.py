@@ -12,14 +12,15 @@ from gridspares.engines.fleet.planner import Planner, Pricing
 from gridspares.engines.fleet.process import Process
 from gridspares.engines.fleet.search import Choices, best_plan, meets_risk_limit, needed_for_risk_limit
 from gridspares.engines.fleet.simulator import Simulation, as_planned, disagreements, is_uncertain, simulate
-from gridspares.engines.fleet.wording import counted, percent, rounded
+from gridspares.engines.fleet.wording import percent, rounded
 from gridspares.engines.sampling import summarise
 from gridspares.tables.declaration import Tables
 from gridspares.units import FloatArray, IntArray
+from gridspares.wording import counted
 
 SHOWN_PAST_THE_BEST = 4
-MOST_LEVELS = 60
-MOST_REPEATS = 0.2
+MAX_LEVELS = 60
+MAX_REPEATS = 0.2
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,12 @@ class Assessment:
                     f"The planner and the simulator differ beyond sampling error: {'; '.join(figures)}. "
                     "The simulator follows the process exactly, so trust its figures."
                 )
+        orders = order_columns(ordered, self.first_year, process.spare_cost)
+        summary = {**self.totals, "risk_limit_met": self.risk_limit_met}
         return {
-            "fleet_orders": tables.ORDERS.frame(order_columns(ordered, self.first_year, process.spare_cost)),
-            "fleet_years": self._by_year(simulation),
-            "fleet_summary": tables.SUMMARY.frame([{**self.totals, "risk_limit_met": self.risk_limit_met}]),
+            tables.ORDERS.name: tables.ORDERS.frame(orders),
+            tables.YEARS.name: self._by_year(simulation),
+            tables.SUMMARY.name: tables.SUMMARY.frame([summary]),
             "simulation_summary": summarise(simulation.measures if simulation else {}, self.totals),
         }, warnings
 
@@ -140,11 +143,10 @@ class Assessment:
             warnings["horizon_too_short"] = (
                 "The horizon ends before an order placed now has served a full year. Raise years."
             )
-        if (
-            repeat := process.ageings[0].failure_probability(0.0, process.terms.lead_time_years)
-        ) > MOST_REPEATS:
+        repeat = float(process.ageings[0].failure_probability(0.0, process.terms.lead_time_years))
+        if repeat > MAX_REPEATS:
             warnings["rapid_failures"] = (
-                f"A new unit fails within a lead time with a chance of {percent(float(repeat))}. There the "
+                f"A new unit fails within a lead time with a chance of {percent(repeat)}. There the "
                 "planner can be off by over 5%. Check the failure figures, and compare the simulator."
             )
         if large := int((np.bincount(process.units.station) > LARGEST_EXACT_STATION).sum()):
@@ -200,7 +202,7 @@ class Assessment:
         policy, every = choices.cheapest(choices.interruption + choices.capital), np.arange(len(best))
         numbers = choices.numbers[: best[0] + SHOWN_PAST_THE_BEST + 1]
         numbers = np.union1d(
-            numbers[:: len(numbers) // MOST_LEVELS + 1], numbers[-2 * SHOWN_PAST_THE_BEST - 1 :]
+            numbers[:: len(numbers) // MAX_LEVELS + 1], numbers[-2 * SHOWN_PAST_THE_BEST - 1 :]
         )
         plans = np.array([best if now == best[0] else policy.plan(now) for now in numbers])
         change = options["interruption_cost_pv"][every, plans] - options["interruption_cost_pv"][every, best]

@@ -12,9 +12,9 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from gridspares.units import FloatArray, IntArray
 
 NEVER = -1
-MOST_SPARES_AT_ONCE = 80
-MOST_CHOICES_AT_ONCE = 600
-MOST_SPARES_PRICED = 300
+MAX_SPARES_AT_ONCE = 80
+MAX_CHOICES_AT_ONCE = 600
+MAX_SPARES_PRICED = 300
 PRICE_STEPS = 100_000
 """Prices reach HiGHS as whole steps of the budget, so that no schedule fits only within its tolerances."""
 SOLVER_OPTIONS = {
@@ -36,14 +36,14 @@ def schedule(value: FloatArray, prices: FloatArray, budget: float) -> IntArray:
     value, shares = value * (1e6 / value.max()), prices / budget
     charged = value - shares[:, None] * _scarcity(value, shares)
     by_year = _year_by_year(value, charged, shares)
-    if value.any(axis=1).sum() > MOST_SPARES_AT_ONCE:
+    if value.any(axis=1).sum() > MAX_SPARES_AT_ONCE:
         # With this many, the knapsacks leave too little unspent for a search over all years to find more.
         return by_year
     # A purchase that falls far short of its spare's best, after the charge for scarce money, is left out.
     shortfall = np.where(value > 0, np.maximum(charged.max(axis=1), 0.0)[:, None] - charged, np.inf)
     shortfall[by_year[:, None] == np.arange(value.shape[1])] = -1.0
     offered = np.zeros(value.size, dtype=bool)
-    offered[np.argsort(shortfall, axis=None, kind="stable")[:MOST_CHOICES_AT_ONCE]] = True
+    offered[np.argsort(shortfall, axis=None, kind="stable")[:MAX_CHOICES_AT_ONCE]] = True
     at_once = _assign(value * offered.reshape(value.shape), shares)
     return max(at_once, by_year, key=lambda years: value[years != NEVER, years[years != NEVER]].sum())
 
@@ -62,7 +62,7 @@ def _scarcity(value: FloatArray, shares: FloatArray) -> FloatArray:
 
     Of very many spares, an even sample in order of value for money stands for all.
     """
-    stride = len(shares) // MOST_SPARES_PRICED + 1
+    stride = len(shares) // MAX_SPARES_PRICED + 1
     sample = np.argsort(value[:, 0] / shares, kind="stable")[::-stride]
     value, shares = value[sample] * stride, shares[sample] * stride
     spare, year = np.nonzero(value)

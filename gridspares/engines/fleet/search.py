@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from gridspares.engines.fleet.planner import Outlook, Planner, Pricing
+from gridspares.engines.fleet.outlook import Outlook
+from gridspares.engines.fleet.planner import Planner, Pricing
 from gridspares.units import FloatArray, IntArray
 
 FREE_ROUNDS = 3
-MOST_ROUNDS = 12
+MAX_ROUNDS = 12
 
 
 class Choices:
@@ -20,14 +21,14 @@ class Choices:
     """
 
     def __init__(self, outlook: Outlook, at_least: int = 0) -> None:
-        self.outlook, planner = outlook, outlook.planner
-        self.process, self.timeline = planner.process, planner.timeline
-        most = outlook.room + planner.owed
+        self.outlook, ground = outlook, outlook.ground
+        self.process, self.timeline = ground.process, ground.timeline
+        most = outlook.room + ground.owed
         if self.process.max_spares is not None:
             most = min(most, max(self.process.max_spares - self.process.free_spares, 0))
         self.numbers = np.arange(max(most, at_least) + 1)
-        self.capital = self.process.carrying_cost * planner.terms.discounts()[:, None] * self.numbers
-        self.discounts = np.append(planner.terms.discounts(mid_year=True), 0.0)[self.timeline.outage_year]
+        self.capital = self.process.carrying_cost * ground.terms.discounts()[:, None] * self.numbers
+        self.discounts = np.append(ground.terms.discounts(mid_year=True), 0.0)[self.timeline.outage_year]
         self.interruption = self.by_delivery(outlook.cost, self.discounts)
 
     def by_delivery(self, table: FloatArray, factor: np.ndarray) -> FloatArray:
@@ -92,7 +93,7 @@ def best_plan(planner: Planner) -> Pricing:
     """Plans for the failures that the last plan leads to, until a plan is the best for its own failures."""
     outlook = planner.never_short
     priced: list[Pricing] = []
-    for round_number in range(MOST_ROUNDS):
+    for round_number in range(MAX_ROUNDS):
         choices = Choices(outlook)
         ordered = choices.cheapest(choices.interruption + choices.capital).plan()
         tried = any(np.array_equal(ordered, each.ordered) for each in priced)
@@ -112,7 +113,7 @@ def _total_cost(pricing: Pricing) -> float:
 
 def meets_risk_limit(pricing: Pricing) -> bool:
     """In every year that starts after an order placed now has arrived."""
-    process = pricing.outlook.planner.process
+    process = pricing.outlook.ground.process
     if process.risk_limit is None:
         return True
     return bool((pricing.shortage_probability[process.terms.first_full_year :] <= process.risk_limit).all())
@@ -128,11 +129,11 @@ def needed_for_risk_limit(choices: Choices, ordered: IntArray) -> IntArray:
 
 def most_worth_holding(outlook: Outlook) -> int:
     """The largest stock that any one year calls for: to repay its carrying cost, or for the risk limit."""
-    planner, timeline = outlook.planner, outlook.planner.timeline
-    process, terms, stocks = planner.process, planner.terms, np.arange(outlook.room)
+    ground, timeline = outlook.ground, outlook.ground.timeline
+    process, terms, stocks = ground.process, ground.terms, np.arange(outlook.room)
     cost, risk = np.zeros((2, terms.years + 1, outlook.room))
-    np.add.at(cost, timeline.outage_year, outlook.cost[:, planner.owed :])
-    np.add.at(risk, timeline.year, outlook.shortage[:, planner.owed :])
+    np.add.at(cost, timeline.outage_year, outlook.cost[:, ground.owed :])
+    np.add.at(risk, timeline.year, outlook.shortage[:, ground.owed :])
     total = cost[:-1] / np.sqrt(1 + terms.discount_rate) + process.carrying_cost * stocks
     for_risk = 0 if process.risk_limit is None else (risk[:-1] > process.risk_limit).sum(axis=1).max()
     return int(max(total.argmin(axis=1).max(), for_risk))

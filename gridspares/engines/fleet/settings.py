@@ -9,6 +9,7 @@ from pydantic import Field
 from gridspares.engines.assumptions import Assumptions
 from gridspares.engines.fleet.process import CERTAIN, Ageing, Process, Stations, Terms, Units
 from gridspares.engines.fleet.study import RiskLimit
+from gridspares.engines.outage import station_of_units
 from gridspares.engines.pool import Pool
 from gridspares.units import DAYS_PER_YEAR
 from gridspares.validation import Count, NonNegative, Positive, SimulationRuns
@@ -42,7 +43,7 @@ def process_of(pool: Pool, settings: FleetAssumptions) -> Process:
     units = Units(
         _numbers(rows["age_years"]),
         _numbers(rows["rating_mva"]) * settings.power_factor,
-        pd.Index(pool.stations["station_id"]).get_indexer(rows["station_id"]).astype(np.int64),
+        station_of_units(pool),
         np.zeros(len(rows), dtype=np.int64),
         _numbers(rows["out_days"]) / DAYS_PER_YEAR,
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridspares.engines.caveats import warning_rows
+from gridspares.engines.fleet import tables
 from gridspares.engines.fleet.budget import Options, plans_within
 from gridspares.engines.fleet.results import Assessment
 from gridspares.engines.fleet.study import FleetStudy
@@ -17,11 +18,11 @@ def solve(study: FleetStudy) -> Tables:
     assessment, budget_warnings = _held_to_budget(unlimited, study)
     results, warnings = assessment.report(study.simulation_runs, study.seed)
     if study.orders is None:
-        results["fleet_levels"] = unlimited.levels()
+        results[tables.LEVELS.name] = unlimited.levels()
     if study.sensitivity:
-        results["fleet_sensitivity"] = unlimited.sensitivity()
+        results[tables.SENSITIVITY.name] = unlimited.sensitivity()
     names = ("asset_id", "station_id", "rating_mva")
-    results["fleet_units"] = assessment.units(
+    results[tables.UNITS.name] = assessment.units(
         *(np.array([getattr(u, n) for u in study.units]) for n in names)
     )
     return results | warning_rows("fleet", warnings | budget_warnings)

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gridspares.engines.fleet.process import CERTAIN, Ageing, Process, Stations, Terms, Units
+from gridspares.engines.keys import check_given_together
 from gridspares.engines.life import LifeLaw
 from gridspares.engines.load import LoadShape
 from gridspares.engines.money import annuity
@@ -125,8 +126,7 @@ class FleetStudy(Model):
 
     @model_validator(mode="after")
     def _options_fit_together(self) -> Self:
-        if (self.emergency_days is None) != (self.emergency_cost_per_mwh is None):
-            raise ValueError('"emergency_days" and "emergency_cost_per_mwh" go together: set both or neither')
+        check_given_together(self.emergency_days, self.emergency_cost_per_mwh)
         for order in self.orders or ():
             if order.year > self.years:
                 raise ValueError(f'"orders" has year {order.year}, but years run from 1 to {self.years}')

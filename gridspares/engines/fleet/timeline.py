@@ -13,7 +13,7 @@ from gridspares.engines.fleet.process import Process
 from gridspares.engines.fleet.renewal import Cohorts, Renewal
 from gridspares.units import FloatArray, IntArray
 
-MOST_DATED_BREAKS = 60
+MAX_DATED_BREAKS = 60
 TWO_POINT_OFFSET = 0.5 / np.sqrt(3)
 
 
@@ -67,7 +67,7 @@ def lay_out(process: Process, cohorts: Cohorts, renewal: Renewal, failures: Floa
 
 def _thinned(times: FloatArray) -> FloatArray:
     times = np.unique(times)
-    return times[:: len(times) // MOST_DATED_BREAKS + 1]
+    return times[:: len(times) // MAX_DATED_BREAKS + 1]
 
 
 def _kinks(process: Process, cohorts: Cohorts, renewal: Renewal, failures: FloatArray) -> FloatArray:

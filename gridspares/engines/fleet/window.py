@@ -17,7 +17,7 @@ from gridspares.units import FloatArray, IntArray
 MOMENT = 1e-3
 """Years: short enough that the chance of a failure within it stands for the failure rate."""
 RARE = 1e-7
-MOST_FAILURES_OF_A_POSITION = 12
+MAX_FAILURES_OF_A_POSITION = 12
 
 
 class Window:
@@ -73,7 +73,7 @@ class Window:
         years = _running(arrears.served_before_cut * widths)[..., 0]
         installed = self._times[:, :-1] + widths / 2 - self._install
         chances = [np.ones_like(self._once), self._once]
-        while chances[-1].max() > RARE and len(chances) <= MOST_FAILURES_OF_A_POSITION:
+        while chances[-1].max() > RARE and len(chances) <= MAX_FAILURES_OF_A_POSITION:
             again = self._failures_of(self._read(chances[-1], installed), years)
             chances.append(np.minimum(again, chances[-1]))
         return np.stack([*chances, np.zeros_like(self._once)], axis=-1)

@@ -5,9 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+from gridspares.wording import counted
 
 
 def rounded(value: float) -> str:

@@ -9,7 +9,7 @@ from gridspares.tables.declaration import Column
 from gridspares.validation import PositiveCount
 
 MAX_UNITS = 1_000_000
-MOST_OUT = 2
+MAX_OUT = 2
 """The published chains leave out every failure that comes while this many units are out."""
 
 Chain = Literal["full", "published"]

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridspares.engines.mobile.chains import States, System
-from gridspares.engines.outage import HOURS_PER_DAY
-from gridspares.units import FloatArray
+from gridspares.units import HOURS_PER_DAY, FloatArray
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridspares.engines.markov.grid import MAX_BAND_BYTES, ChainTooLargeError, Move, band_bytes, steady_state
 from gridspares.engines.markov.series import Exchange, expand
-from gridspares.engines.markov.settings import MOST_OUT
+from gridspares.engines.markov.settings import MAX_OUT
 from gridspares.engines.markov.supply import CUT_PROBABILITY, DEPTHS, Supply, birth_death, window
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
@@ -45,7 +45,7 @@ class States:
 def published_states(system: System) -> States:
     """Two units out at most, one installation at a time, and deliveries that pause while one is due."""
     supply, spares = system.supply, system.spares
-    most = min(supply.units, MOST_OUT)
+    most = min(supply.units, MAX_OUT)
     # With no spares, a replacement still passes through the shelf on its way into service.
     shelf, major, minor = np.indices((max(spares, 1) + 1, most + 1, most + 1))
     out, on_order = major + minor, major + spares - shelf

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridspares.engines.caveats import warning_rows
-from gridspares.engines.markov.settings import MOST_OUT, Chain
+from gridspares.engines.markov.settings import MAX_OUT, Chain
 from gridspares.engines.markov.supply import CUT_PROBABILITY
 from gridspares.engines.mobile import tables
 from gridspares.engines.mobile.benefit import MobileUnit, time_served
@@ -94,8 +94,8 @@ def _warnings(system: System, chain: Chain, states: States, at_once: float) -> d
             f"On average {at_once:.2g} stations need the mobile unit at once. The benefit counts them all, "
             "so one unit would earn less."
         )
-    if chain == "published" and system.supply.units > MOST_OUT:
-        at_cap = states.probability[states.major_out[:, None] + states.minor_out == MOST_OUT].sum()
+    if chain == "published" and system.supply.units > MAX_OUT:
+        at_cap = states.probability[states.major_out[:, None] + states.minor_out == MAX_OUT].sum()
         if at_cap > CAP_MATTERS:
             warnings["published_chain_too_small"] = (
                 f"The published chain is at its limit of two units out {at_cap:.0%} of the time, and leaves "

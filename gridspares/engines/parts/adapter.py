@@ -20,7 +20,7 @@ from gridspares.wording import abridged
 REFERENCE_WEIGHT = 3
 """The reference shares count as this many failures, so that no part is taken as never failing."""
 CURVE_POINTS = np.linspace(0, 1, 201)
-MOST_NAMED = 10
+MAX_NAMED = 10
 
 
 def size_pool(pool: Pool, settings: PartsAssumptions) -> Tables:
@@ -57,9 +57,7 @@ def _failures_by_part(by_component: Mapping[str, int]) -> tuple[Counter[str], di
             unmatched[component] += outages
     if not unmatched:
         return failures, {}
-    names = abridged(
-        [f'"{name[:60]}" ({outages:,})' for name, outages in unmatched.most_common()], MOST_NAMED
-    )
+    names = abridged([f'"{name[:60]}" ({outages:,})' for name, outages in unmatched.most_common()], MAX_NAMED)
     message = (
         "These components match no single part, so their outages are left out of the failure shares: "
         f"{names}. The parts are {', '.join(REFERENCE_SHARES)}; rename any that mean one of them."

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from gridspares.engines.caveats import warning_rows
-from gridspares.engines.markov.settings import MOST_OUT, Chain
+from gridspares.engines.markov.settings import MAX_OUT, Chain
 from gridspares.engines.markov.supply import Supply
 from gridspares.engines.sharing import tables
 from gridspares.engines.sharing.full import full_levels, full_unlimited
@@ -162,7 +162,7 @@ def _by_availability(levels: list[Level], unlimited: Level, target: float) -> tu
 def _separate_rates(group: Group, members: Sequence[Group], levels: int) -> list[float]:
     """The published chain's figure. Beside the full chain's, it is given only where the cap is rarely met."""
     supply = group.supply
-    over_cap = bdtrc(min(MOST_OUT, supply.units), supply.units, supply.installing_share)
+    over_cap = bdtrc(min(MAX_OUT, supply.units), supply.units, supply.installing_share)
     if len(members) != 2 or (group.chain == "full" and over_cap > CAP_MATTERS):
         return [np.nan] * levels
     chain = _until_steady(supply, [(each.supply.units, each.supply.failure_rate) for each in members])

@@ -25,7 +25,7 @@ from gridspares.wording import abridged, counted
 MAX_RUN_SEARCH_CELLS = 250_000
 MAX_RUN_SIMULATION_WORK = 2e8
 
-MOST_NAMED = 5
+MAX_NAMED = 5
 
 
 def size_pool(pool: Pool, settings: SubstationAssumptions) -> Tables:
@@ -183,4 +183,4 @@ def _misfits(name: str, layout: Layout, sites: pd.DataFrame) -> dict[str, str]:
 
 
 def _named(ids: list[str]) -> str:
-    return f"station{'s' if len(ids) > 1 else ''} {abridged(ids, MOST_NAMED)}"
+    return f"station{'s' if len(ids) > 1 else ''} {abridged(ids, MAX_NAMED)}"

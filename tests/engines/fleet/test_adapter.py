@@ -11,7 +11,8 @@ from gridspares.engines.fleet import ENGINE
 from gridspares.engines.life import Normal, Weibull
 from gridspares.engines.registry import engine
 from gridspares.tables.declaration import stack
-from tests.engines.fleet.studies import codes, solved
+from tests.engines.fleet.studies import solved
+from tests.engines.studies import warning_codes
 from tests.pools import assert_as_declared, invented_pool, settings_for
 
 QUICK = {"simulation_runs": 0, "sensitivity": False}
@@ -95,7 +96,7 @@ def test_a_unit_on_order_counts_once():
 def test_surplus_is_what_can_go_before_the_plan_would_order_again():
     tables = sized(with_spares(POOL, *[0] * 12), **QUICK)
     surplus = tables["recommendations"]["surplus_spares"].item()
-    assert codes(tables) == {"surplus_spares"}
+    assert warning_codes(tables) == {"surplus_spares"}
     assert f"holds {surplus} spares more than it needs" in tables["recommendations"]["reason"].item()
     assert sized(with_spares(POOL, *[0] * (12 - surplus)), **QUICK)["fleet_orders"].empty
     assert not sized(with_spares(POOL, *[0] * (11 - surplus)), **QUICK)["fleet_orders"].empty
@@ -144,7 +145,7 @@ ODD_POOLS = {
 @pytest.mark.parametrize(("pool", "given"), ODD_POOLS.values(), ids=ODD_POOLS)
 def test_any_valid_pool_gets_one_recommendation_alone_shared_and_within_a_budget(pool, given):
     tables = sized(pool, simulation_runs=200, **given)
-    assert "simulation_disagrees" not in codes(tables)
+    assert "simulation_disagrees" not in warning_codes(tables)
     members = [Member(pool, settings_for(ENGINE, budget_per_year=1.5e6, **given), tables)]
     members.append(member(invented_pool((2, 3) * 6, region="South"), budget_per_year=1.5e6))
     combined = ENGINE.combine(members, {})
@@ -228,4 +229,4 @@ def test_members_on_different_terms_are_compared_on_the_same_ones():
     mixed = shared(member(POOL, years=10), member(south, lead_time_years=3))
     same = shared(*(member(pool, years=10, lead_time_years=3) for pool in (POOL, south)))
     assert mixed["fleet_sharing"].equals(same["fleet_sharing"])
-    assert (codes(mixed), codes(same)) == ({"sharing_terms_differ"}, set())
+    assert (warning_codes(mixed), warning_codes(same)) == ({"sharing_terms_differ"}, set())

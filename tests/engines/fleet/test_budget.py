@@ -9,7 +9,8 @@ from gridspares.engines.fleet import ENGINE
 from gridspares.engines.fleet.planner import Planner
 from gridspares.engines.fleet.schedule import NEVER, schedule
 from gridspares.engines.fleet.settings import process_of
-from tests.engines.fleet.studies import as_orders, codes, reference, solved, summary
+from tests.engines.fleet.studies import as_orders, reference, solved, summary
+from tests.engines.studies import warning_codes
 from tests.pools import assert_as_declared, invented_pool, settings_for
 
 PRICES = (700_000, 1_100_000, 1_600_000)
@@ -76,7 +77,7 @@ def test_a_budget_of_nothing_orders_nothing_and_an_ample_one_changes_nothing():
     assert (none["recommendations"][["order_now", "annual_saving"]] == 0).all(axis=None)
     assert none["recommendations"]["order_now_without_budget"].equals(unset["recommendations"]["order_now"])
     assert ample["recommendations"].equals(unset["recommendations"])
-    assert (codes(none), codes(ample)) == ({"budget_limits_orders"}, set())
+    assert (warning_codes(none), warning_codes(ample)) == ({"budget_limits_orders"}, set())
 
 
 def test_a_risk_limit_has_first_call_on_the_budget_and_a_miss_is_said():
@@ -88,7 +89,7 @@ def test_a_risk_limit_has_first_call_on_the_budget_and_a_miss_is_said():
     )
     assert met["recommendations"]["risk_limit_met"][0]
     assert "the risk limit of 2% is not met" in missed["recommendations"]["reason"][0]
-    assert "budget_misses_risk_limit" in codes(missed)
+    assert "budget_misses_risk_limit" in warning_codes(missed)
 
 
 def test_the_order_of_pools_and_of_stored_rows_changes_nothing():
@@ -160,17 +161,17 @@ def test_a_study_finds_the_cheapest_plan_within_its_budget(risk_limit):
     ]
     assert set(tables["fleet_orders"]["quantity"]) == {1}
     assert tables["fleet_summary"]["total_cost_pv"].item() == pytest.approx(min(costs))
-    assert "budget_limits_orders" in codes(tables)
+    assert "budget_limits_orders" in warning_codes(tables)
 
 
 def test_a_study_whose_budget_buys_no_spare_orders_nothing_and_says_that_it_misses_the_risk_limit():
     tables = solved(reference(orders=None, years=YEARS, risk_limit=0.05, budget_per_year=0))
     assert tables["fleet_orders"].empty
-    assert {"budget_limits_orders", "risk_limit_not_met"} <= codes(tables)
+    assert {"budget_limits_orders", "risk_limit_not_met"} <= warning_codes(tables)
 
 
 @pytest.mark.parametrize(("budget", "warned"), [(2_400_000, set()), (2_399_999, {"orders_over_budget"})])
 def test_given_orders_are_priced_as_they_stand_whatever_the_budget(budget, warned):
     tables = solved(reference(budget_per_year=budget))
     assert list(tables["fleet_orders"]["quantity"]) == [2, 1]
-    assert codes(tables) == warned
+    assert warning_codes(tables) == warned

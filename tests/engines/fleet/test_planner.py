@@ -16,13 +16,13 @@ from gridspares.engines.registry import engine
 from tests.engines.fleet.studies import (
     MEASURES,
     NO_AGEING,
-    codes,
     reference,
     simulated,
     solved,
     study,
     summary,
 )
+from tests.engines.studies import warning_codes
 from tests.locations import REFERENCE
 
 TOTALS = list(pd.read_csv(REFERENCE / "fleet_totals.csv").itertuples())
@@ -168,7 +168,7 @@ def test_a_large_station_of_like_units_agrees_with_the_simulator(size, out_now):
     tables = solved(keys, simulation_runs=30_000)
     rows = tables["simulation_summary"]
     assert rows["planner"].tolist() == pytest.approx(rows["mean"].tolist(), rel=0.05)
-    assert codes(tables) == ({"large_station"} if size > 8 else set())
+    assert warning_codes(tables) == ({"large_station"} if size > 8 else set())
 
 
 def test_a_station_already_overloaded_is_charged_only_for_what_failures_add():

@@ -6,7 +6,8 @@ import pytest
 from benchmarks.fleet_pools import invented_study
 from gridspares.engines.fleet.planner import Planner
 from gridspares.engines.fleet.search import best_plan
-from tests.engines.fleet.studies import as_orders, codes, reference, solved, study, summary
+from tests.engines.fleet.studies import as_orders, reference, solved, study, summary
+from tests.engines.studies import warning_codes
 
 
 @pytest.mark.parametrize(
@@ -46,16 +47,16 @@ def test_the_risk_limit_holds_in_every_year_an_order_can_reach_and_no_spare_is_i
     keys = reference(orders=None, risk_limit=limit, interruption_cost_per_mwh=0)
     tables = solved(keys)
     assert tables["fleet_years"]["shortage_probability"][2:].max() <= limit
-    assert codes(tables) == {"risk_limit_too_late"}
+    assert warning_codes(tables) == {"risk_limit_too_late"}
     quantities = np.diff(tables["fleet_years"]["spares_owned"], prepend=1)
     quantities[np.flatnonzero(quantities)[-1]] -= 1
-    assert "risk_limit_not_met" in codes(solved(keys, orders=as_orders(quantities)))
+    assert "risk_limit_not_met" in warning_codes(solved(keys, orders=as_orders(quantities)))
 
 
 def test_max_spares_caps_the_stock_and_says_that_the_limit_is_missed():
     tables = solved(reference(orders=None, risk_limit=0.001, max_spares=3))
     assert tables["fleet_years"]["spares_owned"].tolist() == [3] * 20
-    assert {"max_spares_reached", "risk_limit_not_met"} <= codes(tables)
+    assert {"max_spares_reached", "risk_limit_not_met"} <= warning_codes(tables)
 
 
 def test_the_cost_curve_is_least_at_the_plan_and_prices_other_first_orders_as_a_study_does():

@@ -10,13 +10,13 @@ from gridspares.engines.fleet.simulator import disagreements, simulate
 from tests.engines.fleet.studies import (
     MEASURES,
     NO_AGEING,
-    codes,
     reference,
     simulated,
     solved,
     study,
     summary,
 )
+from tests.engines.studies import warning_codes
 from tests.locations import REFERENCE
 
 ONE_STATION = {"stations": [{"station_id": "S", "peak_load_mw": 10}], "spares_on_hand": 0, "orders": []}
@@ -125,4 +125,4 @@ def test_uncertainty_widens_the_range_without_counting_as_disagreement():
     wide = solved(reference(life_log_covariance=[[0.05, 0], [0, 0.05]]), simulation_runs=5000)
     high = wide["simulation_summary"].set_index("measure").loc["total_cost_pv", "percentile_95"]
     assert high > 1.5 * simulated(reference(), 5000).loc["total_cost_pv", "percentile_95"]
-    assert not codes(wide)
+    assert not warning_codes(wide)

@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from benchmarks.fleet_pools import invented_study
 from gridspares.errors import GridsparesError
-from tests.engines.fleet.studies import codes, reference, solved, study, summary
+from tests.engines.fleet.studies import reference, solved, study, summary
+from tests.engines.studies import warning_codes
 
 UNIT = {"asset_id": "T1", "station_id": "S01", "age_years": 5, "rating_mva": 10}
 
@@ -33,7 +34,7 @@ def test_a_bad_study_is_refused_by_its_key(changes, named):
 def test_failure_rates_past_all_reason_are_refused_and_merely_wild_ones_are_flagged():
     with pytest.raises(GridsparesError, match="chance_rate_per_year"):
         solved(invented_study(3000, chance_rate_per_year=10, lead_time_years=20, install_days=1))
-    assert "rapid_failures" in codes(solved(reference(chance_rate_per_year=0.5)))
+    assert "rapid_failures" in warning_codes(solved(reference(chance_rate_per_year=0.5)))
 
 
 def test_a_power_factor_scales_ratings_and_a_stations_own_figures_override_the_studys():
