@@ -104,7 +104,13 @@ def best_plan(planner: Planner) -> Pricing:
                 break
         outlook = planner.outlook(ordered)
         priced.append(Pricing(outlook, ordered))
-    return min([each for each in priced if meets_risk_limit(each)] or priced[-1:], key=_total_cost)
+    best = min([each for each in priced if meets_risk_limit(each)] or priced[-1:], key=_total_cost)
+    # With a spare fewer, positions stand empty longer and so fail less. Among few units that can tip a tie.
+    if planner.by_position and best.ordered.any():
+        fewer = planner.price(np.minimum(best.ordered, best.ordered[-1] - 1))
+        if fewer.total_cost_pv < best.total_cost_pv and meets_risk_limit(fewer):
+            return fewer
+    return best
 
 
 def _total_cost(pricing: Pricing) -> float:

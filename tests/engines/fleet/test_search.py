@@ -3,7 +3,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pytest
 
-from benchmarks.fleet_pools import invented_study
+from benchmarks.fleet_pools import invented_study, strained_study
 from gridspares.engines.fleet.planner import Planner
 from gridspares.engines.fleet.search import best_plan
 from tests.engines.fleet.studies import as_orders, reference, solved, study, summary
@@ -29,6 +29,13 @@ def test_the_plan_costs_within_one_percent_of_exhaustive_search(units, ages, cha
     found = best_plan(planner)
     assert 0 < found.ordered[-1] <= 5
     assert found.total_cost_pv == pytest.approx(min(p.total_cost_pv for p in allowed), rel=0.01)
+
+
+def test_a_spare_that_pays_only_for_the_failures_it_allows_is_not_ordered():
+    keys = strained_study(614) | {"years": 5, "spare_cost": 1e7, "spares_on_hand": 0, "lead_time_years": 1.5}
+    planner = Planner(study(keys).process())
+    none, one = (planner.price(np.full(5, number)).total_cost_pv for number in (0, 1))
+    assert best_plan(planner).total_cost_pv == none < one < 1.03 * none
 
 
 def test_pricing_the_best_orders_gives_the_best_plans_figures():
