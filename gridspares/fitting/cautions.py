@@ -55,7 +55,7 @@ def _missing_history(fit: Estimates) -> Iterator[Mapping]:
     if fit.ageing.lives["event"].any():
         reason = "No unit is seen to outlive the one age at which a failure is recorded"
     elif fit.record.units["failed"].any():
-        reason = "No unit retired for failure has a known age and falls inside the recorded window"
+        reason = "No unit retired for failure has a known age and falls inside the lives that are counted"
     else:
         reason = "No unit is recorded as retired for failure, and survivors alone say nothing about life"
     yield warning(

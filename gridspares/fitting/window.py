@@ -24,7 +24,7 @@ class Window:
     outages_from: float
     retirements_from: float
     unit_retirements_from: FloatArray
-    """For each of the record's units: never, in a region that records no failures."""
+    """For each of the record's units: never, where its lives are left out."""
     warnings: list[Mapping]
 
     @property
@@ -56,6 +56,21 @@ def find_window(record: Record, groups: Groups, history_start: date | None, *, h
         retirements_from = first_failure
 
     unit_from = np.full(len(units), retirements_from)
+    # A window that opens on a failure holds one however brief it is, so at first that one is no evidence.
+    if (
+        len(failed_at) == 1
+        and retirements_from == first_failure
+        and calendar_day(first_failure) != history_start
+        and expected_wear(record, groups, first_failure, record.now)[FLEET] < 1
+    ):
+        message = (
+            f"The record of lives opens on its only failure, on {calendar_day(first_failure)}, and is too "
+            "short to give a rate. It is left out until there is a second, or the prior expects one. If no "
+            "failure is missing since an earlier day, set history_start to that day."
+        )
+        warnings.append(warning("lone_failure_held_back", message))
+        unit_from[:] = NEVER
+
     for row, expected in _silent_regions(record, groups, retirements_from, failed_at.index).items():
         unit_from[groups.pool_region[groups.unit_pool[units.index]] == row - 1] = NEVER
         message = (

@@ -183,8 +183,13 @@ def test_the_first_failure_entered_in_a_register_of_survivors_is_not_the_only_on
         "failure",
     )
     before, after = (fit(register, history_start=history_start) for register in (assets, later))
-    assert 1 < expected_failures(after, assets, key) / expected_failures(before, assets, key) < 1.5
+    assert expected_failures(after, assets, key) == approx(expected_failures(before, assets, key))
+    assert "lone_failure_held_back" in warning_codes(after)
     assert ("failures_start_late" in warning_codes(after)) == (history_start is not None)
+
+    a_year_on = fit(later, history_start=history_start, as_of=AS_OF.replace(year=2026))
+    assert life(a_year_on)["failures"] == 1
+    assert "lone_failure_held_back" not in warning_codes(a_year_on)
 
 
 def test_a_region_of_survivors_alone_does_not_lengthen_the_fleets_lives():
