@@ -59,7 +59,7 @@ def combine(run: Run, prepared: Prepared, alone: Tables) -> Combined:
     ]
     tables = prepared.tables | prepared.other_tables() | sized | changed | conformed(stack(warnings))
     run.require("combine", {"pools": _coverage(tables)}, [_COVERAGE])
-    log.info("combine  %s voltage classes shared between pools", len(groups))
+    log.info("combine  voltage classes shared between pools: %s", len(groups))
     return Combined(prepared, alone, shared, tables)
 
 
