@@ -54,6 +54,11 @@ class Pool:
     reliability: Reliability
 
     @property
+    def scope(self) -> dict[str, str | None]:
+        """The columns that mark a row of results as this pool's."""
+        return {"region": self.region, "pool": self.name, "voltage_class": self.voltage_class or None}
+
+    @property
     def first_year(self) -> int:
         """Planning years start on the as-of date, and each is named for the calendar year it starts in."""
         return self.as_of.year

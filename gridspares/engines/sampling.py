@@ -37,6 +37,11 @@ SIMULATION_SUMMARY = Table(
 )
 
 
+def standard_error(values: FloatArray) -> float:
+    """Of the mean; NaN for one history."""
+    return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
+
+
 def summarise(measures: Mapping[str, FloatArray], planner: Mapping[str, float]) -> pd.DataFrame:
     """From each measure's value in every history, and the figure that the formulas give for it."""
     names = ("percentile_5", "percentile_50", "percentile_95")
@@ -44,7 +49,7 @@ def summarise(measures: Mapping[str, FloatArray], planner: Mapping[str, float]) 
         {
             "measure": measure,
             "mean": values.mean(),
-            "standard_error": values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan,
+            "standard_error": standard_error(values),
             **dict(zip(names, np.sort(np.percentile(values, (5, 50, 95))), strict=True)),
             "planner": planner[measure],
             "runs": len(values),

@@ -23,12 +23,7 @@ def size_alone(cases: Sequence[Case]) -> Tables:
             if engine.name in case.settings:
                 with _blaming(engine, f'pool "{pool.name}" in {pool.region}'):
                     tables = engine.size_pool(pool, case.settings[engine.name])
-                scope = {
-                    "region": pool.region,
-                    "pool": pool.name,
-                    "voltage_class": pool.voltage_class or None,
-                }
-                parts.append({name: frame.assign(**scope) for name, frame in tables.items()})
+                parts.append({name: frame.assign(**pool.scope) for name, frame in tables.items()})
     return gather(parts)
 
 

@@ -12,7 +12,7 @@ from gridspares.engines.fleet.renewal import Renewal, Renewals
 from gridspares.units import FloatArray, IntArray
 
 DEPTH = 2.5
-"""The failures beyond the stock in a typical window that loses load. From 1.5 to 3 serves nearly as well."""
+"""The failures beyond the stock in a typical window that loses load. It is tuned against the simulator."""
 TILTS = np.linspace(0, 9, 28)
 
 

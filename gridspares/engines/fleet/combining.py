@@ -13,7 +13,6 @@ from gridspares.engines.fleet.budget import Options, budget_curve, plans_within
 from gridspares.engines.fleet.results import order_columns
 from gridspares.engines.fleet.settings import FleetAssumptions
 from gridspares.engines.fleet.wording import reason, rounded
-from gridspares.engines.pool import Pool
 from gridspares.tables.declaration import Tables
 from gridspares.units import IntArray
 from gridspares.wording import counted
@@ -26,10 +25,10 @@ def combine(members: Sequence[Member[FleetAssumptions]], results: Tables) -> Tab
     rows, options = [], {}
     for index, member in enumerate(members):
         pool, key = member.pool, (member.pool.region, member.pool.name)
-        row = member.results[tables.RECOMMENDATIONS.name].iloc[0].to_dict() | _scope(pool)
+        row = member.results[tables.RECOMMENDATIONS.name].iloc[0].to_dict() | pool.scope
         rows.append(row | {"timing_spares": timing.get(key), "sharing_spares": sharing.get(key)})
         if len(stored := member.results.get(tables.OPTIONS.name, pd.DataFrame())):
-            options[index] = Options.read(stored, row, _scope(pool))
+            options[index] = Options.read(stored, row, pool.scope)
 
     budgets = {i: limit for i in options if (limit := members[i].settings.budget_per_year) is not None}
     orders, warnings = [], {}
@@ -39,7 +38,7 @@ def combine(members: Sequence[Member[FleetAssumptions]], results: Tables) -> Tab
         for index, ordered in zip(budgets, plans, strict=True):
             pool = members[index].pool
             columns = order_columns(ordered, pool.first_year, options[index].price)
-            orders.append(pd.DataFrame(columns).assign(**_scope(pool)))
+            orders.append(pd.DataFrame(columns).assign(**pool.scope))
             if not np.array_equal(ordered, options[index].best):
                 rows[index] = _within_budget(rows[index], members[index], options[index], ordered)
         warnings = _budget_warnings(rows, budget, differ=len(set(budgets.values())) > 1)
@@ -50,10 +49,6 @@ def combine(members: Sequence[Member[FleetAssumptions]], results: Tables) -> Tab
         tables.BUDGET_ORDERS.name: pd.concat(orders, ignore_index=True) if orders else budget_orders.frame(),
         **warning_rows("fleet", warnings),
     }
-
-
-def _scope(pool: Pool) -> Row:
-    return {"region": pool.region, "pool": pool.name, "voltage_class": pool.voltage_class or None}
 
 
 def _within_budget(row: Row, member: Member[FleetAssumptions], options: Options, ordered: IntArray) -> Row:

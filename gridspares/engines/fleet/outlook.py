@@ -16,7 +16,7 @@ from gridspares.engines.fleet.window import Window
 from gridspares.errors import GridsparesError
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
-MOST_FAILURES_IN_A_LEAD_TIME = 200_000
+MAX_FAILURES_IN_A_LEAD_TIME = 200_000
 SET_SIZES = 4
 """Larger sets of units are taken to be crowded as one of this size is."""
 
@@ -32,10 +32,10 @@ class Outlook:
         times = ground.timeline.times
         self.in_window = self.until(times) - self.until(times - ground.terms.lead_time_years)
         most = self.in_window.max()
-        if most > MOST_FAILURES_IN_A_LEAD_TIME:
+        if most > MAX_FAILURES_IN_A_LEAD_TIME:
             raise GridsparesError(
                 f"About {most:,.0f} failures are expected within one lead time, and the fleet planner "
-                f"takes up to {MOST_FAILURES_IN_A_LEAD_TIME:,}. "
+                f"takes up to {MAX_FAILURES_IN_A_LEAD_TIME:,}. "
                 'Check "life", "chance_rate_per_year" and "lead_time_years".'
             )
         self.room = int(most + 8 * np.sqrt(most) + 14)

@@ -10,7 +10,13 @@ from gridspares.engines.fleet import tables
 from gridspares.engines.fleet.losses import LARGEST_EXACT_STATION
 from gridspares.engines.fleet.planner import Planner, Pricing
 from gridspares.engines.fleet.process import Process
-from gridspares.engines.fleet.search import Choices, best_plan, meets_risk_limit, needed_for_risk_limit
+from gridspares.engines.fleet.search import (
+    Choices,
+    best_plan,
+    cheaper,
+    meets_risk_limit,
+    needed_for_risk_limit,
+)
 from gridspares.engines.fleet.simulator import Simulation, as_planned, disagreements, is_uncertain, simulate
 from gridspares.engines.fleet.wording import percent, rounded
 from gridspares.engines.sampling import summarise
@@ -38,8 +44,8 @@ class Assessment:
         plan = best_plan(planner) if ordered is None else planner.price(ordered)
         without = planner.price(np.zeros_like(plan.ordered)) if plan.ordered.any() else plan
         # In a near tie, the failures that empty positions are spared can tip the balance to no orders.
-        if ordered is None and without.total_cost_pv < plan.total_cost_pv and meets_risk_limit(without):
-            plan = without
+        if ordered is None:
+            plan = cheaper(plan, without)
         return cls(process, planner, plan, without, first_year)
 
     @cached_property

@@ -107,10 +107,13 @@ def best_plan(planner: Planner) -> Pricing:
     best = min([each for each in priced if meets_risk_limit(each)] or priced[-1:], key=_total_cost)
     # With a spare fewer, positions stand empty longer and so fail less. Among few units that can tip a tie.
     if planner.by_position and best.ordered.any():
-        fewer = planner.price(np.minimum(best.ordered, best.ordered[-1] - 1))
-        if fewer.total_cost_pv < best.total_cost_pv and meets_risk_limit(fewer):
-            return fewer
+        return cheaper(best, planner.price(np.minimum(best.ordered, best.ordered[-1] - 1)))
     return best
+
+
+def cheaper(plan: Pricing, other: Pricing) -> Pricing:
+    """`other` only if it costs less and keeps to the risk limit."""
+    return other if other.total_cost_pv < plan.total_cost_pv and meets_risk_limit(other) else plan
 
 
 def _total_cost(pricing: Pricing) -> float:

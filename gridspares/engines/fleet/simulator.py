@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from gridspares.engines.fleet.draws import law_row
 from gridspares.engines.fleet.histories import COST, ENERGY, FAILURES, UNIT_YEARS, Network, run_histories
 from gridspares.engines.fleet.process import CERTAIN, Process
+from gridspares.engines.sampling import standard_error
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
 UNITS_IN_A_BATCH = 100_000
@@ -33,10 +34,6 @@ class Simulation:
 
     def mean(self, measure: str) -> float:
         return float(self.measures[measure].mean())
-
-    def standard_error(self, measure: str) -> float:
-        values = self.measures[measure]
-        return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
 
 
 def thread_count() -> int:
@@ -156,7 +153,7 @@ def disagreements(process: Process, planned: dict[str, float], simulation: Simul
         gap = planned[measure] - simulation.mean(measure)
         runs = len(simulation.measures[measure])
         unseen = UNSEEN_OUTAGES * worst[measure] / runs
-        sampling = stdtrit(runs - 1, 1 - FALSE_ALARM) * simulation.standard_error(measure) + unseen
+        sampling = stdtrit(runs - 1, 1 - FALSE_ALARM) * standard_error(simulation.measures[measure]) + unseen
         if abs(gap) > tolerance * planned[measure] + sampling + 1e-9 * worst[measure]:
             apart.append(measure)
     return apart

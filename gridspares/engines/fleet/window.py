@@ -35,8 +35,8 @@ class Window:
         """The sample point of each cell, and last the window's end, for when there is no cut."""
         arrears = reckon_arrears(renewal, renewals, times, self.ends, stock, deliveries)
         widths, lags = np.diff(times), times - times[:, :1]
-        self._cut_years = _running(arrears.cut_served * widths)
-        self._other_years = _running(arrears.others_served * widths)
+        self._cut_years = _running(arrears.cut_served * widths)[..., None]
+        self._other_years = _running(arrears.others_served * widths)[..., None]
 
         original = renewals.first_until(times)
         in_service, replaced = renewal.replacements(renewals, times[:, 0], lags)
@@ -70,7 +70,7 @@ class Window:
     def _at_least(self, arrears: Arrears) -> FloatArray:
         """The chance of at least 0, 1, 2... failures, on a last axis."""
         widths = np.diff(self._times)
-        years = _running(arrears.served_before_cut * widths)[..., 0]
+        years = _running(arrears.served_before_cut * widths)
         installed = self._times[:, :-1] + widths / 2 - self._install
         chances = [np.ones_like(self._once), self._once]
         while chances[-1].max() > RARE and len(chances) <= MAX_FAILURES_OF_A_POSITION:
@@ -81,8 +81,7 @@ class Window:
     def _failures_of(self, installed: FloatArray, years: FloatArray) -> FloatArray:
         """How many of the new units installed by the middle of each step have failed, by each time."""
         growth = np.exp(np.minimum(self._rate * years[..., None], 600.0))
-        failed = np.cumsum(installed * np.diff(growth, axis=1), axis=1) / growth[:, 1:]
-        return np.concatenate([np.zeros_like(failed[:, :1]), failed], axis=1)
+        return _running(installed * np.diff(growth, axis=1)) / growth
 
     def _read(self, table: FloatArray, times: FloatArray) -> FloatArray:
         """Each node's rows of a table, interpolated at its own `times` and held level beyond its window."""
@@ -103,5 +102,5 @@ def _sample_times(renewals: Renewals, ends: FloatArray, lead: float) -> FloatArr
 
 
 def _running(steps: FloatArray) -> FloatArray:
-    """Running sums from 0, the same for every position."""
-    return np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))[..., None]
+    """Running sums over each node's steps, from 0."""
+    return np.insert(np.cumsum(steps, axis=1), 0, 0.0, axis=1)
