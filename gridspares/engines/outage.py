@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gridspares.model.assumptions import Assumptions
-from gridspares.model.load import unserved_power
+from gridspares.model.load import LoadShapes
 from gridspares.model.pool import Pool
 from gridspares.units import HOURS_PER_DAY, FloatArray, IntArray
 
@@ -26,15 +26,9 @@ def load_between(
     """The mean load between two capacities at each given station, as [year, entry of `station`]."""
     growth = (1 + settings.load_growth) ** np.arange(years)
     peaks = growth[:, None] * pool.stations["peak_load_mw"].to_numpy(float)[station]
-    curves = pool.load_curves(settings)
-    entries: dict[tuple[float, ...], list[int]] = {}
-    for entry, row in enumerate(station.tolist()):
-        entries.setdefault(curves[row], []).append(entry)
-    load = np.zeros(peaks.shape)
-    for curve, same in entries.items():
-        loads = peaks[:, same, None] * np.asarray(curve)
-        load[:, same] = unserved_power(loads, low_mw[same]) - unserved_power(loads, high_mw[same])
-    return np.maximum(load, 0.0)
+    shapes = LoadShapes(pool.load_curves(settings))
+    low, high = (shapes.unserved_power(station, peaks, capacity) for capacity in (low_mw, high_mw))
+    return np.maximum(low - high, 0.0)
 
 
 def load_at_risk(pool: Pool, settings: Assumptions, years: int = 1) -> FloatArray:

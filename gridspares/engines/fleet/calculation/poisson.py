@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 from scipy.special import gammaln
 
 from gridspares.engines.fleet.calculation.outage_sets import expand_losses
@@ -83,22 +84,24 @@ class Demand:
         members = -np.sort(-unit[sets.members], axis=1)
         prices = stations.interruption_cost_per_mwh
         cost, relief = (
-            each[self.year]
-            for each in sets.valued(np.array([prices, prices - stations.emergency_cost_per_mwh]))
+            each.T for each in sets.valued(np.array([prices, prices - stations.emergency_cost_per_mwh]))
         )
         install, emergency = units.install_years[members[:, 0]], stations.emergency_years[sets.station]
         late = np.exp(-np.maximum(emergency - install, 0.0) / (self.lead / 2))
-        waiting = cost - relief * late
-        installing = cost * install - relief * np.maximum(install - emergency, 0.0)
-        terms = []
+        waiting = cost - relief * late[:, None]
+        installing = cost * install[:, None] - relief * np.maximum(install - emergency, 0.0)[:, None]
+        terms, failures, sizes = [], self.failures.T.copy(), (members >= 0).sum(axis=1)
         for size in range(1, min(LARGEST_SET, members.shape[1]) + 1):
-            own = np.flatnonzero((members >= 0).sum(axis=1) == size)
-            kinds, row = np.unique(process.kind[members[own, :size]], axis=0, return_inverse=True)
-            together = self.failures[:, members[own, :size]].prod(axis=2)
-            sums = np.zeros((2, len(kinds), len(self.year)))
-            for total, values in zip(sums, (waiting, installing), strict=True):
-                np.add.at(total, row.ravel(), (values[:, own] * together).T)
-            terms.append((kinds, sums[0], sums[1]))
+            own = np.flatnonzero(sizes == size)
+            kinds = process.kind[members[own, :size]]
+            codes = kinds @ (process.kind.max() + 1) ** np.arange(size)[::-1]
+            _, first, row = np.unique(codes, return_index=True, return_inverse=True)
+            adding = sparse.csr_array((np.ones(len(own)), (row, np.arange(len(own)))), (len(first), len(own)))
+            together = failures[members[own, :size].T].prod(axis=0)
+            waits, installs = (
+                adding @ (each[own][:, self.year] * together) for each in (waiting, installing)
+            )
+            terms.append((kinds[first], waits, installs))
         return terms
 
     def weights(self, kinds: np.ndarray) -> FloatArray:

@@ -9,15 +9,11 @@ Each unit in service is also out for the share u of the time, and for φ·u past
 order that adds u·(U(L + c) − U(L)) to U, and φ·u·(C(R + c) − C(R)) to C, where c is its bank's capacity.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
 from gridspares.engines.fleet.process.positions import Positions
-from gridspares.model.load import unserved_power
+from gridspares.model.load import LoadShapes
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
-
-MAX_LOADS_AT_ONCE = 2_000_000
 
 
 def minor_shares(positions: Positions) -> tuple[FloatArray, FloatArray]:
@@ -34,22 +30,14 @@ class StationLoss:
         self._stations = stations = positions.stations
         units = positions.units
         self._peaks = stations.peaks(positions.horizon.years if stations.load_growth.any() else 1)
-        self._points = np.array([len(curve) for curve in stations.load_curves])
+        self._shapes = LoadShapes(stations.load_curves)
         self.capacity_mw = np.bincount(units.station, units.capacity_mw, len(stations)) + stations.transfer_mw
 
     def unserved(self, stations: IntArray, lost_mw: FloatArray) -> FloatArray:
         """U, from the capacity lost by station and case."""
         capacity = self.capacity_mw[stations, None] - lost_mw
-        power = np.empty((*capacity.shape, self._peaks.shape[1]))
-        for points in np.unique(self._points[stations]):
-            rows = np.flatnonzero(self._points[stations] == points)
-            batch = MAX_LOADS_AT_ONCE // (capacity.shape[1] * self._peaks.shape[1] * points) + 1
-            for start, end in pairwise(range(0, len(rows) + batch, batch)):
-                own = rows[start:end]
-                shapes = np.array(self._stations.load_curves[stations[own]].tolist())
-                loads = self._peaks[stations[own], None, :, None] * shapes[:, None, None, :]
-                power[own] = unserved_power(loads, capacity[own, :, None])
-        return power
+        peaks = self._peaks[stations, None, :]
+        return self._shapes.unserved_power(stations[:, None, None], peaks, capacity[..., None])
 
     def added_and_carried(self, stations: IntArray, lost_mw: FloatArray) -> tuple[FloatArray, FloatArray]:
         """U(L) − U(0) and C(L)."""

@@ -11,6 +11,7 @@ from gridspares.engines.fleet.process.definition import Process
 from gridspares.engines.fleet.process.positions import CERTAIN
 from gridspares.engines.fleet.process.station_loss import minor_shares
 from gridspares.engines.fleet.process.supply import Plan
+from gridspares.model.load import distinct_curves
 from gridspares.units import FloatArray, IntArray
 
 Records = NDArray[Any]
@@ -164,14 +165,13 @@ def fresh_state(positions: int) -> Records:
 
 def _stations(process: Process) -> tuple[Records, FloatArray, FloatArray, FloatArray]:
     units, stations = process.units, process.stations
-    spans: dict[tuple[float, ...], tuple[int, int]] = {}
-    curves, start = [], 0
-    for curve in dict.fromkeys(stations.load_curves):
+    distinct, place = distinct_curves(stations.load_curves)
+    curves = []
+    for curve in distinct:
         loads = np.array(curve, dtype=float)
         area = np.append(0.0, np.cumsum(loads[1:] + loads[:-1])) / (2 * (len(loads) - 1))
         curves.append(np.column_stack([loads, area]))
-        spans[curve], start = (start, start + len(loads) - 1), start + len(loads)
-    span: IntArray = np.array([spans[curve] for curve in stations.load_curves], dtype=np.int64)
+    points = np.array([len(curve) for curve in distinct], dtype=np.int64)
     sizes = np.bincount(units.station, minlength=len(stations))
     peaks = stations.peaks(process.horizon.years if stations.load_growth.any() else 1)
     states = np.where(sizes <= LARGEST_TABULATED_STATION, 3 ** sizes.clip(max=LARGEST_TABULATED_STATION), 0)
@@ -183,8 +183,8 @@ def _stations(process: Process) -> tuple[Records, FloatArray, FloatArray, FloatA
         emergency_price=stations.emergency_cost_per_mwh,
         emergency=stations.emergency_years,
         emergency_mw=stations.emergency_mw,
-        curve_first=span[:, 0],
-        curve_last=span[:, 1],
+        curve_first=(np.cumsum(points) - points)[place],
+        curve_last=(np.cumsum(points) - 1)[place],
         table=np.where(states > 0, np.cumsum(states) - states, -1),
         probed=(sizes > 1) & (sizes <= LARGEST_PROBED_STATION),
     )
