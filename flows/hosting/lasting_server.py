@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gridspares.flows.hosting.temporary_server import create_database, keep_state_in
+from gridspares.flows.hosting.temporary_server import create_database, keep_state_in, listen
 from gridspares.parent import end_with
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ CLOSING_SECONDS = 10
 
 
 def main(parent: int, template: Path, folder: Path, port: int) -> None:
-    listener = socket.create_server(("127.0.0.1", port))
+    listener = listen(port)
     running: list[uvicorn.Server] = []
     end_with(parent, lambda: _close(running))
     print(port, flush=True)

@@ -20,13 +20,20 @@ from gridspares.parent import end_with
 def main(parent: int, template: Path, folder: Path) -> None:
     """`template` caches an empty database, since migrating one takes longer than all the rest."""
     # The port is open before the slow imports, so the parent's first request simply waits its turn.
-    listener = socket.create_server(("127.0.0.1", 0))
+    listener = listen(0)
     end_with(parent, lambda: shutil.rmtree(folder, ignore_errors=True))
     print(listener.getsockname()[1], flush=True)
     gc.set_threshold(200_000, 20, 100)  # a quarter of the start-up is otherwise spent collecting nothing
     database = keep_state_in(folder)
     os.environ.update(PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false", PREFECT_SERVER_UI_ENABLED="false")
     asyncio.run(_serve(listener, database, template))
+
+
+def listen(port: int) -> socket.socket:
+    listener = socket.create_server(("127.0.0.1", port))
+    # asyncio sets this only on sockets of its own making. Without it, many an answer's body is 40 ms late.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def keep_state_in(folder: Path) -> Path:
