@@ -44,6 +44,9 @@ def answer(published: Published) -> list[b.Block]:
         percent((plan[name] * failures).sum() / failures.sum()) if failures.any() else b.MISSING
         for name in ("shortage_probability_without_plan", "shortage_probability")
     )
+    # Empty positions cannot fail, so with no orders the pools' failures weigh a little differently.
+    if len(nothing := policies.of_fleet(published).query("policy == 'today'")) and failures.any():
+        before = percent(nothing["shortage_probability"].iloc[0])
     held = f"{counted(plan['spares_on_hand'].sum(), 'spare')} on hand and {plan['spares_on_order'].sum():,}"
     figures = [
         b.KeyFigure("Cost now", published.money(now["cost"].sum()), f"with {held} on order"),

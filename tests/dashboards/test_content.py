@@ -107,6 +107,15 @@ def test_a_saving_on_the_usual_rule_is_claimed_only_beyond_sampling_error(awkwar
     assert figure.value == value and note in figure.note
 
 
+def test_the_first_screen_and_the_rules_give_one_risk_of_ordering_nothing(awkward):
+    rows = awkward.published["policies"]
+    risks = rows["shortage_probability"].mask((rows["policy"] == "today") & rows["pool"].isna(), 0.77)
+    shown = key_figures(
+        overview.answer(altered(awkward.published, policies=rows.assign(shortage_probability=risks)))
+    )
+    assert "against 77% if nothing is ordered" in [figure.note for figure in shown.values()]
+
+
 def test_the_first_screen_names_the_gravest_warning_the_widest_swing_and_the_doubt(awkward):
     published = awkward.published
     plan = published.plan.query("units_in_service > 0")
