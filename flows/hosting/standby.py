@@ -8,10 +8,28 @@ import select
 import signal
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from uuid import UUID
 
 from gridspares.parent import end_with
+
+_SMALLEST_STUDY = {
+    "years": 2,
+    "discount_rate": 0.05,
+    "lead_time_years": 1,
+    "install_days": 28,
+    "life": {"law": "weibull", "shape": 3, "scale_years": 60},
+    "load_curve": [1, 0.5],
+    "interruption_cost_per_mwh": 1,
+    "spares_on_hand": 0,
+    "spare_cost": 1,
+    "spare_life_years": 40,
+    "simulation_runs": 100,
+    "stations": [{"station_id": "A", "peak_load_mw": 1}],
+    "units": [{"asset_id": "A", "station_id": "A", "age_years": 40, "rating_mva": 1}],
+}
+"""Solving it loads the planner's kernels."""
 
 
 def main(parent: int) -> None:
@@ -41,16 +59,23 @@ def _warm_up() -> Iterator[None]:
     for module in ("pipeline.recording", "catalogue", "flows.refresh", "flows.replacement"):
         import_module(f"gridspares.{module}")
         yield
-    import numba
+    import httpx
+    from prefect.client.orchestration import get_client
 
+    from gridspares.engines.registry import engine
     from gridspares.quality.audit import Audit
     from gridspares.tables.declaration import WARNINGS
 
-    # Both libraries load much more on first use than on import.
+    # The libraries load much more on first use than on import.
+    import_module("prefect.task_engine")
+    with suppress(httpx.HTTPError), get_client(sync_client=True) as client:  # the run will say what is wrong
+        client.read_flow_runs(limit=1)
+    yield
     row = {"origin": "", "code": "", "message": ""}
     Audit().require("size", {"warnings": WARNINGS.scoped().frame([row])})
     yield
-    numba.njit(lambda: 0)()
+    planner = engine("fleet")
+    planner.solve(planner.study.model_validate(_SMALLEST_STUDY))
 
 
 def _is_called() -> bool:

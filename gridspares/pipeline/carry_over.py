@@ -27,6 +27,9 @@ def by_pool(new: Tables, old: Mapping[str, pd.DataFrame], fresh: Collection[Pool
     """Rows about the fresh pools, or about no pool, are new. The others are old."""
     merged = {}
     for name, rows in new.items():
+        if name not in old and rows.empty:
+            merged[name] = rows
+            continue
         last = old[name] if name in old else rows[:0]
         carried = last[last["pool"].notna() & ~in_pools(last, fresh)]
         merged[name] = in_order(name, rows[rows["pool"].isna() | in_pools(rows, fresh)], carried)

@@ -24,11 +24,16 @@ class Rule:
 def rules(table: Table, *, brief: bool = False) -> list[Rule]:
     """An invariant is checked on a column of its own, which `with_invariants` adds.
 
-    An expectation costs milliseconds however few the rows, so `brief` checks all the columns in one.
+    An expectation costs milliseconds however few the rows, so `brief` checks all the columns in one. It
+    also asks only for an invariant's least value, which is twice as quick, but cannot name the rows.
     """
     found = [] if brief else [rule for column in table.columns for rule in _column_rules(column)]
     for statement in (each.statement for each in _invariants(table, brief=brief)):
-        holds = gxe.ExpectColumnValuesToBeInSet(column=statement, value_set=[True], description=statement)
+        holds = (
+            gxe.ExpectColumnMinToBeBetween(column=statement, min_value=1, description=statement)
+            if brief
+            else gxe.ExpectColumnValuesToBeInSet(column=statement, value_set=[True], description=statement)
+        )
         found.append(Rule(statement, statement, holds))
     return found
 

@@ -85,6 +85,8 @@ class Table:
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """The rows under the declared types, with NaN as null."""
         self._refuse_other_columns(frame)
+        if frame.index.empty:
+            return self.schema.empty_table()
         arrays = []
         for field in self.schema:
             values = pa.array(frame[field.name], from_pandas=True) if field.name in frame else pa.nulls(0)
