@@ -16,6 +16,9 @@ Settings = TypeVar("Settings", bound=Assumptions)
 
 LAST_ACTIONS = "last_actions"
 """A member's result if only the date has changed: the last run's `actions`, with its `first_year`."""
+REPLAYS = "replays"
+"""Not published. An engine may return its slow results, each a `key` and `figures` in bytes on a pool's row,
+and a partial run gives them back as a member's result."""
 
 
 @dataclass(frozen=True)

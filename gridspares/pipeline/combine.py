@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gridspares.catalogue import conformed
+from gridspares.engines.engine import REPLAYS
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
@@ -30,23 +31,30 @@ _COVERAGE = Table(
 class Combined:
     """A whole run, ready to store. A plain class, so that Prefect passes it on without looking inside."""
 
-    def __init__(self, prepared: Prepared, alone: Tables, shared: Tables, tables: Tables) -> None:
+    def __init__(
+        self, prepared: Prepared, alone: Tables, shared: Tables, tables: Tables, replays: pd.DataFrame | None
+    ) -> None:
         self.inputs = prepared.inputs
         self.partial = prepared.partial
         self.alone = alone
         self.shared = shared
         self.tables = tables
+        self.replays = replays
 
 
 def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> Combined:
-    prepared, alone, shared = sized.prepared, sized.alone, every_engine_table(gather(classes))
+    prepared, alone, planned = sized.prepared, sized.alone, gather(classes)
+    shared = every_engine_table(planned)
     last = TableFolder(run.previous.folder / SHARED_FOLDER) if prepared.partial and run.previous else {}
     for name, rows in shared.items():
-        carried = last[name] if name in last else rows[:0]
-        carried = carried[~carried["voltage_class"].fillna(UNKNOWN_CLASS).isin(sized.stale)]
-        shared[name] = carry_over.in_order(name, rows, carried, by=["voltage_class"])
-    together = gather([alone, shared])
+        if name in last or len(rows):
+            carried = last[name] if name in last else rows[:0]
+            carried = carried[~carried["voltage_class"].fillna(UNKNOWN_CLASS).isin(sized.stale)]
+            shared[name] = carry_over.in_order(name, rows, carried, by=["voltage_class"])
+    together = stack([alone, shared])
+    together |= conformed({name: together[name] for name in alone if len(alone[name]) and len(shared[name])})
     changed = combine_all(prepared.linked, sized.known, together)
+    replays = _replays([planned.get(REPLAYS), changed.pop(REPLAYS, None)], sized.known.get(REPLAYS))
     audit.require("combine", shared | changed | gather([_warnings(shared), _warnings(changed)]))
     warnings = conformed(stack(_warnings(each) for each in (prepared.tables, together, changed)))
     tables = prepared.tables | prepared.other_tables() | together | changed | warnings
@@ -56,7 +64,16 @@ def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> 
         counted(len(tables["actions"]), "action"),
         f"{tables['actions']['now'].sum():,}",
     )
-    return Combined(prepared, alone, shared, tables)
+    return Combined(prepared, alone, shared, tables, replays)
+
+
+def _replays(made: list[pd.DataFrame | None], last: pd.DataFrame | None) -> pd.DataFrame | None:
+    """This run's, and the last run's for the voltage classes that this one did not simulate."""
+    parts = [rows for rows in made if rows is not None]
+    if last is not None:
+        done = {name for rows in parts for name in rows["voltage_class"].fillna(UNKNOWN_CLASS).unique()}
+        parts.append(last[~last["voltage_class"].fillna(UNKNOWN_CLASS).isin(done)])
+    return pd.concat(parts, ignore_index=True) if parts else None
 
 
 def _warnings(tables: Tables) -> Tables:

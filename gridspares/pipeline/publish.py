@@ -20,6 +20,7 @@ from gridspares.quality.data_docs import write_data_docs
 from gridspares.store import replacements
 from gridspares.store.database import build_database, install_database
 from gridspares.store.durable import move_into_place, write_json
+from gridspares.store.replays import write_replays
 from gridspares.store.runs import (
     ALONE_FOLDER,
     INPUTS_FOLDER,
@@ -74,6 +75,8 @@ def publish(run: Run, audit: Audit, combined: Combined) -> str:
     build_database(database, rows, [each for each in earlier if each.manifest["status"] == "succeeded"])
     move_into_place(run.draft, workspace.runs / run.run_id)
     install_database(workspace, database, run.run_id)
+    if combined.replays is not None:
+        write_replays(workspace, combined.replays)
     if combined.partial is None:
         _retire_records(run, tables["replacements"])
     log.info("publish  run %s", run.run_id)

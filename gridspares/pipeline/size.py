@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gridspares.engines.engine import REPLAYS
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
@@ -12,6 +13,7 @@ from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.pools.sizing import Work, every_engine_table, gather, last_actions
 from gridspares.quality.audit import Audit
 from gridspares.store import FORMAT_VERSION
+from gridspares.store.replays import read_replays
 from gridspares.store.runs import ALONE_FOLDER, Results, TableFolder
 from gridspares.tables.declaration import Tables
 from gridspares.wording import counted
@@ -53,7 +55,10 @@ def check_sizes(run: Run, audit: Audit, prepared: Prepared, regions: Sequence[Ta
     log.info("size     %s", counted(sum(len(work.cases) for work in prepared.regions()), "pool"))
     if prepared.fresh is not None and run.previous is not None:
         alone = carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE_FOLDER), prepared.fresh)
-    return Sized(prepared, alone, _stale_classes(prepared, run.previous), _last_actions(run, audit, prepared))
+    last = _last_actions(run, audit, prepared)
+    if prepared.partial and (replays := read_replays(run.workspace)) is not None:
+        last[REPLAYS] = replays
+    return Sized(prepared, alone, _stale_classes(prepared, run.previous), last)
 
 
 def _last_actions(run: Run, audit: Audit, prepared: Prepared) -> Tables:

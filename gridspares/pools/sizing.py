@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gridspares.catalogue import catalogue, conformed
-from gridspares.engines.engine import LAST_ACTIONS, Engine, Member
+from gridspares.engines.engine import LAST_ACTIONS, REPLAYS, Engine, Member
 from gridspares.engines.registry import engines
 from gridspares.errors import GridsparesError
 from gridspares.pools.assembly import ByPool, Case
@@ -68,7 +68,7 @@ def combine_all(linked: Sequence[Sequence[Case]], alone: Tables, sized: Tables) 
         if engine.combine is not None and members:
             members.sort(key=lambda member: (member.pool.region, member.pool.name))
             with _blaming(engine, "all pools together"):
-                tables = conformed(engine.combine(members, sized | changed))
+                tables = gather([engine.combine(members, sized | changed)])
             warnings.append({"warnings": tables.pop("warnings")} if "warnings" in tables else {})
             changed |= tables
     return changed | gather(warnings)
@@ -82,7 +82,9 @@ def last_actions(results: Mapping[str, pd.DataFrame]) -> Tables:
 
 def gather(parts: Sequence[Tables]) -> Tables:
     """The parts' rows, under the declared types."""
-    return conformed(stack(parts))
+    tables = stack(parts)
+    undeclared = {REPLAYS: tables.pop(REPLAYS)} if REPLAYS in tables else {}
+    return conformed(tables) | undeclared
 
 
 def every_engine_table(tables: Tables) -> Tables:

@@ -18,6 +18,7 @@ class Workspace:
         self.failed = self.folder / "failed"
         self.staging = self.folder / "staging"
         self.replacements = self.folder / "replacements"
+        self.replays = self.folder / "replays.cache"
         if self.stamp.exists():
             read_json(self.stamp)
 

@@ -1,6 +1,7 @@
 """The planner in a run: one plan for each set of linked pools, and its tables."""
 
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
 from gridspares.engines.caveats import NO_UNITS
-from gridspares.engines.engine import LAST_ACTIONS, Member
+from gridspares.engines.engine import LAST_ACTIONS, REPLAYS, Member
 from gridspares.engines.fleet import plan_tables, tables
 from gridspares.engines.fleet.decisions.appraisal import Effort
 from gridspares.engines.fleet.decisions.planning import Planned, RenewalTerms, plan_fleet
@@ -23,6 +24,8 @@ from gridspares.engines.fleet.reporting.recommendations import recommendations, 
 from gridspares.engines.fleet.reporting.report import Report
 from gridspares.engines.fleet.reporting.wording import rounded
 from gridspares.engines.fleet.settings import FleetAssumptions
+from gridspares.engines.fleet.simulation.replays import Replays
+from gridspares.engines.fleet.threads import side_by_side
 from gridspares.tables.declaration import WARNINGS, Tables, stack
 from gridspares.wording import counted
 
@@ -82,7 +85,10 @@ def plan_linked(members: Members) -> LinkedPlan:
         pools.setting("planned_retirement_age_years", unset=np.inf),
         pools.setting("renewals_per_year", unset=np.inf),
     )
-    return LinkedPlan(pools, plan_fleet(process, process.no_plan(), rules, Effort(), terms), reorders)
+    earlier = (member.results[REPLAYS] for member in members if REPLAYS in member.results)
+    replays = Replays({key: each for rows in earlier for key, each in rows[["key", "figures"]].to_numpy()})
+    planned = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
+    return LinkedPlan(pools, planned, reorders)
 
 
 def kept_steady(linked: LinkedPlan) -> LinkedPlan:
@@ -112,8 +118,26 @@ def without_units(members: Members) -> Tables:
 
 def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
     """With `compared`, also the simulation, and every alternative to the plan."""
-    pools, planned, members = linked.pools, linked.planned, linked.pools.members
-    report = Report(planned, pools.first_year, [member.pool.scope for member in members], linked.reorders)
+    pools, planned = linked.pools, linked.planned
+    report = Report(planned, pools.first_year, [each.pool.scope for each in pools.members], linked.reorders)
+    if not compared:
+        return _the_plan(report, pools, compared=False)
+    # Each of these leaves a core idle at times.
+    work: list[Callable[[], Tables]] = [
+        lambda: {tables.SHARING.name: alternatives.sharing(report, pools.setting("transport_days").max())},
+        lambda: _the_plan(report, pools, compared=True),
+    ]
+    if pools.setting("sensitivity")[planned.pools].any():
+        work.append(lambda: {tables.SENSITIVITY.name: alternatives.sensitivity(report)})
+    results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
+    if (replays := planned.search.appraiser.effort.replays) and replays.used:
+        used = {"key": list(replays.used), "figures": list(replays.used.values())}
+        results[REPLAYS] = pd.DataFrame(pools.members[planned.pools[0]].pool.scope | used)
+    return results
+
+
+def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
+    planned, members = report.planned, pools.members
     runs = int(pools.setting("simulation_runs")[planned.pools].max()) * compared
     simulation, said = cautions.simulated(report, runs, members[planned.pools[0]].settings.seed)
     options = pools.mobile_offers if compared and not planned.process.mobile_offers else ()
@@ -138,9 +162,6 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
         results[plan_tables.POLICIES.name] = alternatives.policies(
             report, pools.setting("units_per_spare"), by_method
         )
-        results[tables.SHARING.name] = alternatives.sharing(report, pools.setting("transport_days").max())
-        if pools.setting("sensitivity")[planned.pools].any():
-            results[tables.SENSITIVITY.name] = alternatives.sensitivity(report)
         said += cautions.about_emergency_supply(report)
         said += cautions.about_planned_removals(
             report, np.array([m.pool.reliability.planned_removal_factor for m in members])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gridspares.engines.engine import Member
+from gridspares.engines.engine import REPLAYS, Member
 from gridspares.engines.fleet import ENGINE
 from gridspares.model.pool import Logistics
 from gridspares.pools.sizing import every_engine_table, gather
@@ -51,6 +51,7 @@ def run(members):
     """The tables that a run would publish."""
     sized = every_engine_table(gather([ENGINE.size_linked(members)]))
     combined = ENGINE.combine(members, sized)
+    combined.pop(REPLAYS, None)
     tables = gather([{**combined, "warnings": sized["warnings"]}, {"warnings": combined["warnings"]}])
     assert_as_declared(ENGINE, tables)
     return tables

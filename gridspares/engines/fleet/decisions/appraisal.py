@@ -1,9 +1,11 @@
 """What any plan leads to. A part with one stock is calculated; any other is replayed on fixed histories."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +16,9 @@ from gridspares.engines.fleet.process.positions import first_full_year
 from gridspares.engines.fleet.process.supply import Plan
 from gridspares.engines.fleet.simulation.agreement import as_planned
 from gridspares.engines.fleet.simulation.outage_costs import COST, ENERGY, FAILURES, MEASURES, SHORTAGES
+from gridspares.engines.fleet.simulation.replays import Replays
 from gridspares.engines.fleet.simulation.simulator import BATCHES, Sample, Simulator, Tally
+from gridspares.engines.fleet.threads import on_idle_cores
 from gridspares.units import FloatArray, IntArray
 
 SCREEN, DECIDE = 0, 1
@@ -32,6 +36,8 @@ class Effort:
 
     scale: float = 1.0
     finest_grade: int = DECIDE + 1
+    replays: Replays | None = None
+    """Those that need not be simulated again. They change no result."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,27 @@ def standard_error(by_batch: FloatArray) -> FloatArray:
     return by_batch.std(axis=0, ddof=1) / math.sqrt(BATCHES)
 
 
+class Summary(NamedTuple):
+    """As much of a tally as the planner reads. Its pools are the part's own."""
+
+    mean: FloatArray
+    """By pool, year and measure."""
+    cost: FloatArray
+    """By batch, pool and year."""
+    shortage_variance: FloatArray
+    totals: FloatArray
+    """By batch, the energy and the cost."""
+    claims: FloatArray
+    waits: FloatArray
+
+    @classmethod
+    def of(cls, tally: Tally) -> "Summary":
+        by_batch, shortages = tally.by_batch, tally.by_batch[..., SHORTAGES]
+        variance = standard_error(shortages) ** 2 if len(by_batch) > 1 else 0 * shortages[0]
+        totals = by_batch[..., [ENERGY, COST]].sum(axis=(1, 2))
+        return cls(by_batch.mean(axis=0), by_batch[..., COST], variance, totals, tally.claims, tally.waits)
+
+
 class Part:
     """Some positions that share nothing with the others. Each plan is priced once at each grade."""
 
@@ -77,7 +104,7 @@ class Part:
         self._samples: dict[int, Sample] = {}
         self._planners: dict[bytes, Planner] = {}
         self._outcomes: dict[tuple[bytes, int], Outcome] = {}
-        self._published: dict[bytes, tuple[int, Tally]] = {}
+        self._published: dict[bytes, tuple[int, Summary]] = {}
 
     def key(self, plan: Plan) -> bytes:
         held = np.where(self.serving[plan.location], plan.location, -1)
@@ -121,15 +148,21 @@ class Part:
     def outcome(self, plan: Plan, grade: int) -> Outcome:
         key = (self.key(plan), self._size(grade))
         if key not in self._outcomes:
-            self._outcomes[key] = self._outcome(self._tally(plan, grade).by_batch)
+            self._outcomes[key] = self._outcome(self._summary(plan, grade))
         return self._outcomes[key]
 
     def _size(self, grade: int) -> int:
         return self.histories(grade) if self.only_stock is None else 0
 
-    def _tally(self, plan: Plan, grade: int) -> Tally:
-        if self.only_stock is None:
-            return self.sample(grade).replay(plan)
+    def _summary(self, plan: Plan, grade: int) -> Summary:
+        if self.only_stock is not None:
+            return Summary.of(self._calculated(plan))
+        sample, replays = self.sample(grade), self.effort.replays
+        if replays is None:
+            return Summary.of(sample.replay(plan))
+        return Summary(*replays.recall(sample.key(plan), lambda: Summary.of(sample.replay(plan))))
+
+    def _calculated(self, plan: Plan) -> Tally:
         priced, kinds = self.pricing(plan), len(self.process.transport)
         failures, short = priced.expected_failures, priced.expected_failures * priced.shortage_probability
         figures = (failures, short, priced.unit_years_out, priced.unserved_mwh, priced.interruption_cost)
@@ -137,27 +170,26 @@ class Part:
         waits = np.tile([failures[later].sum(), priced.unit_years_out[later].sum()], (kinds, 1))
         return Tally(np.column_stack(figures)[None, None], np.array([[failures.sum()]]), waits)
 
-    def _outcome(self, by_batch: FloatArray) -> Outcome:
+    def _outcome(self, summary: Summary) -> Outcome:
         pools, horizon = len(self.process.pools), self.process.horizon
         outcome = no_outcome(pools, horizon.years)
-        outcome.mean[self.pools] = np.maximum(by_batch.mean(axis=0), 0.0)
-        outcome.by_batch[:, self.pools] = by_batch[..., COST] * horizon.discounts(mid_year=True)
-        if len(by_batch) > 1:
-            outcome.shortage_variance[self.pools] = standard_error(by_batch[..., SHORTAGES]) ** 2
+        outcome.mean[self.pools] = np.maximum(summary.mean, 0.0)
+        outcome.by_batch[:, self.pools] = summary.cost * horizon.discounts(mid_year=True)
+        outcome.shortage_variance[self.pools] = summary.shortage_variance
         return outcome
 
-    def published(self, plan: Plan) -> tuple[int, Tally]:
-        """The least grade that is precise enough for this plan's figures, and its tally."""
+    def published(self, plan: Plan) -> tuple[int, Summary]:
+        """The least grade that is precise enough for this plan's figures, and those figures."""
         if self.key(plan) in self._published:
             return self._published[self.key(plan)]
         for grade in range(DECIDE, self.effort.finest_grade + 1):
-            tally = self._tally(plan, grade)
-            self._outcomes[self.key(plan), self._size(grade)] = self._outcome(tally.by_batch)
-            totals = tally.by_batch[..., [ENERGY, COST]].sum(axis=(1, 2))
+            summary = self._summary(plan, grade)
+            self._outcomes[self.key(plan), self._size(grade)] = self._outcome(summary)
+            totals = summary.totals
             if len(totals) == 1 or (standard_error(totals) <= PRECISION * totals.mean(axis=0)).all():
                 break
-        self._published[self.key(plan)] = grade, tally
-        return grade, tally
+        self._published[self.key(plan)] = grade, summary
+        return grade, summary
 
 
 def no_outcome(pools: int, years: int) -> Outcome:
@@ -185,12 +217,29 @@ class Appraiser:
             return no_outcome(len(self.process.pools), self.process.horizon.years)
         return sum(outcomes[1:], outcomes[0])
 
+    def look_ahead(self, plan: Plan, others: Sequence[Plan], grade: int) -> None:
+        """Prices some changes to a plan on any idle cores, so that their outcomes are ready."""
+        wanted = [(part, other) for other in others for part in self.changed(plan, other)]
+        for part in dict.fromkeys(part for part, _ in wanted):
+            part.outcome(plan, grade)  # which draws its histories, once
+        on_idle_cores(
+            lambda start, end: [p.outcome(other, grade) for p, other in wanted[start:end]],
+            len(wanted),
+            len(wanted) // 2,
+        )
+
     def changed(self, plan: Plan, other: Plan) -> list[Part]:
         """The parts that two plans treat differently."""
         stocks, moved = (plan.ordered != other.ordered).sum(axis=1) > 0, plan.location != other.location
         stocks[plan.location[moved]] = stocks[other.location[moved]] = True
-        mobiles = plan.mobiles != other.mobiles
-        return [part for part in self.parts if part.serving[stocks].any() or mobiles[part.offers].any()]
+        altered = self._supplies[:, np.append(stocks, plan.mobiles != other.mobiles)].sum(axis=1)
+        return list(compress(self.parts, altered))
+
+    @cached_property
+    def _supplies(self) -> np.ndarray:
+        """By part, and by stock and then mobile offer, whether it serves there."""
+        offers = np.arange(len(self.process.mobile_offers))
+        return np.array([np.append(part.serving, np.isin(offers, part.offers)) for part in self.parts])
 
     def with_same_pools(self, parts: Iterable[Part]) -> list[Part]:
         pools = {pool for part in parts for pool in part.pools}
@@ -212,10 +261,10 @@ class Figures:
         """By position, the mean length of an outage."""
         self._grades = []
         for part in appraiser.parts:
-            grade, tally = part.published(plan)
+            grade, summary = part.published(plan)
             self._grades.append(grade)
-            self.claims[np.ix_(part.serving, part.pools)] = tally.claims
-            outages, years = tally.waits[part.process.kind].T
+            self.claims[np.ix_(part.serving, part.pools)] = summary.claims
+            outages, years = summary.waits[part.process.kind].T
             own = part.process.lead_times[part.process.own_stock[part.process.kind]]
             self.outage_years[part.positions] = np.divide(years, outages, out=own, where=outages > 0)
         self.outcome = self.of(plan)

@@ -103,11 +103,12 @@ class Search:
         self, plan: Plan, changes: Callable[[Plan], Iterable[Change]], rounds: int = MAX_ROUNDS
     ) -> Plan:
         for _ in range(rounds):
+            made = [(c, other) for c in changes(plan) if (other := self._made(c, plan)) is not None]
+            self.appraiser.look_ahead(plan, [other for _, other in made], self._screen)
             screened = []
-            for change in changes(plan):
-                if (other := self._made(change, plan)) is not None:
-                    gain, error = self.gain(plan, other, self._screen)
-                    screened += [(gain, change)] if gain + error / 2 > 0 else []
+            for change, other in made:
+                gain, error = self.gain(plan, other, self._screen)
+                screened += [(gain, change)] if gain + error / 2 > 0 else []
             start, refusals = plan, 0
             for _, change in sorted(screened, key=lambda each: -each[0]):
                 other = self._made(change, plan)
@@ -184,13 +185,14 @@ class Search:
     def _retimings(self, stocks: list[int], plan: Plan) -> Iterator[Change]:
         """For each stock, the best orders that are within one spare of the plan's in every year."""
         process, years = self.process, np.arange(self.process.horizon.years)
-        for stock in (s for s in stocks if s not in self._hopeless or plan.ordered[s, -1]):
-            ordered, delay = (
-                plan.ordered[stock],
-                process.lead_times[stock] + process.units.install_years[0],
-            )
+        stocks = [s for s in stocks if s not in self._hopeless or plan.ordered[s, -1]]
+        near = {s: (plan.ordered[s] + 1, np.maximum(plan.ordered[s] - 1, 0)) for s in stocks}
+        others = [plan.with_orders(stock, other) for stock in stocks for other in near[stock]]
+        self.appraiser.look_ahead(plan, others, self._screen)
+        for stock in stocks:
+            ordered, delay = plan.ordered[stock], process.lead_times[stock] + process.units.install_years[0]
             cost = np.full((len(years), ordered[-1] + 2), np.inf)
-            for other in (ordered + 1, np.maximum(ordered - 1, 0)):
+            for other in near[stock]:
                 rise, penalty = self._rise(plan, plan.with_orders(stock, other), self._screen)
                 capital = process.carrying_costs[stock] * process.horizon.discounts() * (other - ordered)
                 cost[years, other] = by_order_year(rise.mean(axis=0) + penalty, delay) + capital

@@ -215,7 +215,7 @@ def run_histories(
 ) -> None:
     """Adds each history to `tallies[its batch, pool, year, measure]`.
 
-    It also adds to `claims[stock, pool]`, and to `waits[kind]` the number of outages and their length.
+    It also adds to `claims[batch, stock, pool]`, and to `waits[batch, kind]` the outages and their length.
     """
     state, heap, stream, drawn = scratch.state, scratch.heap, scratch.stream, scratch.drawn
     positions, stocks, shelves = network.positions, supply.stocks, supply.shelves
@@ -331,9 +331,9 @@ def run_histories(
             else:
                 own[int(now), FAILURES] += weight
                 own[int(now), SHORTAGES] += weight * (unit.arrival > now)
-                claims[s, position.pool] += weight
-                waits[position.kind, 0] += weight
-                waits[position.kind, 1] += weight * (back - now)
+                claims[history.batch, s, position.pool] += weight
+                waits[history.batch, position.kind, 0] += weight
+                waits[history.batch, position.kind, 1] += weight * (back - now)
             if charged:
                 charge(network, state, position.station, now, horizon, weight, own)
             book_time_out(own, now, min(back, horizon), weight)

@@ -1,6 +1,7 @@
 """Chronological Monte Carlo of the process. For a seed, its results are the same on any number of cores."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,6 +9,7 @@ from scipy.special import ndtri
 from gridspares.engines.fleet.process.definition import Process
 from gridspares.engines.fleet.process.positions import first_full_year
 from gridspares.engines.fleet.process.supply import Plan
+from gridspares.engines.fleet.simulation.agreement import is_uncertain
 from gridspares.engines.fleet.simulation.draws import law_row
 from gridspares.engines.fleet.simulation.histories import Mode, Scratch, draw_first_failures, run_histories
 from gridspares.engines.fleet.simulation.outage_costs import (
@@ -18,12 +20,15 @@ from gridspares.engines.fleet.simulation.outage_costs import (
     SHORTAGES,
     UNIT_YEARS,
 )
-from gridspares.engines.fleet.simulation.records import Layout, Records, fresh_state, records
-from gridspares.engines.fleet.threads import side_by_side
+from gridspares.engines.fleet.simulation.records import Layout, Records, Supply, fresh_state, records
+from gridspares.engines.fleet.simulation.replays import Replays, digest
+from gridspares.engines.fleet.threads import on_idle_cores, side_by_side, slow_property
 from gridspares.units import FloatArray
 
 UNITS_IN_A_TASK = 100_000
 """Histories × units in one task: long enough to dwarf its overhead, and short enough to interrupt."""
+FAILURES_IN_A_SHARE = 1_500
+"""A replay with fewer than this is over before another thread has started."""
 BATCHES = 16
 SHORT_HISTORIES = 3
 """With each whole history, a `Sample` has this many that end soon after the first orders arrive."""
@@ -59,25 +64,47 @@ class Simulator:
 
     def first_failures(self, mode: Mode, histories: Records) -> Records:
         """It fills in each history's `count` of them."""
-        layout, scratch, parts, done = self.layout, self._scratch(), [], 0
+        layout = self.layout
         fixed = (mode, layout.network.positions, layout.place, self._laws, float(self.process.horizon.years))
-        while done < len(histories):
-            room = np.empty(UNITS_IN_A_TASK + len(layout.place), scratch.heap.dtype)
-            fitted = draw_first_failures(*fixed, histories[done:], scratch, room)
-            parts.append(room[: histories["count"][done : done + fitted].sum()])
-            done += fitted
-        return np.concatenate(parts)
+
+        def draw(done: int, end: int) -> list[Records]:
+            scratch, parts = self._scratch(), []
+            while done < end:
+                room = np.empty(UNITS_IN_A_TASK + len(layout.place), scratch.heap.dtype)
+                fitted = draw_first_failures(*fixed, histories[done:end], scratch, room)
+                parts.append(room[: histories["count"][done : done + fitted].sum()])
+                done += fitted
+            return parts
+
+        shares = on_idle_cores(draw, len(histories), len(histories) * len(layout.place) // UNITS_IN_A_TASK)
+        return np.concatenate([part for parts in shares for part in parts])
 
     def replay(self, mode: Mode, plan: Plan, histories: Records, failures: Records, batches: int) -> Tally:
-        layout = self.layout
-        tally = Tally(
-            np.zeros((batches, len(layout.pools), self.process.horizon.years, len(MEASURES))),
-            np.zeros((len(layout.stocks), len(layout.pools))),
-            np.zeros((len(self.process.transport), 2)),
-        )
-        given = (mode, layout.network, *layout.supply(plan), self._laws, histories, failures)
-        run_histories(*given, self._scratch(), tally.by_batch, tally.claims, tally.waits)
-        return tally
+        """The histories are in order of batch. Each batch is summed apart, whichever thread takes it."""
+        layout, (supply, deliveries, out) = self.layout, self.layout.supply(plan)
+        by_batch = np.zeros((batches, len(layout.pools), self.process.horizon.years, len(MEASURES)))
+        claims = np.zeros((batches, len(layout.stocks), len(layout.pools)))
+        waits = np.zeros((batches, len(self.process.transport), 2))
+
+        def run(*some_batches: int) -> None:
+            first, last = np.searchsorted(histories["batch"], some_batches)
+            start, end = (histories["count"][:each].sum() for each in (first, last))
+            own = (Supply(*map(np.copy, supply)), deliveries.copy())  # the kernel writes to these
+            drawn = (self._laws, histories[first:last], failures[start:end])
+            run_histories(mode, layout.network, *own, out, *drawn, self._scratch(), by_batch, claims, waits)
+
+        on_idle_cores(run, batches, len(failures) // FAILURES_IN_A_SHARE)
+        return Tally(by_batch, claims.sum(axis=0), waits.sum(axis=0))
+
+    def key(self, mode: Mode, plan: Plan, histories: bytes) -> bytes:
+        """A digest of all that the kernels would be given. `histories` is the digest of those."""
+        supply, deliveries, out = self.layout.supply(plan)
+        return digest(self._key, *mode, *supply, deliveries, out, histories)
+
+    @slow_property
+    def _key(self) -> bytes:
+        fixed = self.layout.network._replace(rates=np.zeros(0))  # the kernels fill those in as they go
+        return digest(*fixed, self.layout.place, self._laws, self.process.horizon.years, self.early_years)
 
     def _scratch(self) -> Scratch:
         units = len(self.layout.place)
@@ -115,13 +142,21 @@ class Sample:
         horizon = np.where(whole, float(years), simulator.early_years)
         self._histories = _histories(number, batch, horizon, level, weight)
         self._mode = simulator.mode(seed, keyed=True, probing=True)
-        self._failures = simulator.first_failures(self._mode, self._histories)
+        self._key = digest(self._histories)
         early = np.arange(years) < simulator.early_years
         self._weights = np.where(early, weight.sum(), weight[whole].sum()) / BATCHES
 
+    @slow_property
+    def _drawn(self) -> tuple[Records, Records]:
+        histories = self._histories.copy()  # so that two threads may draw at once
+        return histories, self.simulator.first_failures(self._mode, histories)
+
+    def key(self, plan: Plan) -> bytes:
+        return self.simulator.key(self._mode, plan, self._key)
+
     def replay(self, plan: Plan) -> Tally:
         """With each batch's mean history in `by_batch`."""
-        tally = self.simulator.replay(self._mode, plan, self._histories, self._failures, BATCHES)
+        tally = self.simulator.replay(self._mode, plan, *self._drawn, BATCHES)
         return Tally(tally.by_batch / self._weights[:, None], tally.claims / self._weights[0], tally.waits)
 
 
@@ -133,25 +168,25 @@ class Simulation:
     """By pool and year; NaN where no history had a failure."""
 
 
-def simulate(process: Process, plan: Plan, runs: int, seed: int, *, keyed: bool = True) -> Simulation:
+def simulate(
+    process: Process, plan: Plan, runs: int, seed: int, *, keyed: bool = True, replays: Replays | None = None
+) -> Simulation:
     """Plain, independent histories, so that their spread is that of real outcomes."""
-    simulator, years = Simulator(process), process.horizon.years
-    mode, pools = simulator.mode(seed, keyed=keyed, probing=False), simulator.layout.pools
+    replays, discounts = replays or Replays(), process.horizon.discounts(mid_year=True)
     levels = np.random.default_rng(seed).standard_normal(runs)
-    task = min(UNITS_IN_A_TASK // len(process.units), UNITS_IN_A_TASK // (years * len(pools))) + 1
     totals = np.zeros((runs, len(process.pools), len(MEASURES)))
-
-    def run_task(first: int) -> FloatArray:
-        number = np.arange(first, min(first + task, runs))
-        histories = _histories(number, number - first, float(years), levels[number], 1.0)
-        failures = simulator.first_failures(mode, histories)
-        by_year = simulator.replay(mode, plan, histories, failures, len(number)).by_batch
-        by_year[..., COST] *= process.horizon.discounts(mid_year=True)
-        totals[number[:, None], pools] = np.einsum("hpym->hpm", by_year)
-        return by_year.sum(axis=0)
-
-    by_year = np.zeros((len(process.pools), years, len(MEASURES)))
-    by_year[pools] = sum(side_by_side(run_task, range(0, runs, task)))
+    by_year = np.zeros((len(process.pools), process.horizon.years, len(MEASURES)))
+    # Where every draw is a unit's own, parts that share nothing have the same histories apart as together.
+    apart = keyed and not is_uncertain(process)
+    for part in map(process.restricted, process.independent_parts()) if apart else [process]:
+        simulator = Simulator(part)
+        mode = simulator.mode(seed, keyed=keyed, probing=False)
+        its_totals, its_years = replays.recall(
+            simulator.key(mode, plan, digest(levels, discounts)),
+            partial(_plain_histories, simulator, mode, plan, levels),
+        )
+        totals[:, simulator.layout.pools] += its_totals
+        by_year[simulator.layout.pools] += its_years
     names = {
         "unit_years_out": UNIT_YEARS,
         "unserved_mwh": ENERGY,
@@ -164,3 +199,22 @@ def simulate(process: Process, plan: Plan, runs: int, seed: int, *, keyed: bool 
         {name: totals[..., measure] for name, measure in names.items()},
         np.divide(short, failures, out=np.full(short.shape, np.nan), where=failures > 0),
     )
+
+
+def _plain_histories(
+    simulator: Simulator, mode: Mode, plan: Plan, levels: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The measures by history and pool of the layout, and summed by pool and year. Costs are discounted."""
+    horizon, pools = simulator.process.horizon, len(simulator.layout.pools)
+    task = UNITS_IN_A_TASK // max(len(simulator.process.units), horizon.years * pools) + 1
+
+    def run_task(first: int) -> tuple[FloatArray, FloatArray]:
+        number = np.arange(first, min(first + task, len(levels)))
+        histories = _histories(number, number - first, float(horizon.years), levels[number], 1.0)
+        failures = simulator.first_failures(mode, histories)
+        by_year = simulator.replay(mode, plan, histories, failures, len(number)).by_batch
+        by_year[..., COST] *= horizon.discounts(mid_year=True)
+        return np.einsum("hpym->hpm", by_year), by_year.sum(axis=0)
+
+    totals, by_year = zip(*side_by_side(run_task, range(0, len(levels), task)), strict=True)
+    return np.concatenate(totals), np.sum(by_year, axis=0)
