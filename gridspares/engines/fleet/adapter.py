@@ -122,7 +122,7 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
     report = Report(planned, pools.first_year, [each.pool.scope for each in pools.members], linked.reorders)
     if not compared:
         return _the_plan(report, pools, compared=False)
-    # Each of these leaves a core idle at times.
+    _ = report.totals  # once, and not by each of the threads that share the cores below
     work: list[Callable[[], Tables]] = [
         lambda: {tables.SHARING.name: alternatives.sharing(report, pools.setting("transport_days").max())},
         lambda: _the_plan(report, pools, compared=True),

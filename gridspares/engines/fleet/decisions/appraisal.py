@@ -102,6 +102,7 @@ class Part:
         self.pools = np.unique(process.units.pool)
         self.only_stock = only_stock(process)
         self._samples: dict[int, Sample] = {}
+        self._lent: dict[int, Sample] = {}
         self._planners: dict[bytes, Planner] = {}
         self._outcomes: dict[tuple[bytes, int], Outcome] = {}
         self._published: dict[bytes, tuple[int, Summary]] = {}
@@ -142,8 +143,12 @@ class Part:
     def sample(self, grade: int) -> Sample:
         size = self.histories(grade)
         if size not in self._samples:
-            self._samples[size] = Sample(self._simulator, size)
+            self._samples[size] = Sample(self._simulator, size, like=self._lent.get(size))
         return self._samples[size]
+
+    def draw_as(self, other: "Part") -> None:
+        """For one that differs only in its stations, and so has the same failures."""
+        self._lent = other._samples
 
     def outcome(self, plan: Plan, grade: int) -> Outcome:
         key = (self.key(plan), self._size(grade))

@@ -28,6 +28,8 @@ def planned_for(planned: Planned, varied: Process) -> Variant:
     base, figures = planned.search.appraiser, planned.figures
     appraiser = Appraiser(varied, replace(base.effort, scale=base.effort.scale / 4))
     same_failures = varied.ageings is planned.process.ageings and varied.stocks is planned.process.stocks
+    for part, same in zip(appraiser.parts, base.parts, strict=True) if same_failures else ():
+        part.draw_as(same)
     shift = (
         planned.first.under(appraiser, same_failures=same_failures).plan.ordered - planned.first.plan.ordered
     )

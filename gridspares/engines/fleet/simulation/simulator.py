@@ -129,8 +129,14 @@ class Sample:
     the cost is; weights undo the lean. Extra, short histories sharpen the years that decide today's orders.
     """
 
-    def __init__(self, simulator: Simulator, size: int, seed: int = SAMPLE_SEED) -> None:
-        """`size` is the number of whole histories: a multiple of `BATCHES`."""
+    def __init__(
+        self, simulator: Simulator, size: int, seed: int = SAMPLE_SEED, like: "Sample | None" = None
+    ) -> None:
+        """`size` is the number of whole histories: a multiple of `BATCHES`.
+
+        `like` lends its draws. It is of that size, for a process that differs only in its stations.
+        """
+        self._like = like
         self.simulator, years = simulator, simulator.process.horizon.years
         each = 1 + SHORT_HISTORIES * (years >= 2 * simulator.early_years)
         number = np.arange(size * each)
@@ -148,6 +154,8 @@ class Sample:
 
     @slow_property
     def _drawn(self) -> tuple[Records, Records]:
+        if self._like is not None:
+            return self._like._drawn
         histories = self._histories.copy()  # so that two threads may draw at once
         return histories, self.simulator.first_failures(self._mode, histories)
 
