@@ -110,8 +110,12 @@ def _wear(is_weibull: float, first: float, second: float, age: float) -> float:
 def _age_at_wear(is_weibull: float, first: float, second: float, wear: float) -> float:
     if is_weibull:
         return second * math.pow(wear, 1 / first)
-    # Newton's method on the log of the wear, which is concave: it closes in from below.
-    z = math.sqrt(2 * wear) - 1 if wear > 0.5 else -math.sqrt(-2 * math.log(wear))
+    # Newton's method on the log of the wear, which is concave. It starts from Hastings' approximation of the
+    # normal quantile (Abramowitz and Stegun, 26.2.23), which is within 0.0005.
+    upper = wear > math.log(2)
+    t = math.sqrt(2 * wear if upper else -2 * math.log(-math.expm1(-wear)))
+    z = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)))
+    z = z if upper else -z
     for _ in range(20):
         reached = _normal_wear(z)
         hazard = z + 1 / z if z > 30 else math.exp(reached - z * z / 2 - _LOG_ROOT_TWO_PI)

@@ -41,6 +41,8 @@ PROBE_YEARS = 1.0
 """Probing four times as often takes twice as long, and only 4% off the standard error."""
 MAX_PROBED_HAZARD = 1.0
 """A sister that fails faster than this is no rare event, and is charged when it does."""
+CACHED_POSITIONS, READ_AHEAD = 4000, 64
+"""More positions than this overflow the processor's cache. Reading ahead then saves a third of the time."""
 
 
 class Mode(NamedTuple):
@@ -60,6 +62,8 @@ class Scratch(NamedTuple):
     touched: IntArray
     drawn: FloatArray
     stream: Stream
+    sink: FloatArray
+    """Never read. It keeps the compiler from dropping `_read_ahead`."""
 
 
 @step
@@ -160,6 +164,21 @@ def _probe(
             begin_outage(network, supply, state, j, now, reaches + position.install)
             charge(network, state, s, now, history.horizon, weight, tally[position.pool])
             state[j].back = back
+
+
+@step
+def _read_ahead(network: Network, state: Records, failures: Records) -> float:
+    """Touches the records that these failures will need, so that the waits for memory overlap."""
+    total = 0.0
+    for f in range(len(failures)):
+        position, unit = network.positions[failures[f].position], state[failures[f].position]
+        total += position.station + position.own_transport + position.install + position.new_wear
+        total += unit.failed + unit.slot
+    for f in range(len(failures)):
+        station = network.stations[network.positions[failures[f].position].station]
+        total += state[station.first].back + state[station.last - 1].back
+        total += network.rates[station.table + 1, 0, 0] if station.table >= 0 else 0.0
+    return total
 
 
 @step
@@ -269,6 +288,8 @@ def run_histories(
                 drop_first(heap, state, size)
                 size -= 1
             else:
+                if first % READ_AHEAD == 0 and len(positions) > CACHED_POSITIONS:
+                    scratch.sink[0] = _read_ahead(network, state, failures[first : first + READ_AHEAD])
                 j, first = failures[first].position, first + 1
             unit, position = state[j], positions[j]
             station, own = network.stations[position.station], tally[position.pool]

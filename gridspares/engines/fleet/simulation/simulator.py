@@ -112,7 +112,9 @@ class Simulator:
         # The stream is written at every draw, so it gets cache lines that no other thread shares.
         stream = np.zeros(32, dtype=np.uint64)[16:]
         heap = records(time=np.zeros(units + 1), position=0)
-        return Scratch(fresh_state(units), heap, waiting, touched, np.zeros(self._laws.shape), stream)
+        return Scratch(
+            fresh_state(units), heap, waiting, touched, np.zeros(self._laws.shape), stream, np.zeros(1)
+        )
 
 
 def _histories(
