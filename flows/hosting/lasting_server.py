@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gridspares.flows.hosting.busy_database import RetryWhenBusy
 from gridspares.flows.hosting.temporary_server import create_database, keep_state_in, listen
 from gridspares.parent import end_with
 
@@ -47,7 +48,9 @@ async def _serve(
 
     if not database.exists():
         await create_database(database, template)
-    server = uvicorn.Server(uvicorn.Config(create_app(final=True), log_level="error"))
+    app = create_app(final=True)
+    app.add_middleware(RetryWhenBusy)  # within the app, since the server's automations call that directly
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error"))
     running.append(server)
     await server.serve([listener])
     os._exit(0)  # all is stored, and the database's threads can hold up an ordinary exit
