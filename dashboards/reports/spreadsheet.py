@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -15,13 +16,14 @@ from gridspares.dashboards.charts import canvas as c
 
 NARROWEST, WIDEST = 12, 70
 """Of a column, in characters."""
-LINE_POINTS = 15
+LINE_POINTS, TALLEST_POINTS = 15, 409
 LAST_ROW = 1_048_575
 _CHART_TYPES = {
     "stacked": {"type": "column", "subtype": "stacked"},
     "bars": {"type": "column"},
     "curve": {"type": "scatter", "subtype": "straight_with_markers"},
 }
+_AXIS_FORMAT = "[>=10000]#,##0;General"
 _COLOURS = (c.BLUE, c.ORANGE, c.GREEN, c.PURPLE, c.GREY)
 
 
@@ -121,18 +123,25 @@ class _Sheet:
             )
         y_title = replace(grid.columns[places[plot.ys[0]]], heading=plot.y_title).title(self.currency)
         chart.set_title({"name": grid.title, "name_font": {"size": 13}})
-        chart.set_x_axis({"name": [sheet, first - 1, places[plot.x]]})
+        chart.set_x_axis({"name": [sheet, first - 1, places[plot.x]], "num_format": _AXIS_FORMAT})
         chart.set_y_axis(
-            {"name": y_title, "min": 0, "major_gridlines": {"visible": True, "line": {"color": c.RULE}}}
+            {
+                "name": y_title,
+                "num_format": _AXIS_FORMAT,
+                "min": 0,
+                "major_gridlines": {"visible": True, "line": {"color": c.RULE}},
+            }
         )
         chart.set_legend({"position": "bottom", "none": len(plot.ys) == 1})
         chart.set_size({"width": 720, "height": 380})
         self.cells.insert_chart(first, len(self.widths) + 1, chart, {"object_position": 2})
 
     def _headings(self, grid: b.Grid) -> None:
+        indents = _indents(grid.columns)
         for place, column in enumerate(grid.columns):
             side = "right" if column.style.number_format else "left"
-            look = self.look(bold=True, font_color="white", bg_color="#0072B2", text_wrap=True, align=side)
+            colours = {"font_color": "white", "bg_color": "#0072B2"}
+            look = self.look(bold=True, text_wrap=True, align=side, indent=indents[place], **colours)
             self._text(place, column.title(self.currency), look)
         titles = (column.title(self.currency) for column in grid.columns)
         lines = max(map(_lines, titles, self.widths))
@@ -142,10 +151,17 @@ class _Sheet:
     def _rows(self, columns: Sequence[b.Column], count: int, **looks: Any) -> None:
         numeric = [bool(column.style.number_format) for column in columns]
         formats = [
-            self.look(num_format=column.style.number_format or "@", text_wrap=not number, **looks)
-            for column, number in zip(columns, numeric, strict=True)
+            self.look(
+                num_format=column.style.number_format or "@",
+                text_wrap=not number,
+                align="right" if number else "left",
+                indent=indent,
+                **looks,
+            )
+            for column, number, indent in zip(columns, numeric, _indents(columns), strict=True)
         ]
         for row in range(count):
+            lines = 1
             for place, (column, number, look) in enumerate(zip(columns, numeric, formats, strict=True)):
                 value = column.values[row]
                 if pd.isna(value):
@@ -154,6 +170,10 @@ class _Sheet:
                     self.cells.write_number(self.row, place, float(value), look)
                 else:
                     self._text(place, str(value), look)
+                    if len(str(value)) > self.widths[place]:
+                        lines = max(lines, _lines(str(value), self.widths[place]))
+            if lines > 1:  # LibreOffice does not always fit a row to its wrapped text
+                self.cells.set_row(self.row, min(LINE_POINTS * lines, TALLEST_POINTS))
             self.row += 1
 
     def _text(self, place: int, text: str, look: Any) -> None:
@@ -162,6 +182,12 @@ class _Sheet:
             self.cells.write_rich_string(self.row, place, text[:1], text[1:2], text[2:], look)
         else:
             self.cells.write_string(self.row, place, text, look)
+
+
+def _indents(columns: Sequence[b.Column]) -> list[int]:
+    """Text stands off from a number on its left, or 11.9 and "5 to 20" would read as 11.95 to 20."""
+    numeric = [bool(column.style.number_format) for column in columns]
+    return [int(left and not own) for left, own in pairwise([False, *numeric])]
 
 
 def _widths(grids: Sequence[b.Grid]) -> list[int]:

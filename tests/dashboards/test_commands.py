@@ -50,6 +50,15 @@ def test_station_names_stay_text_on_the_sheets_of_resilience(workbook):
         assert names <= {cell.value for row in book[sheet].rows for cell in row if cell.data_type == "s"}
 
 
+def test_no_text_runs_on_from_a_number_and_a_long_reason_has_room(workbook):
+    sheet = openpyxl.load_workbook(workbook)["Actions"]
+    first = {heading.value: cell for heading, cell in zip(sheet[1], sheet[2], strict=True)}
+    assert first["Design"].column == first["Quantity"].column + 1
+    assert (first["Design"].alignment.horizontal, first["Design"].alignment.indent) == ("left", 1)
+    width = sheet.column_dimensions[first["Why"].column_letter].width
+    assert sheet.row_dimensions[2].height >= 15 * len(first["Why"].value) / width > 15
+
+
 def test_the_workbooks_charts_draw_the_cells_beside_them(workbook, awkward):
     book, spending = openpyxl.load_workbook(workbook), awkward.results["spending"]
     drawn = {}
