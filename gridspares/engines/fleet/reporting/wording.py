@@ -81,7 +81,9 @@ def _effect(row: Mapping[str, Any], shared: bool) -> str:
     opening, saving = f"with {pace(row['expected_failures'])}", row["annual_saving"]
     chance = f"the chance that a failure in {row['risk_year']} finds no spare"
     before, after = percent(row["shortage_probability_without_plan"]), percent(row["shortage_probability"])
-    risk = f"{chance} is {after}" if before == after else f"{chance} falls from {before} to {after}"
+    # It can rise where the plan moves a pool's spares to serve others too.
+    moves = "rises" if row["shortage_probability"] > row["shortage_probability_without_plan"] else "falls"
+    risk = f"{chance} is {after}" if before == after else f"{chance} {moves} from {before} to {after}"
     if shared:
         return f"{opening}, {risk}, counting the spares that it shares with other pools"
     if not row["order_now"] and pd.isna(row["next_order_year"]):
