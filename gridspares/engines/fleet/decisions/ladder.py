@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from gridspares.engines.fleet.decisions.appraisal import DECIDE, SCREEN, Figures, Outcome, Part, by_order_year
+from gridspares.engines.fleet.decisions.appraisal import DECIDE, SCREEN, Outcome, Part, by_order_year
+from gridspares.engines.fleet.decisions.figures import Figures
 from gridspares.engines.fleet.decisions.order_timing import Choices, Deliveries, a_year_earlier
 from gridspares.engines.fleet.process.supply import Plan
 from gridspares.engines.fleet.simulation.outage_costs import ENERGY

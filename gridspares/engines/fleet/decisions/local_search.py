@@ -13,12 +13,12 @@ from gridspares.engines.fleet.decisions.appraisal import (
     DECIDE,
     SCREEN,
     Appraiser,
-    Figures,
     Outcome,
     Part,
     by_order_year,
     standard_error,
 )
+from gridspares.engines.fleet.decisions.figures import Figures
 from gridspares.engines.fleet.decisions.neighbours import Change
 from gridspares.engines.fleet.decisions.order_timing import Choices
 from gridspares.engines.fleet.decisions.rules import Rules

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from gridspares.engines.fleet.decisions import renewals
-from gridspares.engines.fleet.decisions.appraisal import Appraiser, Effort, Figures
+from gridspares.engines.fleet.decisions.appraisal import Appraiser, Effort
+from gridspares.engines.fleet.decisions.figures import Figures
 from gridspares.engines.fleet.decisions.first_plan import FirstPlan
 from gridspares.engines.fleet.decisions.ladder import SHOWN_PAST_THE_BEST, Ladder, ladder_of
 from gridspares.engines.fleet.decisions.local_search import Search

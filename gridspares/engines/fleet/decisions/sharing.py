@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridspares.engines.fleet.decisions.appraisal import Appraiser, Figures
+from gridspares.engines.fleet.decisions.appraisal import Appraiser
+from gridspares.engines.fleet.decisions.figures import Figures
 from gridspares.engines.fleet.decisions.first_plan import FirstPlan
 from gridspares.engines.fleet.decisions.local_search import Search
 from gridspares.engines.fleet.decisions.planning import Planned, with_calculated_orders

@@ -6,7 +6,8 @@ buyer cannot act on a list that changes every night for no gain.
 
 from dataclasses import replace
 
-from gridspares.engines.fleet.decisions.appraisal import Figures, standard_error
+from gridspares.engines.fleet.decisions.appraisal import standard_error
+from gridspares.engines.fleet.decisions.figures import Figures
 from gridspares.engines.fleet.decisions.planning import Planned
 from gridspares.engines.fleet.process.supply import Plan
 
