@@ -94,7 +94,7 @@ class Demand:
         for size in range(1, min(LARGEST_SET, members.shape[1]) + 1):
             own = np.flatnonzero(sizes == size)
             kinds = process.kind[members[own, :size]]
-            codes = kinds @ (process.kind.max() + 1) ** np.arange(size)[::-1]
+            codes = np.ravel_multi_index(tuple(kinds.T), (process.kind.max() + 1,) * size)
             _, first, row = np.unique(codes, return_index=True, return_inverse=True)
             adding = sparse.csr_array((np.ones(len(own)), (row, np.arange(len(own)))), (len(first), len(own)))
             together = failures[members[own, :size].T].prod(axis=0)

@@ -144,11 +144,10 @@ def simulated(
     if not runs:
         return None, []
     process, plan = report.planned.process, report.planned.plan
-    terms = (plan, runs, seed)
     replays = report.planned.search.appraiser.effort.replays
-    simulation = check = simulate(process, *terms, keyed=keyed, replays=replays)
+    simulation = check = simulate(process, plan, runs, seed, keyed=keyed, replays=replays)
     if is_uncertain(process):
-        check = simulate(as_planned(process), *terms, keyed=keyed, replays=replays)
+        check = simulate(as_planned(process), plan, runs, seed, keyed=keyed, replays=replays)
     return simulation, list(_against_simulation(report, check))
 
 

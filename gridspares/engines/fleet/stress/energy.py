@@ -11,7 +11,7 @@ import pandas as pd
 
 from gridspares.engines.fleet.process.station_loss import StationLoss
 from gridspares.engines.fleet.stress.relief import Assignment, Relief
-from gridspares.model.load import unserved_power
+from gridspares.model.load import LoadShapes
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
 
@@ -28,23 +28,18 @@ class Course:
 
 class Energy:
     def __init__(self, relief: Relief) -> None:
-        self.relief, stations = relief, relief.process.stations
+        self.relief = relief
         self.bank_mw = relief.process.units.bank_capacity_mw
         self._capacity_mw = StationLoss(relief.process).capacity_mw
-        # Most stations share a curve, and the very same tuple.
-        self._curve = pd.factorize(np.fromiter(map(id, stations.load_curves), np.int64))[0]
 
     def added_mw(self, station: IntArray, lost_mw: FloatArray) -> FloatArray:
         """U(L) − U(0), for each pair."""
-        stations, added = self.relief.process.stations, np.zeros(len(station))
-        peak = stations.peak_load_mw[station]
-        hit = np.flatnonzero((lost_mw > 0) & (peak > 0))
-        for own in pd.Series(hit).groupby(self._curve[station[hit]]).indices.values():
-            rows = hit[own]
-            whole = self._capacity_mw[station[rows]]
-            left = np.stack([whole, whole - lost_mw[rows]]) / peak[rows]
-            before, after = unserved_power(stations.load_curves[station[rows[0]]], left)
-            added[rows] = peak[rows] * (after - before)
+        stations, whole = self.relief.process.stations, self._capacity_mw[station]
+        shapes, peak = LoadShapes(stations.load_curves[station]), stations.peak_load_mw[station]
+        before, after = shapes.unserved_power(
+            np.arange(len(station)), peak, np.stack([whole, whole - lost_mw])
+        )
+        added = np.where((lost_mw > 0) & (peak > 0), after - before, 0.0)
         return np.where(added > 1e-12 * peak, added, 0.0)
 
     def course(self, assignment: Assignment) -> Course:
