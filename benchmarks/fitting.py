@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.ratio import Ratio, seconds
-from gridspares.fitting.likelihood import fit_weibull
+from gridspares.fitting.life_files.likelihood import fit_weibull
 from gridspares.units import FloatArray
 
 PEERS = {"lifelines": "0.30.3", "relife": "3.0.0", "surpyval": "0.30"}

@@ -22,10 +22,10 @@ from benchmarks.fitting_records import (
 )
 from benchmarks.ratio import Ratio
 from gridspares.fitting import Prior
-from gridspares.fitting.estimates import Estimates, estimate
-from gridspares.fitting.factors import factors
-from gridspares.fitting.forecast import coming_year, major_failures
-from gridspares.fitting.groups import FLEET
+from gridspares.fitting.forecasts.forecast import coming_year, major_failures
+from gridspares.fitting.level.estimates import Estimates, estimate
+from gridspares.fitting.level.factors import factors
+from gridspares.fitting.records.groups import FLEET
 
 SEEDS = range(1000, 1200)
 

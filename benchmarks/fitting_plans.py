@@ -13,8 +13,8 @@ import gridspares
 from benchmarks.fitting_records import END, START, STATIC, invent_records
 from benchmarks.ratio import Ratio
 from gridspares.fitting import Prior
-from gridspares.fitting.estimates import estimate
-from gridspares.fitting.outlook import failure_outlook
+from gridspares.fitting.forecasts.outlook import failure_outlook
+from gridspares.fitting.level.estimates import estimate
 from gridspares.invented import Laws
 from gridspares.model.assumptions import Assumptions, default_spare_cost
 from gridspares.units import CALENDAR_DAYS_PER_YEAR, FloatArray

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from gridspares.cleaning.roles import IS_INSTALLED
 from gridspares.cleaning.working_database import WorkingDatabase
-from gridspares.fitting.record import MAJOR_DAYS
+from gridspares.fitting.records.record import MAJOR_DAYS
 from gridspares.units import CALENDAR_DAYS_PER_YEAR
 
 LONGEST_REPLACEMENT_YEARS = 4

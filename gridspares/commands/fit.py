@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gridspares.errors import GridsparesError
-from gridspares.fitting import LIVES, fit_lives, life_columns
+from gridspares.fitting import LIVES, fit_lives
+from gridspares.fitting.life_files import life_columns
 from gridspares.fitting.tables import warning, warnings_table
 from gridspares.schema import nearest, validate
 from gridspares.sources.extract import Extract

@@ -1,8 +1,12 @@
-"""Failure rates, life laws and load curves, from a utility's own records. Pure: tables in, tables out."""
+"""Failure rates, life laws and load curves, from a utility's own records. Pure: tables in, tables out.
 
-from gridspares.fitting.backtesting import backtest, backtest_rolling
-from gridspares.fitting.history import History
-from gridspares.fitting.lives import fit_lives
+In reading order: `prior`, `records/`, `life_laws/`, `level/` and `forecasts/`. `reliability` makes a run's
+tables of them, with `cautions`. `life_files/` and `loads` stand apart.
+"""
+
+from gridspares.fitting.forecasts.backtesting import backtest, backtest_rolling
+from gridspares.fitting.life_files.lives import fit_lives
+from gridspares.fitting.life_laws.history import History
 from gridspares.fitting.loads import derive_load_curves, load_shapes, metered_peaks
 from gridspares.fitting.prior import Prior
 from gridspares.fitting.reliability import fit_reliability, reliabilities

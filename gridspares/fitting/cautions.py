@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, chdtrc
 
-from gridspares.fitting.estimates import Estimates
-from gridspares.fitting.groups import FLEET
-from gridspares.fitting.history import History
-from gridspares.fitting.record import calendar_day
+from gridspares.fitting.level.estimates import Estimates
+from gridspares.fitting.life_laws.history import History
+from gridspares.fitting.records.groups import FLEET
+from gridspares.fitting.records.record import calendar_day
+from gridspares.fitting.records.window import NEVER, SILENT_FAILURES, expected_wear
 from gridspares.fitting.tables import warning
-from gridspares.fitting.window import NEVER, SILENT_FAILURES, expected_wear
 from gridspares.units import CALENDAR_DAYS_PER_YEAR
 from gridspares.wording import abridged
 

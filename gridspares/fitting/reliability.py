@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridspares.fitting.ageing import life_fits
 from gridspares.fitting.cautions import cautions, level_cautions
-from gridspares.fitting.estimates import Estimates, estimate
-from gridspares.fitting.factors import factors
-from gridspares.fitting.history import History
+from gridspares.fitting.forecasts.outlook import ORDER_SPAN_YEARS, failure_outlook
+from gridspares.fitting.forecasts.removals import planned_removals
+from gridspares.fitting.forecasts.rolling import rolling_backtest
 from gridspares.fitting.intervals import Z, interval
-from gridspares.fitting.level import Level
-from gridspares.fitting.outlook import ORDER_SPAN_YEARS, failure_outlook
+from gridspares.fitting.level.estimates import Estimates, estimate
+from gridspares.fitting.level.factors import factors
+from gridspares.fitting.level.level import Level
+from gridspares.fitting.life_laws.ageing import life_fits
+from gridspares.fitting.life_laws.history import History
+from gridspares.fitting.life_laws.rates import durations
+from gridspares.fitting.life_laws.survival import survival_curves
 from gridspares.fitting.prior import Prior
-from gridspares.fitting.rates import durations
-from gridspares.fitting.record import calendar_day
-from gridspares.fitting.removals import planned_removals
-from gridspares.fitting.rolling import rolling_backtest
-from gridspares.fitting.survival import survival_curves
+from gridspares.fitting.records.record import calendar_day
 from gridspares.fitting.tables import (
     COMMON_CAUSE_FAILURES,
     COMPONENT_FAILURES,

@@ -9,7 +9,7 @@ from gridspares.model.assumptions import Assumptions
 from gridspares.model.load import unserved_power
 from gridspares.tables.inputs import LOADS
 from tests.engines.studies import warning_codes
-from tests.fitting.records import assert_declared
+from tests.fitting.invented import assert_declared
 from tests.locations import public_file
 
 

@@ -1,0 +1,1 @@
+"""The failures to come, and past forecasts beside what happened."""

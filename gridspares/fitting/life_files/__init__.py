@@ -1,0 +1,1 @@
+"""`gridspares fit`: both laws by plain maximum likelihood, on a file of lives."""
