@@ -8,10 +8,10 @@ from pathlib import Path
 from benchmarks.fleet_pools import invented_study
 from benchmarks.fleet_simpy import Keys, plain_histories
 from benchmarks.ratio import Ratio, seconds
-from gridspares.engines.fleet import ENGINE
-from gridspares.engines.fleet.calculation.stock_point import only_stock
-from gridspares.engines.fleet.from_study import given_plan, process_of_study
-from gridspares.engines.fleet.simulation.simulator import simulate
+from gridspares.planner.calculation.stock_point import only_stock
+from gridspares.planner.engine import ENGINE
+from gridspares.planner.problem.from_study import given_plan, process_of_study
+from gridspares.planner.simulation.simulator import simulate
 
 PLAN = Path(__file__).parent.parent / "config" / "studies" / "plan.toml"
 HISTORIES = 20_000

@@ -11,8 +11,8 @@ import pandas as pd
 from benchmarks.fleet_classes import invented_class
 from benchmarks.fleet_pools import strained_study, varied_study
 from benchmarks.ratio import Ratio
-from gridspares.engines.fleet import ENGINE
-from gridspares.engines.fleet.simulation.agreement import TOLERANCES
+from gridspares.planner.engine import ENGINE
+from gridspares.planner.simulation.agreement import TOLERANCES
 
 FAMILIES = {"varied": varied_study, "strained": strained_study, "mixed": invented_class}
 MIXED_TOLERANCES = TOLERANCES | {"unit_years_out": 0.03}

@@ -14,11 +14,11 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.ratio import Ratio
-from gridspares.engines.fleet.adapter import described, kept_steady, plan_linked
 from gridspares.engines.registry import engine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract
 from gridspares.pipeline.run import Run
+from gridspares.planner.adapter import described, kept_steady, plan_linked
 from gridspares.pools.sizing import gather, last_actions, members_of
 from gridspares.quality.audit import Audit
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.fleet_classes import invented_class
 from benchmarks.ratio import Ratio
-from gridspares.engines.fleet import ENGINE
-from gridspares.engines.fleet.decisions.first_plan import destinations
-from gridspares.engines.fleet.from_study import given_plan, process_of_study
-from gridspares.engines.fleet.process.supply import Plan
-from gridspares.engines.fleet.simulation.outage_costs import COST
-from gridspares.engines.fleet.simulation.simulator import Sample, Simulator
+from gridspares.planner.engine import ENGINE
+from gridspares.planner.problem.from_study import given_plan, process_of_study
+from gridspares.planner.problem.supply import Plan
+from gridspares.planner.search.first_plan import destinations
+from gridspares.planner.simulation.outage_costs import COST
+from gridspares.planner.simulation.simulator import Sample, Simulator
 
 CLASSES = 30
 STATIONS = 5

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from gridspares.dashboards.blocks import Text
-from gridspares.engines.fleet.plan_tables import ACTIONS, SPENDING
 from gridspares.model.life import cut_normal_moments
+from gridspares.planner.report.plan_tables import ACTIONS, SPENDING
 from gridspares.tables.declaration import SCOPE_NAMES, Tables
 
 _POOL = ["region", "pool"]

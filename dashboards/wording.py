@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridspares.engines.fleet.reporting.wording import percent
+from gridspares.planner.report.wording import percent
 from gridspares.wording import counted, figure, joined, money
 
 __all__ = ["counted", "figure", "money", "percent"]

@@ -9,10 +9,10 @@ from pydantic_core import to_jsonable_python
 
 from gridspares.catalogue import sections
 from gridspares.changes import CHANGES
-from gridspares.engines.fleet.stress.tables import TABLES as STRESS_TABLES
 from gridspares.engines.registry import engines
 from gridspares.fitting import BACKTEST, BACKTEST_SUMMARY, LIVES, Prior
 from gridspares.model.assumptions import Assumptions
+from gridspares.planner.analyses.stress.tables import TABLES as STRESS_TABLES
 from gridspares.schema import Model
 from gridspares.settings import config
 from gridspares.settings.supply import NAMED_SECTIONS

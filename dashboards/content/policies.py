@@ -5,8 +5,8 @@ import pandas as pd
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.published import POOL, Published
 from gridspares.dashboards.wording import one_of
-from gridspares.engines.fleet.reporting.fleet_wide import with_fleet_totals
 from gridspares.model.money import discount_factors
+from gridspares.planner.report.fleet_wide import with_fleet_totals
 from gridspares.settings.record import planner_setting
 
 STANDARD_ERRORS = 2

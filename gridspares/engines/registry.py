@@ -1,16 +1,24 @@
-"""The engines, by name. Each is a folder whose package exports `ENGINE`."""
+"""The engines, by name: the five published methods, and the planner. Each module exports `ENGINE`."""
 
 from importlib import import_module
 from typing import Any
 
 from gridspares.engines.engine import Engine
 
-ENGINE_NAMES = ("timing", "sharing", "mobile", "substation", "parts", "fleet")
+_MODULES = {
+    "timing": "engines.timing",
+    "sharing": "engines.sharing",
+    "mobile": "engines.mobile",
+    "substation": "engines.substation",
+    "parts": "engines.parts",
+    "fleet": "planner.engine",
+}
+ENGINE_NAMES = tuple(_MODULES)
 
 
 def engine(name: str) -> Engine[Any, Any]:
     """Imported on first use, so that one study does not pay for the other engines' libraries."""
-    return import_module(f"gridspares.engines.{name}").ENGINE
+    return import_module(f"gridspares.{_MODULES[name]}").ENGINE
 
 
 def engines() -> list[Engine[Any, Any]]:

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from gridspares.engines.engine import Member
-from gridspares.engines.fleet.adapter import has_units, split
-from gridspares.engines.fleet.decisions.reorders import with_reorders
-from gridspares.engines.fleet.from_pools import LinkedPools
-from gridspares.engines.fleet.stress.energy import Energy
-from gridspares.engines.fleet.stress.ranking import worst_stations
-from gridspares.engines.fleet.stress.relief import Relief
-from gridspares.engines.fleet.stress.results import lose
-from gridspares.engines.fleet.stress.tables import STRESS
 from gridspares.errors import GridsparesError
+from gridspares.planner.adapter import has_units, split
+from gridspares.planner.analyses.stress.energy import Energy
+from gridspares.planner.analyses.stress.ranking import worst_stations
+from gridspares.planner.analyses.stress.relief import Relief
+from gridspares.planner.analyses.stress.results import lose
+from gridspares.planner.analyses.stress.tables import STRESS
+from gridspares.planner.problem.from_pools import LinkedPools
+from gridspares.planner.search.reorders import with_reorders
 from gridspares.pools.assembly import assemble
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.schema import nearest

@@ -9,11 +9,11 @@ import pandas as pd
 
 from gridspares.catalogue import conformed
 from gridspares.engines.engine import Member
-from gridspares.engines.fleet.adapter import described, has_units, plan_linked, split, without_units
-from gridspares.engines.fleet.combining import held_to_budget
-from gridspares.engines.fleet.settings import FleetAssumptions
 from gridspares.engines.registry import engine
 from gridspares.model.pool import Pool
+from gridspares.planner.adapter import described, has_units, plan_linked, split, without_units
+from gridspares.planner.combining import held_to_budget
+from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.pools.assembly import assemble
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.pools.sizing import last_actions, members_of

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gridspares import engines
+from gridspares import planner
 from gridspares.store.workspace import Workspace
 from gridspares.version import __version__
 
@@ -20,9 +20,9 @@ log = logging.getLogger(__name__)
 
 
 def _digest_of_code() -> bytes:
-    """A digest of the engines' source too, since an install from git changes under one version number."""
+    """A digest of the planner's source too, since an install from git changes under one version number."""
     hashed = hashlib.sha256(f"{__version__} {version('numba')} {version('numpy')}".encode())
-    for file in sorted(Path(engines.__file__).parent.rglob("*.py")):
+    for file in sorted(Path(planner.__file__).parent.rglob("*.py")):
         hashed.update(file.read_bytes())
     return hashed.hexdigest().encode()
 

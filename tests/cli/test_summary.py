@@ -2,7 +2,7 @@ import pandas as pd
 
 from gridspares.cli.summary import MAX_ACTIONS, MAX_REASONS, print_actions, print_changed_actions, print_plan
 from gridspares.cli.warnings import print_warnings
-from gridspares.engines.fleet.plan_tables import ACTIONS
+from gridspares.planner.report.plan_tables import ACTIONS
 
 
 def plans(regions, pools):

@@ -18,7 +18,7 @@ from gridspares.dashboards.content.published_methods import mobile
 from gridspares.dashboards.content.stress import worst_loss
 from gridspares.dashboards.markup import markup
 from gridspares.dashboards.wording import percent
-from gridspares.engines.fleet.plan_tables import MOBILE
+from gridspares.planner.report.plan_tables import MOBILE
 from gridspares.tables.declaration import WARNINGS
 from tests.dashboards.workspaces import (
     BUDGET,

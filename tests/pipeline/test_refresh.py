@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import gridspares
-from gridspares.engines.fleet import ENGINE as FLEET
 from gridspares.errors import GridsparesError
 from gridspares.fitting import fit_reliability
+from gridspares.planner.engine import ENGINE as FLEET
 from gridspares.pools import sizing
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.runs import write_table

@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
-from gridspares.engines.fleet.simulation.simulator import Simulator
 from gridspares.pipeline.recording import record_replacement
+from gridspares.planner.simulation.simulator import Simulator
 from gridspares.store.replays import read_replays, write_replays
 from gridspares.store.workspace import Workspace
 from tests.refreshing import FLEET_ALONE, assert_same_tables, refresh, rerun, small_register, write_project

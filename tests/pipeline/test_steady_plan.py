@@ -8,10 +8,10 @@ import pytest
 
 from gridspares.catalogue import catalogue
 from gridspares.engines.engine import LAST_ACTIONS
-from gridspares.engines.fleet.adapter import kept_steady, plan_linked
+from gridspares.planner.adapter import kept_steady, plan_linked
 from gridspares.store.runs import write_table
-from tests.engines.fleet.linked import QUICK, members_of
 from tests.pipeline.editing import edit_register, latest
+from tests.planner.linked import QUICK, members_of
 from tests.pools.invented import invented_pool, with_reliability
 from tests.refreshing import AS_OF, refresh
 

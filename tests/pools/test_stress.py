@@ -5,7 +5,7 @@ import pytest
 
 import gridspares
 from gridspares.cli import main
-from gridspares.engines.fleet.stress.tables import TABLES
+from gridspares.planner.analyses.stress.tables import TABLES
 from tests.refreshing import FLEET_ALONE, refresh, small_register, write_project
 from tests.release.format_1 import unpack_format_1
 

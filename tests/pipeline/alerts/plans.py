@@ -1,4 +1,4 @@
-from gridspares.engines.fleet.plan_tables import ACTIONS
+from gridspares.planner.report.plan_tables import ACTIONS
 
 BUY = {
     "region": "North",

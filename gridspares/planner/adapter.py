@@ -1,0 +1,219 @@
+"""The planner in a run: one plan for each set of linked pools, and its tables."""
+
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.cluster.hierarchy import DisjointSet
+
+from gridspares.engines.caveats import NO_UNITS
+from gridspares.engines.engine import LAST_ACTIONS, REPLAYS, Member
+from gridspares.planner.problem.from_pools import LinkedPools, Members
+from gridspares.planner.problem.settings import FleetAssumptions
+from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
+from gridspares.planner.report.cautions import Caution
+from gridspares.planner.report.coverage import coverage
+from gridspares.planner.report.recommendations import recommendations, standing
+from gridspares.planner.report.report import Report
+from gridspares.planner.report.wording import rounded
+from gridspares.planner.search.appraisal import Effort
+from gridspares.planner.search.planning import Planned, RenewalTerms, plan_fleet
+from gridspares.planner.search.reorders import Reorder, with_reorders
+from gridspares.planner.search.rules import Rules
+from gridspares.planner.search.steadiness import steadied
+from gridspares.planner.simulation.replays import Replays
+from gridspares.planner.threads import side_by_side
+from gridspares.tables.declaration import WARNINGS, Tables, stack
+from gridspares.wording import counted
+
+
+@dataclass(frozen=True)
+class LinkedPlan:
+    pools: LinkedPools
+    planned: Planned
+    reorders: list[Reorder]
+
+
+def size_linked(members: Members) -> Tables:
+    """Pools with a budget wait for `combine`, which knows what the other classes need."""
+    if has_budget(members):
+        return {}
+    return stack(
+        described(kept_steady(plan_linked(each))) if has_units(each) else without_units(each)
+        for each in split(members)
+    )
+
+
+def has_budget(members: Members) -> bool:
+    return any(member.settings.budget_per_year is not None for member in members)
+
+
+def has_units(members: Members) -> bool:
+    return any(len(member.pool.units) for member in members)
+
+
+def split(members: Members) -> list[Members]:
+    """Pools on another horizon or discount rate are planned apart, unless a depot or a station joins them."""
+    members = sorted(members, key=lambda member: (member.pool.region, member.pool.name))
+    depots, links = members[0].pool.logistics.depots, DisjointSet(range(len(members)))
+    owners: dict[object, int] = {}
+    for index, member in enumerate(members):
+        pool, terms = member.pool, (member.settings.years, member.settings.discount_rate)
+        serving = depots.loc[depots["serves_region"] == pool.region, "depot"] if len(pool.units) else ()
+        shared: list[object] = [terms, *(("station", each) for each in set(pool.units["station_id"]))]
+        shared += [("depot", each) for each in {*serving, *pool.spares["depot"]}]
+        for each in shared:
+            links.merge(index, owners.setdefault(each, index))
+    return [[members[index] for index in sorted(subset)] for subset in links.subsets()]
+
+
+def plan_linked(members: Members) -> LinkedPlan:
+    pools = LinkedPools(members)
+    process, reorders = with_reorders(
+        pools.process, pools.units["spare_used_years"].to_numpy(float, na_value=np.nan)
+    )
+    outside = frozenset(np.flatnonzero(np.isnan(pools.setting("budget_per_year"))).tolist())
+    rules = Rules(
+        must_restore_stations=int(pools.setting("must_restore_stations").max()), outside_budget=outside
+    )
+    terms = RenewalTerms(
+        pools.setting("failure_cost"),
+        pools.setting("plan_renewals") > 0,
+        pools.setting("planned_retirement_age_years", unset=np.inf),
+        pools.setting("renewals_per_year", unset=np.inf),
+    )
+    earlier = (member.results[REPLAYS] for member in members if REPLAYS in member.results)
+    replays = Replays({key: each for rows in earlier for key, each in rows[["key", "figures"]].to_numpy()})
+    planned = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
+    return LinkedPlan(pools, planned, reorders)
+
+
+def kept_steady(linked: LinkedPlan) -> LinkedPlan:
+    """The members' results hold `LAST_ACTIONS` where the last run's plan is still a plan for this fleet."""
+    pools = linked.pools
+    if LAST_ACTIONS not in pools.members[0].results or not pools.setting("steady_plan").all():
+        return linked
+    rows = pd.concat(
+        member.results[LAST_ACTIONS].assign(member=index) for index, member in enumerate(pools.members)
+    )
+    last = pools.plan_of(rows, linked.planned.process)
+    return linked if last is None else replace(linked, planned=steadied(linked.planned, last))
+
+
+def without_units(members: Members) -> Tables:
+    scopes = [member.pool.scope for member in members]
+    caution = [
+        {"origin": "fleet", "code": code, "message": text, "level": "note"} for code, text in NO_UNITS.items()
+    ]
+    return {
+        tables.RECOMMENDATIONS.name: tables.RECOMMENDATIONS.scoped().frame(
+            standing(m) | m.pool.scope for m in members
+        ),
+        WARNINGS.name: WARNINGS.scoped().frame(row | scope for scope in scopes for row in caution),
+    }
+
+
+def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
+    """With `compared`, also the simulation, and every alternative to the plan."""
+    pools, planned = linked.pools, linked.planned
+    report = Report(planned, pools.first_year, [each.pool.scope for each in pools.members], linked.reorders)
+    if not compared:
+        return _the_plan(report, pools, compared=False)
+    _ = report.totals  # once, and not by each of the threads that share the cores below
+    work: list[Callable[[], Tables]] = [
+        lambda: {tables.SHARING.name: alternatives.sharing(report, pools.setting("transport_days").max())},
+        lambda: _the_plan(report, pools, compared=True),
+    ]
+    if pools.setting("sensitivity")[planned.pools].any():
+        work.append(lambda: {tables.SENSITIVITY.name: alternatives.sensitivity(report)})
+    results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
+    if (replays := planned.search.appraiser.effort.replays) and replays.used:
+        used = {"key": list(replays.used), "figures": list(replays.used.values())}
+        results[REPLAYS] = pd.DataFrame(pools.members[planned.pools[0]].pool.scope | used)
+    return results
+
+
+def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
+    planned, members = report.planned, pools.members
+    runs = int(pools.setting("simulation_runs")[planned.pools].max()) * compared
+    simulation, said = cautions.simulated(report, runs, members[planned.pools[0]].settings.seed)
+    options = pools.mobile_offers if compared and not planned.process.mobile_offers else ()
+    steps = [*actions.move_steps(report), *actions.mobile_steps(report, options)]
+    by_method = {
+        name: np.array([_stock_by(name, m) for m in members], dtype=float) for name in ("timing", "sharing")
+    }
+    results = by_pool.pool_tables(report, simulation) | actions.action_tables(report, steps)
+    results |= {
+        tables.RECOMMENDATIONS.name: recommendations(report, pools, by_method),
+        tables.LEVELS.name: by_pool.levels(report),
+        tables.OPTIONS.name: by_pool.options(report),
+        tables.CHOICES.name: alternatives.choices(report, steps),
+        plan_tables.RENEWALS.name: by_pool.renewals(report),
+    }
+    said += [*cautions.about_the_plan(report), *_about_the_pools(report, pools, steps)]
+    if compared:
+        covered = coverage(planned.process, planned.plan).to_dict("series")
+        results[plan_tables.COVERAGE.name] = report.table(
+            plan_tables.COVERAGE, planned.process.units.pool, covered
+        )
+        results[plan_tables.POLICIES.name] = alternatives.policies(
+            report, pools.setting("units_per_spare"), by_method
+        )
+        said += cautions.about_emergency_supply(report)
+        said += cautions.about_planned_removals(
+            report, np.array([m.pool.reliability.planned_removal_factor for m in members])
+        )
+    return results | {WARNINGS.name: cautions.warnings(report, said)}
+
+
+def _stock_by(method: str, member: Member[FleetAssumptions]) -> float:
+    """A published method's stock for the pool now; NaN if it is off."""
+    rows = member.results.get("timing_risk" if method == "timing" else "sharing_summary", pd.DataFrame())
+    if rows.empty:
+        return np.nan
+    if method == "sharing":
+        return float(rows["spares_by_cost"].astype(float).iloc[0])
+    plans = member.results["timing_plans"]
+    return float(((plans["plan"] == "economic") & (plans["year"] <= rows["year"].min())).sum())
+
+
+def _about_the_pools(report: Report, pools: LinkedPools, steps: list[actions.Step]) -> Iterator[Caution]:
+    process, holders = report.planned.process, pools.spares["member"].to_numpy()
+    for index, member in enumerate(pools.members):
+        units, spares = member.pool.units, member.pool.spares
+        if surplus := int(report.surplus[: len(holders)][holders == index].sum()):
+            message = (
+                f"The pool holds {counted(surplus, 'spare')} more than any year of the horizon calls for."
+            )
+            yield Caution(index, "surplus_spares", "note", message)
+        least = units["rating_mva"] * member.settings.fit_rating_share
+        if len(small := spares[spares["rating_mva"] < least.max()].sort_values("rating_mva", kind="stable")):
+            name, rating = small["asset_id"].iloc[0], small["rating_mva"].iloc[0]
+            others = (
+                f", and {counted(len(small) - 1, 'other spare')} too small for some" if len(small) > 1 else ""
+            )
+            message = (
+                f"Spare {name} ({rating:g} MVA) is too small for {(least > rating).sum():,} of the pool's "
+                f"{counted(len(units), 'unit')}{others}. The plan counts a spare only for the units that it "
+                "fits."
+            )
+            yield Caution(index, "spare_too_small", "note", message)
+        terms = (member.settings.years, member.settings.discount_rate)
+        if len(units) and terms != (process.horizon.years, process.horizon.discount_rate):
+            message = (
+                "It shares a depot or a station with pools on other terms, so all were planned over the "
+                f"longest horizon and at the highest discount rate: {process.horizon.years} years, at "
+                f"{process.horizon.discount_rate:g}."
+            )
+            yield Caution(index, "sharing_terms_differ", "check", message)
+        if (budget := member.settings.budget_per_year) is not None and index == report.planned.pools[0]:
+            yield from cautions.about_unaffordable(report, budget, member.settings.budget_carries_over)
+    for step in (step for step in steps if not step.in_plan):
+        message = (
+            f"{counted(step.row['quantity'], 'mobile unit')} at {step.row['depot']} would save about "
+            f"{rounded(step.annual_saving)} a year, at the default price and rating. Give mobile_cost and "
+            "mobile_rating_mw to have the plan weigh mobile units against spares."
+        )
+        yield Caution(step.pool, "mobile_unit_would_pay", "check", message, step.row["cost"])

@@ -1,0 +1,97 @@
+"""The plan made again under another assumption. It starts from the plan, and keeps its designs and moves."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridspares.planner.problem.process import Process
+from gridspares.planner.problem.supply import Plan
+from gridspares.planner.search.appraisal import DECIDE, SCREEN, Appraiser
+from gridspares.planner.search.local_search import Search
+from gridspares.planner.search.planning import Planned, with_calculated_orders
+from gridspares.units import FloatArray
+
+FACTORS = (0.5, 2.0)
+ROUNDS = 1
+
+
+@dataclass(frozen=True)
+class Variant:
+    plan: Plan
+    total_cost_pv: FloatArray
+    """By pool."""
+
+
+def planned_for(planned: Planned, varied: Process) -> Variant:
+    """The orders shift as the first plan's do, and a short search on fewer histories corrects them."""
+    base, figures = planned.search.appraiser, planned.figures
+    appraiser = Appraiser(varied, replace(base.effort, scale=base.effort.scale / 4))
+    same_failures = varied.ageings is planned.process.ageings and varied.stocks is planned.process.stocks
+    for part, same in zip(appraiser.parts, base.parts, strict=True) if same_failures else ():
+        part.draw_as(same)
+    shift = (
+        planned.first.under(appraiser, same_failures=same_failures).plan.ordered - planned.first.plan.ordered
+    )
+    plan = replace(
+        planned.plan, ordered=np.maximum.accumulate(np.maximum(planned.plan.ordered + shift, 0), axis=1)
+    )
+    search = Search(appraiser, planned.search.rules, screened=False)
+    plan = search.rules.kept(varied, with_calculated_orders(appraiser, plan))
+    plan = search.retimed(plan, (plan.ordered + planned.plan.ordered)[:, 0] > 0, ROUNDS)
+    # These histories are those on which the plan was screened, so its figures there show their error.
+    rough, fine = base.outcome(planned.plan, SCREEN).cost_pv, figures.outcome.cost_pv
+    cost = appraiser.outcome(plan, DECIDE).cost_pv * np.divide(
+        fine, rough, out=np.ones_like(fine), where=rough > 0
+    )
+    return Variant(plan, cost + figures.capital_costs(plan) @ varied.horizon.discounts())
+
+
+def variations(process: Process) -> Iterator[tuple[str, float, Process]]:
+    """Each assumption that the process makes, halved and doubled."""
+    stations = process.stations
+    for factor in FACTORS:
+        stocks = tuple(
+            replace(each, lead_time_years=factor * each.lead_time_years) for each in process.stocks
+        )
+        yield "lead_time", factor, replace(process, stocks=stocks)
+    for factor in FACTORS:
+        yield (
+            "interruption_cost",
+            factor,
+            with_stations(process, interruption_cost_per_mwh=factor * stations.interruption_cost_per_mwh),
+        )
+    for factor in FACTORS:
+        yield "failure_rate", factor, with_hazard(process, np.full(len(process.ageings), factor))
+    if np.isinf(stations.emergency_years).all():
+        return
+    for assumption, name in (
+        ("emergency_cost", "emergency_cost_per_mwh"),
+        ("emergency_days", "emergency_years"),
+    ):
+        for factor in FACTORS:
+            yield assumption, factor, with_stations(process, **{name: factor * getattr(stations, name)})
+    limit = np.where(np.isinf(stations.emergency_mw), most_needed_mw(process), stations.emergency_mw)
+    yield "emergency_mw", FACTORS[0], with_stations(process, emergency_mw=FACTORS[0] * limit)
+    more = with_stations(process, emergency_mw=FACTORS[1] * stations.emergency_mw)
+    yield "emergency_mw", FACTORS[1], process if np.isinf(stations.emergency_mw).all() else more
+
+
+def most_needed_mw(process: Process) -> FloatArray:
+    """By station, the emergency supply that its first year's peak would take with every unit out."""
+    stations = process.stations
+    return np.maximum(
+        stations.peak_load_mw * [curve[0] for curve in stations.load_curves] - stations.transfer_mw, 0
+    )
+
+
+def with_stations(process: Process, **columns: FloatArray) -> Process:
+    return replace(process, stations=replace(process.stations, **columns))
+
+
+def with_hazard(process: Process, factors: FloatArray) -> Process:
+    """By ageing."""
+    ageings = (
+        replace(each, hazard_factor=factor) for each, factor in zip(process.ageings, factors, strict=True)
+    )
+    return replace(process, ageings=tuple(ageings))

@@ -1,0 +1,85 @@
+"""What can restore lost positions: spares, mobile units, and failing those a unit of their own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from gridspares.planner.problem.positions import Columns, objects
+from gridspares.planner.problem.process import Process
+from gridspares.planner.problem.supply import Plan
+from gridspares.units import FloatArray, IntArray
+
+NONE = -1
+
+
+@dataclass(frozen=True)
+class Assignment(Columns):
+    """One entry a lost position."""
+
+    position: IntArray
+    spare: IntArray
+    mobile: IntArray
+    """These two index a `Relief`'s, or are NONE."""
+
+
+class Relief:
+    """With a plan that orders now, the loss comes once the last of those orders is in."""
+
+    def __init__(self, process: Process, plan: Plan, reorders: int = 0) -> None:
+        """The last `reorders` of the process's spares are the plan's too."""
+        self.process, spares = process, process.spares
+        bought = np.repeat(np.arange(len(process.stocks)), plan.ordered[:, 0])
+        added = [
+            offer for offer, n in zip(process.mobile_offers, plan.mobiles, strict=True) for _ in range(n)
+        ]
+        self.stock, due = (
+            np.append(plan.location, bought),
+            np.append(spares.due_years, process.lead_times[bought]),
+        )
+        self.planned = np.arange(len(due)) >= len(spares) - reorders
+        now = max([0.0, *due[self.planned], *(each.due_years for each in added)])
+        self.due_years = np.maximum(due - now, 0.0)
+        self.spare_id = np.append(spares.asset_id, objects([None] * len(bought)))
+        self.claimed_by = np.full(len(self.stock), NONE)
+        """The position, empty now, that a spare is meant for. It is free only if that station is lost too."""
+        taken = process.first_claims(plan)[1]
+        self.claimed_by[taken[taken >= 0]] = process.units.empty[taken >= 0]
+
+        self.mobiles = (*process.mobile_units, *added)
+        self.mobile_reach = process.mobile_reach(self.mobiles)
+        self.mobile_mw = np.array([each.capacity_mw for each in self.mobiles])
+        self.mobile_years = np.array([max(m.due_years - now, 0.0) + m.deploy_years for m in self.mobiles])
+
+    @cached_property
+    def station_id(self) -> pd.Index:
+        """By position."""
+        return pd.Index(self.process.stations.station_id[self.process.units.station])
+
+    def positions_at(self, stations: Sequence[str]) -> IntArray:
+        return np.flatnonzero(self.station_id.isin(stations))
+
+    @cached_property
+    def own_years(self) -> FloatArray:
+        """By position, when it is back with no spare: with a new unit, or with its own from repair."""
+        process, units = self.process, self.process.units
+        own = process.own_stock[process.kind]
+        new = process.lead_times[own] + process.transport[process.kind, own] + units.install_years
+        return np.where(np.isnan(units.repair_years), new, units.repair_years)
+
+    def spare_years(self, positions: IntArray, spares: IntArray) -> FloatArray:
+        """When each position would be back with each spare; infinite if that is no sooner. They broadcast."""
+        process = self.process
+        arrives = self.due_years[spares] + process.transport[process.kind[positions], self.stock[spares]]
+        years = arrives + process.units.install_years[positions]
+        return np.where(years < self.own_years[positions], years, np.inf)
+
+    def free_spares(self, lost: IntArray) -> IntArray:
+        return np.flatnonzero((self.claimed_by == NONE) | np.isin(self.claimed_by, lost))
+
+    def back_years(self, assignment: Assignment) -> FloatArray:
+        years, has = self.own_years[assignment.position], assignment.spare != NONE
+        years[has] = self.spare_years(assignment.position[has], assignment.spare[has])
+        return years

@@ -1,0 +1,129 @@
+"""The planner's last step in a run: the budget, and the tables about the whole fleet."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridspares.planner.adapter import (
+    LinkedPlan,
+    described,
+    has_budget,
+    has_units,
+    kept_steady,
+    plan_linked,
+    split,
+    without_units,
+)
+from gridspares.planner.problem.from_pools import Members
+from gridspares.planner.problem.settings import FleetAssumptions
+from gridspares.planner.report import plan_tables, tables
+from gridspares.planner.report.actions import in_order
+from gridspares.planner.report.fleet_wide import budget_curve, with_fleet_totals
+from gridspares.planner.report.spending import spending
+from gridspares.planner.report.wording import rounded
+from gridspares.planner.search.budget import budget_of, total_by_year, within_budget
+from gridspares.planner.threads import side_by_side
+from gridspares.tables.declaration import WARNINGS, Tables, stack
+from gridspares.units import FloatArray
+from gridspares.wording import counted
+
+
+def combine(members: Members, results: Tables) -> Tables:
+    linked = [[m for m in members if m.link == link] for link in sorted({member.link for member in members})]
+    budgeted = [each for family in linked if has_budget(family) for each in split(family)]
+    own = {table.name: results[table.name] for table in tables.TABLES} | {
+        WARNINGS.name: WARNINGS.scoped().frame()
+    }
+    own = {name: _in_pool_order(name, rows) for name, rows in stack([own, *_within_budget(budgeted)]).items()}
+    settings = [member.settings for member in members if len(member.pool.units)] or [members[0].settings]
+    doubt = pd.DataFrame(
+        member.pool.scope
+        | {"hazard_log_sd": member.pool.reliability.hazard_log_sd * member.settings.parameter_uncertainty}
+        for member in members
+    )
+    actions, orders = in_order(own[plan_tables.ACTIONS.name]), own[tables.ORDERS.name]
+    as_of, plans = max(member.pool.as_of for member in members), own[tables.RECOMMENDATIONS.name]
+    limited = {(m.pool.region, m.pool.name) for m in members if m.settings.budget_per_year is not None}
+    said = WARNINGS.scoped().frame({"origin": "fleet", **row} for row in _cautions(settings, plans))
+    longest = ["days_to_restore", "load_at_risk_mw"]
+    return own | {
+        plan_tables.ACTIONS.name: actions,
+        plan_tables.POLICIES.name: with_fleet_totals(own[plan_tables.POLICIES.name]),
+        plan_tables.COVERAGE.name: own[plan_tables.COVERAGE.name].sort_values(
+            longest, ascending=False, kind="stable"
+        ),
+        plan_tables.SPENDING.name: spending(
+            actions, own[tables.YEARS.name], doubt, as_of, settings[0].fiscal_year_start
+        ),
+        tables.BUDGET_CURVE.name: budget_curve(own[tables.CHOICES.name], own[tables.OPTIONS.name], plans),
+        tables.BUDGET_ORDERS.name: orders[
+            [key in limited for key in zip(orders["region"], orders["pool"], strict=True)]
+        ],
+        **stack([{WARNINGS.name: own[WARNINGS.name]}, {WARNINGS.name: said}]),
+    }
+
+
+def _in_pool_order(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values(
+        "voltage_class" if name == tables.SHARING.name else ["region", "pool"], kind="stable"
+    )
+
+
+def _within_budget(sets: Sequence[Members]) -> list[Tables]:
+    plans = held_to_budget(side_by_side(plan_linked, filter(has_units, sets)))
+    return [*side_by_side(described, plans), *(without_units(each) for each in sets if not has_units(each))]
+
+
+def held_to_budget(plans: Sequence[LinkedPlan], spent: Sequence[FloatArray] = ()) -> list[LinkedPlan]:
+    """The least budget that any pool gives is the one for all. `spent` is what others take of it, by year."""
+    given = [
+        m.settings for each in plans for m in each.pools.members if m.settings.budget_per_year is not None
+    ]
+    if not given:
+        return [kept_steady(each) for each in plans]
+    terms = min(given, key=lambda settings: settings.budget_per_year or 0.0)
+    reorders = [_reorder_costs(each) for each in plans] if terms.budget_covers_reorders else []
+    years = max(each.planned.process.horizon.years for each in plans)
+    budget = budget_of(terms.budget_per_year or 0.0, terms.budget_carries_over, years, [*reorders, *spent])
+    held = within_budget([each.planned for each in plans], budget)
+    new = [replace(each, planned=planned) for each, planned in zip(plans, held, strict=True)]
+    kept = [kept_steady(each) for each in new]
+    # Each class keeps to what the others' new plans leave, which their old ones may not.
+    return kept if budget.allows(total_by_year([each.planned.outlays for each in kept], years)) else new
+
+
+def _reorder_costs(linked: LinkedPlan) -> FloatArray:
+    """By year: those that are owed now, and those that failures are expected to bring."""
+    process, costs = linked.planned.process, linked.planned.figures.reorder_costs.sum(axis=0)
+    stocks, taken = process.first_claims(linked.planned.plan)
+    owed = np.append(stocks[taken < 0], [each.stock for each in linked.reorders]).astype(np.int64)
+    costs[0] += process.prices[owed].sum()
+    return costs
+
+
+def _cautions(settings: Sequence[FleetAssumptions], plans: pd.DataFrame) -> Iterator[dict[str, str]]:
+    budgets = {each.budget_per_year for each in settings if each.budget_per_year is not None}
+    limited = plans[plans["limited_by_budget"].astype(bool)]
+    if len(limited):
+        message = (
+            f"A budget of {rounded(min(budgets))} a year holds back the orders of "
+            f"{counted(len(limited), 'pool')}."
+        )
+        yield {"code": "budget_limits_orders", "level": "check", "message": message}
+    if missed := int(limited["risk_limit_met"].eq(False).sum()):
+        message = f"Within the budget, the risk limit is missed in {counted(missed, 'pool')}."
+        yield {"code": "budget_misses_risk_limit", "level": "act", "message": message}
+    if len(budgets) > 1:
+        message = (
+            "budget_per_year is one sum for all pools, but they give different ones, so the least was used. "
+            "Set it once, under [assumptions], and run every region."
+        )
+        yield {"code": "budgets_differ", "level": "act", "message": message}
+    if len({each.fiscal_year_start for each in settings}) > 1:
+        message = (
+            f'The pools give different fiscal_year_start, so "{settings[0].fiscal_year_start}" was used for '
+            "all."
+        )
+        yield {"code": "fiscal_years_differ", "level": "check", "message": message}

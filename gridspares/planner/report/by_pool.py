@@ -1,0 +1,230 @@
+"""Each pool's figures under the plan."""
+
+import numpy as np
+import pandas as pd
+
+from gridspares.engines.sampling import SIMULATION_SUMMARY, summarise
+from gridspares.planner.problem.positions import objects
+from gridspares.planner.report import plan_tables, tables
+from gridspares.planner.report.report import Report, Row
+from gridspares.planner.search.ladder import SHOWN_PAST_THE_BEST, Ladder
+from gridspares.planner.search.schedule import NEVER
+from gridspares.planner.simulation.outage_costs import COST, ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.simulation.simulator import Simulation
+from gridspares.tables.declaration import Table, Tables
+from gridspares.units import FloatArray, IntArray
+
+MAX_LEVELS = 60
+
+
+def pool_tables(report: Report, simulation: Simulation | None) -> Tables:
+    pools = report.planned.pools
+    summary = {name: values[pools] for name, values in report.totals.items()}
+    summary["risk_limit_met"] = np.array([report.risk_limit_met(pool) for pool in pools])
+    return {
+        tables.ORDERS.name: _orders(report),
+        tables.YEARS.name: _years(report, simulation),
+        tables.SUMMARY.name: report.table(tables.SUMMARY, pools, summary),
+        SIMULATION_SUMMARY.name: _simulated(report, simulation),
+        tables.UNITS.name: _units(report),
+        plan_tables.STOCKS.name: _stocks(report),
+    }
+
+
+def _orders(report: Report) -> pd.DataFrame:
+    process, quantities = report.planned.process, report.planned.plan.quantities
+    year, stock = np.nonzero(quantities.T)
+    columns = {
+        "year": report.years[year],
+        "quantity": quantities[stock, year],
+        "purchase_cost": process.prices[stock] * quantities[stock, year],
+        **{name: process.of_stocks(name)[stock] for name in ("design", "depot")},
+    }
+    return report.table(tables.ORDERS, report.planned.figures.credited_pool[stock], columns)
+
+
+def _delivered(report: Report) -> IntArray:
+    """By pool and year's end, less what the positions that are empty now take."""
+    process, plan = report.planned.process, report.planned.plan
+    ends, leads = np.arange(1, len(report.years) + 1) - 1e-9, process.lead_times[:, None]
+    placed = np.maximum(np.ceil(ends - leads), 0).astype(int)
+    stock = np.take_along_axis(np.pad(plan.ordered, ((0, 0), (1, 0))), placed, axis=1)
+    claimed, taken = process.first_claims(plan)
+    np.add.at(stock, plan.location, process.spares.due_years[:, None] <= ends)
+    np.add.at(stock, claimed, ((taken < 0)[:, None] & (leads[claimed] <= ends)) - 1)
+    return report.planned.figures.by_pool(np.maximum(stock, 0))
+
+
+def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
+    figures, pools = report.planned.figures, report.planned.pools
+    mean = figures.outcome.mean
+    columns = {
+        "year": np.tile(report.years, (len(mean), 1)),
+        "spares_owned": report.free_spares()[:, None] + report.ordered,
+        "spares_delivered": _delivered(report),
+        "expected_failures": mean[..., FAILURES],
+        "unit_years_out": mean[..., UNIT_YEARS],
+        "capital_cost": report.capital,
+        "reorder_cost": figures.reorder_costs,
+        "simulated_shortage_probability": simulation.shortage_probability
+        if simulation
+        else np.nan * report.capital,
+    }
+    for suffix, outcome in (("", figures.outcome), ("_without_plan", report.without)):
+        columns[f"shortage_probability{suffix}"] = outcome.shortage_probability
+        columns[f"unserved_mwh{suffix}"] = outcome.mean[..., ENERGY]
+        columns[f"interruption_cost{suffix}"] = outcome.mean[..., COST]
+    flat = {name: values[pools].ravel() for name, values in columns.items()}
+    return report.table(tables.YEARS, np.repeat(pools, len(report.years)), flat)
+
+
+def histories_of(report: Report, simulation: Simulation, pool: int) -> dict[str, FloatArray]:
+    own = {name: values[:, pool] for name, values in simulation.measures.items()}
+    total = own["interruption_cost_pv"] + report.totals["capital_cost_pv"][pool]
+    failures = own.pop("expected_failures")
+    return own | {"total_cost_pv": total, "expected_failures": failures}
+
+
+def _simulated(report: Report, simulation: Simulation | None) -> pd.DataFrame:
+    rows = []
+    for pool in report.planned.pools if simulation else ():
+        assert simulation is not None
+        planner = {name: values[pool] for name, values in report.totals.items()}
+        rows += [
+            (pool, row)
+            for row in summarise(histories_of(report, simulation, pool), planner).to_dict("records")
+        ]
+    return report.rows(SIMULATION_SUMMARY, rows)
+
+
+def _units(report: Report) -> pd.DataFrame:
+    process, units = report.planned.process, report.planned.process.units
+    leads = process.lead_times[process.own_stock[process.kind]]
+    within_lead = np.zeros(len(units))
+    for lead in np.unique(leads):
+        within_lead[leads == lead] = process.failure_probabilities(lead)[leads == lead]
+    columns = {
+        "asset_id": units.asset_id,
+        "station_id": process.stations.station_id[units.station],
+        "age_years": units.age_years,
+        "rating_mva": units.rating_mva,
+        "next_year_probability": process.failure_probabilities(1.0),
+        "lead_time_probability": within_lead,
+        "horizon_probability": process.failure_probabilities(process.horizon.years),
+    }
+    frame = report.table(tables.UNITS, units.pool, columns)[np.isnan(units.out_years)]
+    return frame.sort_values("next_year_probability", ascending=False, kind="stable", ignore_index=True)
+
+
+def _stocks(report: Report) -> pd.DataFrame:
+    process, plan, spares = report.planned.process, report.planned.plan, report.planned.process.spares
+
+    def count(stocks: IntArray) -> IntArray:
+        return np.bincount(stocks, minlength=len(process.stocks))
+
+    in_register = np.arange(len(spares)) < len(spares) - len(report.reorders)
+    columns = {
+        name: process.of_stocks(name)
+        for name in ("design", "depot", "rating_mva", "price", "lead_time_years")
+    }
+    columns |= {
+        "positions_covered": np.bincount(process.kind) @ process.serves,
+        "on_hand": count(spares.stock[spares.due_years == 0]),
+        "on_order": count(spares.stock[(spares.due_years > 0) & in_register]),
+        "moved": count(plan.location) - count(spares.stock),
+        "order_now": plan.ordered[:, 0],
+        "order_total": plan.ordered[:, -1],
+    }
+    pools = report.planned.figures.credited_pool
+    buyable = process.of_stocks("can_be_bought") & (pools >= 0)
+    shown = buyable | (count(spares.stock) + count(plan.location) > 0)
+    frame = report.table(plan_tables.STOCKS, np.where(pools < 0, report.planned.pools[0], pools), columns)
+    if report.scopes is not None:
+        frame.loc[pools < 0, ["region", "pool"]] = None
+    return frame[shown].reset_index(drop=True)
+
+
+def renewals(report: Report) -> pd.DataFrame:
+    renewed, units = report.planned.renewals, report.planned.process.units
+    assert renewed is not None
+    in_plan = renewed.order_year != NEVER
+    year = np.where(in_plan, renewed.order_year, renewed.advice.year)
+    columns = {
+        "asset_id": units.asset_id,
+        "best_age_years": renewed.advice.best_age_years,
+        "year": pd.arrays.IntegerArray(report.first_year + year, mask=year == NEVER),
+        "saving_pv": renewed.advice.saving_pv,
+        "cost": renewed.prices,
+        "loss_per_failure": renewed.loss,
+        "in_plan": in_plan,
+    }
+    frame = report.table(plan_tables.RENEWALS, units.pool, columns)[np.isnan(units.out_years)]
+    return frame.sort_values("saving_pv", ascending=False, kind="stable", ignore_index=True)
+
+
+def _from_ladders(report: Report, table: Table, parts: list[Row]) -> pd.DataFrame:
+    sizes = [len(next(iter(part.values()))) for part in parts]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return report.table(table, np.repeat(list(report.planned.ladders), sizes), columns)
+
+
+def options(report: Report) -> pd.DataFrame:
+    def rows(ladder: Ladder) -> Row:
+        numbers = ladder.choices.numbers[: ladder.best[-1] + SHOWN_PAST_THE_BEST + 1]
+        values = {
+            "interruption_cost_pv": ladder.interruption,
+            "capital_cost_pv": ladder.capital,
+            "unserved_mwh": ladder.energy,
+            "early_shortage_probability": ladder.early,
+            "late_shortage_probability": ladder.late,
+        }
+        names = {
+            name: objects([None, *report.planned.process.of_stocks(name)[ladder.rungs].tolist()])
+            for name in ("design", "depot")
+        }
+        return {
+            "year": np.repeat(report.years, len(numbers)),
+            "ordered": np.tile(numbers, len(report.years)),
+            **{name: table[:, : len(numbers)].ravel() for name, table in values.items()},
+            "in_plan": (numbers <= ladder.best[:, None]).ravel(),
+            "needed_for_risk_limit": (
+                numbers <= ladder.choices.needed_for_risk_limit(ladder.best)[:, None]
+            ).ravel(),
+            **{name: np.tile(each[numbers], len(report.years)) for name, each in names.items()},
+        }
+
+    return _from_ladders(report, tables.OPTIONS, [rows(ladder) for ladder in report.planned.ladders.values()])
+
+
+def levels(report: Report) -> pd.DataFrame:
+    held = report.free_spares()
+
+    def rows(pool: int, ladder: Ladder) -> Row:
+        best, limit = ladder.best, ladder.risk_limit
+        numbers = ladder.choices.numbers[: best[0] + SHOWN_PAST_THE_BEST + 1]
+        numbers = np.union1d(
+            numbers[:: len(numbers) // MAX_LEVELS + 1], numbers[-2 * SHOWN_PAST_THE_BEST - 1 :]
+        )
+        paths = ladder.with_now(numbers)
+        interruption, capital = (
+            np.maximum(
+                report.totals[name][pool] + ladder.total(table, paths) - ladder.total(table, best), 0.0
+            )
+            for name, table in (
+                ("interruption_cost_pv", ladder.interruption),
+                ("capital_cost_pv", ladder.capital),
+            )
+        )
+        risk, reached = ladder.risk(paths), report.planned.search.appraiser.first_full_years[pool] < len(best)
+        return {
+            "order_now": numbers,
+            "spares_owned": held[pool] + numbers,
+            "interruption_cost_pv": interruption,
+            "capital_cost_pv": capital,
+            "total_cost_pv": interruption + capital,
+            "shortage_probability": risk[:, 0] if reached else np.full(len(numbers), np.nan),
+            "risk_limit_met": np.full(len(numbers), None) if limit is None else (risk <= limit).all(axis=1),
+            "best": numbers == best[0],
+        }
+
+    return _from_ladders(report, tables.LEVELS, [rows(*each) for each in report.planned.ladders.items()])

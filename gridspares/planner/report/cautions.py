@@ -1,0 +1,254 @@
+"""What a reader should know before acting on the plan."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gridspares.planner.analyses.sensitivity import (
+    most_needed_mw,
+    planned_for,
+    with_hazard,
+    with_stations,
+)
+from gridspares.planner.calculation.stock_point import LARGEST_EXACT_STATION
+from gridspares.planner.problem.process import Process
+from gridspares.planner.problem.station_loss import peak_load_at_risk
+from gridspares.planner.report.by_pool import histories_of
+from gridspares.planner.report.report import Report
+from gridspares.planner.report.wording import percent, rounded
+from gridspares.planner.simulation.agreement import as_planned, disagreements, is_uncertain
+from gridspares.planner.simulation.simulator import Simulation, simulate
+from gridspares.tables.declaration import WARNINGS
+from gridspares.units import FloatArray
+from gridspares.wording import counted
+
+MAX_REPEATS = 0.2
+USUAL_EMERGENCY_MW = 30
+MATERIAL = 0.05
+"""A share of a pool's total cost."""
+
+
+class Caution(NamedTuple):
+    pool: int
+    code: str
+    level: str
+    message: str
+    money_at_stake: float | None = None
+
+
+def warnings(report: Report, cautions: list[Caution]) -> pd.DataFrame:
+    rows = (
+        (each.pool, {"origin": "fleet", **dict(zip(each._fields[1:], each[1:], strict=True))})
+        for each in cautions
+    )
+    return report.rows(WARNINGS, rows)
+
+
+def about_the_plan(report: Report) -> Iterator[Caution]:
+    for pool in report.planned.pools:
+        yield from _limits(report, pool)
+    yield from _accuracy(report)
+    planned, rules = report.planned, report.planned.search.rules
+    if planned.kept_at_cost_pv is not None:
+        gain = f"about {rounded(planned.kept_at_cost_pv)}" if planned.kept_at_cost_pv > 0 else "nothing"
+        message = (
+            f"The last run's plan for this voltage class was kept: a new search would save {gain} of a total "
+            f"of {rounded(planned.total_cost_pv)}. steady_plan = false takes the new one."
+        )
+        yield Caution(planned.pools[0], "plan_kept", "note", message)
+    if rules.must_restore_stations:
+        pool, stations = (
+            planned.pools[0],
+            f"any {rules.must_restore_stations} stations lost together"
+            if rules.must_restore_stations > 1
+            else "any one station",
+        )
+        if not rules.restores(planned.process, planned.plan):
+            message = (
+                f"The plan cannot restore {stations}: given orders, max_spares or the budget prevent it."
+            )
+            yield Caution(pool, "must_restore_not_met", "act", message)
+        else:
+            cost = (
+                f"adds about {rounded(planned.restoration_cost_pv)}"
+                if planned.restoration_cost_pv
+                else "adds nothing"
+            )
+            message = (
+                f"Holding the spares to restore {stations} {cost} to the total cost of this voltage class."
+            )
+            yield Caution(pool, "must_restore_cost", "note", message)
+
+
+def _limits(report: Report, pool: int) -> Iterator[Caution]:
+    planned, limits = report.planned, report.planned.process.pools[pool]
+    risk, reached = (
+        planned.figures.outcome.shortage_probability[pool],
+        planned.search.appraiser.first_full_years[pool],
+    )
+    limit = f"the risk limit of {100 * (limits.risk_limit or 0):g}%"
+    if len(early := report.years_over_limit_before_delivery(pool)):
+        message = (
+            f"No order can arrive in time to meet {limit} in year {' or '.join(map(str, early))}: at worst, "
+            f"{percent(risk[early - report.first_year].max())} of failures find no spare. Consider borrowing "
+            "a spare until then."
+        )
+        yield Caution(pool, "risk_limit_too_late", "check", message)
+    if report.risk_limit_met(pool) is False:
+        message = f"The plan misses {limit}: in its worst year the figure is {percent(risk[reached:].max())}."
+        yield Caution(pool, "risk_limit_not_met", "act", message)
+    if (
+        limits.max_spares is not None
+        and report.free_spares()[pool] + report.ordered[pool, -1] == limits.max_spares
+    ):
+        message = f"The plan stops at max_spares = {limits.max_spares}. Raise it to see if more would pay."
+        yield Caution(pool, "max_spares_reached", "check", message)
+    if reached >= len(risk):
+        message = "The horizon ends before an order placed now has served a full year. Raise years."
+        yield Caution(pool, "horizon_too_short", "act", message)
+
+
+def _accuracy(report: Report) -> Iterator[Caution]:
+    for part in report.planned.search.appraiser.parts:
+        if part.only_stock is None:
+            continue
+        pool, process = int(part.pools[0]), part.process
+        repeat = float(process.ageings[0].failure_probability(0.0, process.lead_times[part.only_stock]))
+        if repeat > MAX_REPEATS:
+            message = (
+                f"A new unit fails within a lead time with a chance of {percent(repeat)}. There the "
+                "planner can be off by over 5%. Check the failure figures, and compare the simulator."
+            )
+            yield Caution(pool, "rapid_failures", "check", message)
+        if large := int((np.bincount(process.units.station) > LARGEST_EXACT_STATION).sum()):
+            message = (
+                f"The planner takes the units as alike at {counted(large, 'station')} with over "
+                f"{LARGEST_EXACT_STATION} of them. The simulator does not: compare the two."
+            )
+            yield Caution(pool, "large_station", "check", message)
+    for pool in report.planned.pools:
+        error, total = report.totals["standard_error_pv"][pool], report.totals["total_cost_pv"][pool]
+        if error > MATERIAL * total:
+            message = (
+                f"Its total cost rests on rare events, and has a sampling error of {percent(error / total)}."
+            )
+            yield Caution(pool, "imprecise_cost", "note", message)
+
+
+def simulated(
+    report: Report, runs: int, seed: int, *, keyed: bool = True
+) -> tuple[Simulation | None, list[Caution]]:
+    """A plain simulation of the plan, and where it disagrees on what the planner also models."""
+    if not runs:
+        return None, []
+    process, plan = report.planned.process, report.planned.plan
+    replays = report.planned.search.appraiser.effort.replays
+    simulation = check = simulate(process, plan, runs, seed, keyed=keyed, replays=replays)
+    if is_uncertain(process):
+        check = simulate(as_planned(process), plan, runs, seed, keyed=keyed, replays=replays)
+    return simulation, list(_against_simulation(report, check))
+
+
+def about_unaffordable(report: Report, budget: float, carries_over: bool) -> Iterator[Caution]:
+    """The spares of the plan with no budget that no one year's budget can buy."""
+    free = report.planned.unbudgeted
+    if free is None or carries_over or not budget:
+        return
+    prices = np.where(free.plan.ordered[:, -1] > 0, free.process.prices, 0.0)
+    if prices.max() > budget:
+        pool, stock = free.figures.credited_pool[prices.argmax()], free.process.stocks[prices.argmax()]
+        message = (
+            f"A spare of {stock.rating_mva:g} MVA would pay, but at {rounded(stock.price)} it costs more "
+            "than a whole year's budget. Set budget_carries_over = true to save up for it."
+        )
+        yield Caution(pool, "budget_too_small", "act", message, stock.price)
+
+
+def _against_simulation(report: Report, simulation: Simulation) -> Iterator[Caution]:
+    for pool in report.planned.pools:
+        planned, histories = (
+            {name: values[pool] for name, values in report.totals.items()},
+            histories_of(report, simulation, pool),
+        )
+        share = planned["standard_error_pv"] / (planned["interruption_cost_pv"] or 1.0)
+        errors = {name: share * value for name, value in planned.items()}
+        if apart := disagreements(report.planned.process, pool, planned, errors, histories):
+            figures = (f"{m} is {rounded(planned[m])} against {rounded(histories[m].mean())}" for m in apart)
+            message = (
+                f"The planner and the simulator differ beyond sampling error: {'; '.join(figures)}. "
+                "The simulator follows the process exactly, so trust its figures."
+            )
+            yield Caution(pool, "simulation_disagrees", "act", message)
+
+
+class _OrderIf:
+    """The order now in each pool, were the process another."""
+
+    def __init__(self, report: Report, varied: Process) -> None:
+        planned, variant = report.planned, planned_for(report.planned, varied)
+        now = np.column_stack([variant.plan.ordered[:, 0], planned.plan.ordered[:, 0]])
+        self._orders, self._costs = (
+            planned.figures.by_pool(now),
+            planned.figures.by_pool(now * varied.prices[:, None]),
+        )
+        self.rise = variant.total_cost_pv / np.maximum(report.totals["total_cost_pv"], 1e-9) - 1
+
+    def at_stake(self, pool: int) -> float:
+        return float(abs(self._costs[pool, 0] - self._costs[pool, 1]))
+
+    def words(self, pool: int) -> str:
+        (then, now), cost = self._orders[pool], self._costs[pool, 0]
+        if not self.at_stake(pool):
+            return f"the order now would stay at {counted(now, 'spare')}"
+        return f"the order now would be {counted(then, 'spare')} for {rounded(cost)}, against {now:,}"
+
+
+def about_emergency_supply(report: Report) -> Iterator[Caution]:
+    process, stations, units = (
+        report.planned.process,
+        report.planned.process.stations,
+        report.planned.process.units,
+    )
+    offered = np.where(np.isinf(stations.emergency_years), 0.0, stations.emergency_mw)
+    most = np.minimum(most_needed_mw(process), offered)
+    if most.max() <= USUAL_EMERGENCY_MW:
+        return
+    order = _OrderIf(
+        report, with_stations(process, emergency_mw=np.minimum(stations.emergency_mw, USUAL_EMERGENCY_MW))
+    )
+    one_out = np.minimum(peak_load_at_risk(process), offered[units.station])
+    for pool in report.planned.pools:
+        own = np.unique(units.station[units.pool == pool])
+        leaning = own[most[own] > USUAL_EMERGENCY_MW]
+        matters = (
+            order.at_stake(pool)
+            or order.rise[pool] > MATERIAL
+            or one_out[units.pool == pool].max() > USUAL_EMERGENCY_MW
+        )
+        if len(leaning) and matters:
+            worst = leaning[most[leaning].argmax()]
+            message = (
+                f"The plan counts on over {USUAL_EMERGENCY_MW} MW of emergency supply at "
+                f"{counted(len(leaning), 'station')}, and up to {most[worst]:,.0f} MW at "
+                f"{stations.station_id[worst]}. With emergency_mw = {USUAL_EMERGENCY_MW}, "
+                f"{order.words(pool)}. Set emergency_mw to what you could really connect."
+            )
+            level = "act" if order.at_stake(pool) and np.isinf(offered[leaning]).any() else "check"
+            yield Caution(pool, "large_emergency_supply", level, message, order.at_stake(pool))
+
+
+def about_planned_removals(report: Report, factors: FloatArray) -> Iterator[Caution]:
+    """`factors` are by pool: how far its hazard would rise if planned removals were failures."""
+    doubted = [pool for pool in report.planned.pools if factors[pool] > 1]
+    if doubted:
+        order = _OrderIf(report, with_hazard(report.planned.process, factors))
+        for pool in doubted:
+            message = (
+                f"If the planned removals were failures, there would be {rounded(factors[pool])} times as "
+                f"many, and {order.words(pool)}. Give units that were taken out because they were failing "
+                "the reason condition."
+            )
+            level = "act" if order.at_stake(pool) else "note"
+            yield Caution(pool, "order_if_removals_failed", level, message, order.at_stake(pool))

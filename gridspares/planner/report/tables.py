@@ -1,0 +1,297 @@
+"""The fleet planner's result tables."""
+
+from gridspares.engines.sampling import SIMULATION_SUMMARY
+from gridspares.planner.report import plan_tables
+from gridspares.planner.report.plan_tables import ACTION_KINDS, DEPOT, DESIGN, YEAR
+from gridspares.tables.declaration import Column, Invariant, Table, count, never_rises, probability, quantity
+
+SENSITIVE_TO = (
+    "lead_time",
+    "interruption_cost",
+    "failure_rate",
+    "emergency_cost",
+    "emergency_days",
+    "emergency_mw",
+)
+
+_INTERRUPTION_PV = quantity("interruption_cost_pv", "Present value of unserved energy.", "money")
+_CAPITAL_PV = quantity(
+    "capital_cost_pv", "Present value of the ordered spares, moves and mobile units.", "money"
+)
+_TOTAL_PV = quantity("total_cost_pv", "Interruption and capital cost together.", "money")
+_ORDER = (
+    YEAR,
+    Column("quantity", "integer", "Extra spares to order at the start of that year.", minimum=1),
+    quantity("purchase_cost", "Their price.", "money"),
+    DESIGN,
+    DEPOT,
+)
+_COSTS_ADD_UP = Invariant(
+    "total_cost_pv is interruption plus capital",
+    lambda rows: (
+        (rows["total_cost_pv"] - rows["interruption_cost_pv"] - rows["capital_cost_pv"]).abs()
+        <= 1e-9 * rows["total_cost_pv"] + 1e-6
+    ),
+)
+
+RECOMMENDATIONS = Table(
+    "recommendations",
+    "One row a pool: the plan in brief. Each purchase is credited to the pool with the most expected claims "
+    "on it, so `order_now` and `order_cost` add up to the `buy` rows of now in `actions`.",
+    (
+        count("units_in_service", "Positions in the pool, with any that stand empty now."),
+        count("spares_on_hand", "Spares on the shelf."),
+        count("spares_on_order", "Units bought and not yet delivered."),
+        count("order_now", "Extra spares to order now."),
+        count("replacements_to_order", "Units to order besides, for empty positions that have no spare."),
+        count("next_order_year", "The next later year with an order; null if there is none.", nullable=True),
+        probability("shortage_probability", "Share of failures in `risk_year` that find no spare."),
+        Column(
+            "annual_saving",
+            "number",
+            "Total cost saved against ordering nothing, levelled. A risk limit can make it negative.",
+            "money/year",
+        ),
+        Column("basis", "text", "What the failure figures rest on.", choices=("fitted", "pooled", "prior")),
+        Column("reason", "text", "Why, in one plain sentence."),
+        count("units_out_now", "Positions that stand empty after a major failure."),
+        count("next_order_quantity", "Spares to order in `next_order_year`.", nullable=True),
+        quantity(
+            "order_rating_mva",
+            "The largest rating to order now; with no order, the one that covers 95% of the units.",
+            "MVA",
+            nullable=True,
+        ),
+        quantity("spare_cost", "The mean price of `order_now`; with no order, that rating's.", "money"),
+        quantity("order_cost", "The price of `order_now`, without replacements.", "money"),
+        count("order_now_without_budget", "What `order_now` is when no budget holds it back."),
+        Column("limited_by_budget", "boolean", "Whether the budget changes this pool's orders in any year."),
+        count("risk_year", "The first full year after an order placed now arrives, or else the last year."),
+        quantity("expected_failures", "Failures expected in `risk_year`.", "1/year"),
+        probability("shortage_probability_without_plan", "`shortage_probability` if nothing is ordered."),
+        count("surplus_spares", "Spares beyond the most that any year of the horizon calls for."),
+        probability("risk_limit", "The limit on shortage probability; null if none is set.", nullable=True),
+        Column(
+            "risk_limit_met", "boolean", "Whether it holds in each year an order can reach.", nullable=True
+        ),
+        count("years_over_limit_before_delivery", "Earlier years over the limit, which no order can reach."),
+        count("timing_spares", "First-year stock by `timing`; null if it is off.", nullable=True),
+        count("sharing_spares", "Steady-state stock by `sharing`; null if it is off.", nullable=True),
+        count("reorders_to_place", "Units to order besides, in place of spares that have been used."),
+    ),
+    (
+        Invariant(
+            "replacements are for positions that stand empty",
+            lambda rows: rows["replacements_to_order"] <= rows["units_out_now"],
+        ),
+    ),
+)
+
+ORDERS = Table(
+    "fleet_orders", "The purchases credited to the pool: one row a year, design and depot.", _ORDER
+)
+
+YEARS = Table(
+    "fleet_years",
+    "Risk and cost by year, with the plan and without it. Costs are not discounted.",
+    (
+        YEAR,
+        count(
+            "spares_owned",
+            "Spares on hand or ordered by then in the stocks credited to it, less those claimed now.",
+        ),
+        count("spares_delivered", "Those of them that have arrived by the end of the year."),
+        quantity("expected_failures", "Failures, each of which orders its own replacement.", "1/year"),
+        probability("shortage_probability", "Share of those failures that find the shelf empty."),
+        quantity("unserved_mwh", "Energy the stations cannot carry, with any emergency supply.", "MWh"),
+        quantity("unit_years_out", "Time that positions stand empty.", "years"),
+        quantity("interruption_cost", "The cost of that energy.", "money"),
+        quantity("capital_cost", "The cost of the ordered spares, moves and mobile units.", "money"),
+        quantity("reorder_cost", "The price of the reorders that those failures bring.", "money"),
+        probability("shortage_probability_without_plan", "`shortage_probability` with no orders."),
+        quantity("unserved_mwh_without_plan", "`unserved_mwh` with no orders.", "MWh"),
+        quantity("interruption_cost_without_plan", "`interruption_cost` with no orders.", "money"),
+        probability("simulated_shortage_probability", "The simulator's figure, if it ran.", nullable=True),
+    ),
+)
+
+SUMMARY = Table(
+    "fleet_summary",
+    "The plan, over the whole horizon.",
+    (
+        quantity("unit_years_out", "Time that positions stand empty.", "years"),
+        quantity("unserved_mwh", "Energy the stations cannot carry, with any emergency supply.", "MWh"),
+        _INTERRUPTION_PV,
+        _CAPITAL_PV,
+        _TOTAL_PV,
+        quantity("total_cost_pv_without_plan", "`total_cost_pv` with no orders.", "money"),
+        Column("annual_saving", "number", "The difference, levelled over the horizon.", "money/year"),
+        quantity("expected_failures", "Failures, each of which orders its own replacement.", "count"),
+        quantity("reorder_cost_pv", "Present value of those reorders; not in the total.", "money"),
+        Column(
+            "risk_limit_met", "boolean", "Whether it holds in each year an order can reach.", nullable=True
+        ),
+        quantity("standard_error_pv", "The sampling error of the total; 0 where it is calculated.", "money"),
+        quantity("doubt_cost_pv", "The most that knowing the true level of failure would save.", "money"),
+        quantity("restoration_cost_pv", "What `must_restore_stations` adds to the total.", "money"),
+    ),
+    (_COSTS_ADD_UP,),
+)
+
+LEVELS = Table(
+    "fleet_levels",
+    "Total cost against the number ordered now, with the later orders adjusted to it.",
+    (
+        count("order_now", "Extra spares ordered now."),
+        count("spares_owned", "The stock that makes, with those on hand and on order."),
+        _INTERRUPTION_PV,
+        _CAPITAL_PV,
+        _TOTAL_PV,
+        probability("shortage_probability", "In the first full year after they arrive.", nullable=True),
+        Column(
+            "risk_limit_met", "boolean", "Whether it can then be kept; null if none is set.", nullable=True
+        ),
+        Column("best", "boolean", "Whether this is the plan's number."),
+    ),
+    (_COSTS_ADD_UP,),
+)
+
+SENSITIVITY = Table(
+    "fleet_sensitivity",
+    "The plan made again, with one assumption halved or doubled. Where emergency supply has no limit, half "
+    "of `emergency_mw` is half of what each station could need.",
+    (
+        Column("assumption", "text", "What was changed.", choices=SENSITIVE_TO),
+        Column("factor", "number", "What it was multiplied by.", positive=True),
+        count("order_now", "Extra spares to order now."),
+        count("order_total", "Extra spares to order over the horizon."),
+        _TOTAL_PV,
+        quantity("order_cost", "The price of `order_now`.", "money"),
+    ),
+)
+
+UNITS = Table(
+    "fleet_units",
+    "Each unit in service, from the likeliest to fail.",
+    (
+        Column("asset_id", "text", "The unit."),
+        Column("station_id", "text", "Its station."),
+        quantity("age_years", "The age used: its effective age, where one is given.", "years"),
+        quantity("rating_mva", "Its rating.", "MVA"),
+        probability("next_year_probability", "Its chance of failing for good within a year."),
+        probability("lead_time_probability", "Its position's chance of a failure within a lead time."),
+        probability("horizon_probability", "Its position's chance of a failure within the horizon."),
+    ),
+)
+
+OPTIONS = Table(
+    "fleet_options",
+    "What each number ordered so far does in the twelve months from a delivery.",
+    (
+        YEAR,
+        count("ordered", "Extra spares ordered up to and including that year."),
+        _INTERRUPTION_PV,
+        quantity("capital_cost_pv", "Present value of carrying them for that year.", "money"),
+        quantity("unserved_mwh", "Unserved energy in those twelve months.", "MWh"),
+        probability("early_shortage_probability", "Next full year's risk, up to the following delivery."),
+        probability(
+            "late_shortage_probability", "The rest of it, if this many are owned after that delivery."
+        ),
+        Column("in_plan", "boolean", "Whether the plan has at least this many by then."),
+        Column("needed_for_risk_limit", "boolean", "Whether the risk limit takes at least this many."),
+        Column("design", "text", "Of the last of them.", nullable=True),
+        Column("depot", "text", "Likewise.", nullable=True),
+    ),
+    (
+        never_rises("interruption_cost_pv", "ordered", ("year",)),
+        never_rises("early_shortage_probability", "ordered", ("year",)),
+        never_rises("late_shortage_probability", "ordered", ("year",)),
+    ),
+)
+
+_OFFER = (
+    Column("action", "text", "What the money is spent on.", nullable=True, choices=ACTION_KINDS),
+    DESIGN,
+    DEPOT,
+    Column("asset_id", "text", "The unit that is moved or renewed.", nullable=True),
+)
+
+CHOICES = Table(
+    "fleet_choices",
+    "What money can buy now, and what each saves in the twelve months after it arrives. A pool's spares are "
+    "in the order to buy them.",
+    (
+        *_OFFER,
+        quantity("price", "Its price.", "money"),
+        quantity("interruption_saved_pv", "Present value of the unserved energy that it saves.", "money"),
+        quantity("unserved_mwh_saved", "That energy.", "MWh"),
+        quantity("shortages_saved", "Failures that no longer find the shelf empty.", "1/year"),
+        Column("in_plan", "boolean", "Whether the plan does it now."),
+    ),
+)
+
+SAVED = ["interruption_saved_pv", "unserved_mwh_saved", "shortages_saved"]
+
+BUDGET_CURVE = Table(
+    "fleet_budget_curve",
+    "The whole fleet's risk against money spent now: `fleet_choices`, best value first.",
+    (
+        count("step", "Choices taken so far, in all pools; 0 is doing nothing."),
+        quantity("purchase_cost", "Their price, together.", "money"),
+        quantity("interruption_cost_pv", "The fleet's, in the twelve months after they arrive.", "money"),
+        quantity("unserved_mwh", "The fleet's, in those months.", "MWh"),
+        probability(
+            "shortage_probability", "The fleet's, in the first full year after, with no later orders."
+        ),
+        Column("in_plan", "boolean", "Whether the plan does it now."),
+        *_OFFER,
+    ),
+)
+
+BUDGET_ORDERS = Table(
+    "fleet_budget_orders", "`fleet_orders`, for the pools with a `budget_per_year`.", _ORDER
+)
+
+SHARING = Table(
+    "fleet_sharing",
+    "The plan against one depot for the whole voltage class: a row a member, and one with no pool for them "
+    "all.",
+    (
+        count("units", "Positions covered."),
+        probability("cost_share", "Its share of the shared orders: its share of expected failures."),
+        count("order_now_alone", "Extra spares that the plan orders now."),
+        count("order_now_shared", "Extra spares to order now for all; null for a member.", nullable=True),
+        quantity("alone_cost_pv", "The plan's total cost.", "money"),
+        quantity(
+            "shared_cost_pv", "Its own interruptions with sharing, and its share of the orders.", "money"
+        ),
+        Column("annual_saving", "number", "The difference, levelled; negative for a loss.", "money/year"),
+        Column("gains", "boolean", "Whether sharing costs it less."),
+        quantity("transport_days", "The time added to each installation.", "days"),
+        quantity("spare_cost", "The price of the dearest design in the shared depot.", "money"),
+    ),
+)
+
+TABLES = (
+    plan_tables.ACTIONS,
+    RECOMMENDATIONS,
+    plan_tables.POLICIES,
+    plan_tables.COVERAGE,
+    plan_tables.SPENDING,
+    plan_tables.STOCKS,
+    plan_tables.MOVES,
+    plan_tables.MOBILE,
+    plan_tables.RENEWALS,
+    ORDERS,
+    YEARS,
+    SUMMARY,
+    SIMULATION_SUMMARY,
+    LEVELS,
+    SENSITIVITY,
+    UNITS,
+    OPTIONS,
+    CHOICES,
+    BUDGET_CURVE,
+    BUDGET_ORDERS,
+    SHARING,
+)

@@ -1,0 +1,196 @@
+"""One yearly budget over purchases, moves, mobile units and renewals, in every voltage class.
+
+Each thing in the plans with no budget gets a year, or none, by `schedule`. Each class's plan is then improved
+again within what the others leave, since a short purse can call for other designs.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridspares.planner.problem.supply import Plan
+from gridspares.planner.search import renewals
+from gridspares.planner.search.appraisal import DECIDE, Appraiser
+from gridspares.planner.search.ladder import Ladder
+from gridspares.planner.search.local_search import Search
+from gridspares.planner.search.planning import Planned, Renewals, improve
+from gridspares.planner.search.restarts import best_of_restarts
+from gridspares.planner.search.schedule import NEVER, Budget, schedule
+from gridspares.units import FloatArray, IntArray
+
+LEAST_RENEWAL_VALUE = 1e-3
+"""The worth, over its price, of a renewal that only a rule calls for. It gets the money that is left."""
+
+
+@dataclass(frozen=True)
+class Items:
+    """Some things to pay for. Tables are by thing and year of purchase."""
+
+    prices: FloatArray
+    savings: FloatArray
+    needs: FloatArray
+    """The years for which a risk limit or `must_restore_stations` then has it."""
+    bought: Callable[[Plan, IntArray], Plan]
+    """The plan, with each in its year."""
+
+
+def budget_of(per_year: float, carries_over: bool, years: int, spent: Sequence[FloatArray] = ()) -> Budget:
+    """What is left for the plans, after whatever else is `spent` by year."""
+    return Budget(np.full(years, float(per_year)), carries_over).less(total_by_year(spent, years))
+
+
+def within_budget(plans: Sequence[Planned], budget: Budget) -> list[Planned]:
+    """What a risk limit or `must_restore_stations` takes comes first; then the total cost is least."""
+    years, outlays = len(budget.limits), [planned.outlays for planned in plans]
+    if not budget.allows(total_by_year(outlays, years)):
+        drafts = _scheduled(plans, budget)
+        outlays = [
+            planned.search.rules.outlays(planned.process, plan) + (renewed.outlays if renewed else 0.0)
+            for planned, (plan, renewed) in zip(plans, drafts, strict=True)
+        ]
+    else:
+        drafts = []
+    held = []
+    for index, planned in enumerate(plans):
+        plan, renewed = drafts[index] if drafts else (planned.plan, planned.renewals)
+        others = [*outlays[:index], *outlays[index + 1 :], *([renewed.outlays] if renewed else [])]
+        rules = replace(planned.search.rules, budget=budget.less(total_by_year(others, years)))
+        if not rules.restores(planned.process, plan):
+            rules = replace(rules, least_ordered=np.minimum(plan.ordered, _restoring(planned)[:, None]))
+        appraiser = planned.search.appraiser
+        if (
+            renewed
+            and planned.renewals
+            and not np.array_equal(renewed.order_year, planned.renewals.order_year)
+        ):
+            appraiser = Appraiser(
+                renewals.with_renewals(renewed.before, renewed.order_year), appraiser.effort
+            )
+        if appraiser is planned.search.appraiser and plan.same_as(planned.plan):
+            held.append(replace(planned, search=Search(appraiser, rules)))
+        else:
+            search = Search(appraiser, rules)
+            improved = improve(search, planned.first, best_of_restarts(search, plan))
+            added = planned.restoration_cost_pv * rules.restores(improved.process, improved.plan)
+            held.append(replace(improved, renewals=renewed, unbudgeted=planned, restoration_cost_pv=added))
+        outlays[index] = held[-1].outlays
+    return held
+
+
+def _restoring(planned: Planned) -> IntArray:
+    """By stock, the orders of now that `must_restore_stations` cannot do without."""
+    plan, process, rules = planned.plan, planned.process, planned.search.rules
+    for stock in process.preference[::-1]:
+        while plan.ordered[stock, 0] and rules.restores(
+            process, fewer := plan.with_orders(stock, plan.ordered[stock] - 1)
+        ):
+            plan = fewer
+    return plan.ordered[:, 0]
+
+
+def total_by_year(by_year: Sequence[FloatArray], years: int) -> FloatArray:
+    return sum((np.pad(each, (0, years))[:years] for each in by_year), np.zeros(years))
+
+
+def _scheduled(plans: Sequence[Planned], budget: Budget) -> list[tuple[Plan, Renewals | None]]:
+    groups = [_items(planned) for planned in plans]
+    every, years = [items for group in groups for items in group], len(budget.limits)
+    prices = np.concatenate([items.prices for items in every])
+    savings, needs = (
+        np.vstack([np.pad(table, ((0, 0), (0, years - table.shape[1]))) for table in tables])
+        for tables in ([items.savings for items in every], [items.needs for items in every])
+    )
+    # A year of a needed spare outweighs anything else that its price could buy.
+    priority = (
+        3 * (np.abs(savings).max(axis=1) / np.maximum(prices, 1e-9))[prices > 0].max() * prices.max() + 1
+    )
+    bought = schedule(savings + priority * needs, prices, budget)
+    by_items = iter(np.split(bought, np.cumsum([len(items.prices) for items in every])[:-1]))
+    drafts = []
+    for planned, group in zip(plans, groups, strict=True):
+        plan, renewed = planned.plan, planned.renewals
+        for items in group:
+            its_years = next(by_items)
+            plan = items.bought(plan, its_years)
+        if renewed:
+            renewed = _renewed_in(renewed, its_years)
+        drafts.append((plan, renewed))
+    return drafts
+
+
+def _items(planned: Planned) -> list[Items]:
+    """Any renewals come last."""
+    outside = planned.search.rules.outside_budget
+    spares = [_spares(planned, ladder) for pool, ladder in planned.ladders.items() if pool not in outside]
+    return [
+        *spares,
+        _moves(planned),
+        _mobiles(planned),
+        *([_renewals(planned.renewals)] if planned.renewals else []),
+    ]
+
+
+def _spares(planned: Planned, ladder: Ladder) -> Items:
+    count, rules = ladder.best[-1], planned.search.rules
+    needed = ladder.choices.needed_for_risk_limit(ladder.best)
+    if rules.must_restore_stations:
+        kept = (ladder.along(planned.plan, np.full(len(needed), n)) for n in range(ladder.best[0]))
+        least = next(
+            (n for n, plan in enumerate(kept) if rules.restores(planned.process, plan)), ladder.best[0]
+        )
+        needed = np.maximum(needed, least)
+    needs = np.cumsum((np.arange(count)[:, None] < needed)[:, ::-1], axis=1, dtype=float)[:, ::-1]
+    return Items(planned.process.prices[ladder.rungs[:count]], ladder.savings[:count], needs, ladder.on)
+
+
+def _at_the_start(planned: Planned, prices: FloatArray, undo: Callable[[Plan, int], Plan]) -> Items:
+    """Things that are done now or never."""
+    savings = np.zeros((len(prices), planned.process.horizon.years))
+    savings[:, 0] = [
+        planned.search.gain(undo(planned.plan, i), planned.plan, DECIDE)[0] for i in range(len(prices))
+    ]
+
+    def bought(plan: Plan, years: IntArray) -> Plan:
+        for index in np.flatnonzero(years != 0):
+            plan = undo(plan, int(index))
+        return plan
+
+    return Items(prices, savings, 0 * savings, bought)
+
+
+def _moves(planned: Planned) -> Items:
+    process, chosen = planned.process, planned.search.rules.moves
+    moved = np.flatnonzero((planned.plan.location != process.spares.stock) & chosen)
+    fees = process.move_costs(planned.plan)[moved]
+    return _at_the_start(
+        planned, fees, lambda plan, i: plan.with_move(moved[i], process.spares.stock[moved[i]])
+    )
+
+
+def _mobiles(planned: Planned) -> Items:
+    offers = np.repeat(np.arange(len(planned.plan.mobiles)), planned.plan.mobiles)
+    prices = np.array([planned.process.mobile_offers[offer].price for offer in offers], dtype=float)
+    return _at_the_start(planned, prices, lambda plan, i: plan.with_mobile(offers[i], -1))
+
+
+def _renewals(renewed: Renewals) -> Items:
+    units, process = np.flatnonzero(renewed.order_year != NEVER), renewed.before
+    prices, risk = renewed.prices[units], process.failure_probabilities(1.0)[units]
+    least = LEAST_RENEWAL_VALUE * (prices * (1 + risk) + 1)[:, None] * 0.9 ** np.arange(process.horizon.years)
+    savings = np.maximum(renewals.savings_by_year(process, renewed.failure_cost, units), 0.0) + least
+    savings *= np.arange(process.horizon.years) >= renewed.order_year[units, None]
+    return Items(prices, savings, 0 * savings, lambda plan, _: plan)
+
+
+def _renewed_in(renewed: Renewals, years: IntArray) -> Renewals:
+    """Drops the safest renewals where those put off would take a later year past `renewals_per_year`."""
+    order_year, process = renewed.order_year.copy(), renewed.before
+    order_year[order_year != NEVER] = years
+    made = np.flatnonzero(order_year != NEVER)
+    room = np.tile(renewed.per_year[:, None], process.horizon.years)
+    for unit in made[np.argsort(-process.failure_probabilities(1.0)[made], kind="stable")]:
+        place = (process.units.pool[unit], order_year[unit])
+        room[place] -= 1
+        order_year[unit] = order_year[unit] if room[place] >= 0 else NEVER
+    return replace(renewed, order_year=order_year)

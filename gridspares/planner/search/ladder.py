@@ -1,0 +1,202 @@
+"""A pool's spares in the order that they would be bought, and what each number of them does in each year."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from gridspares.planner.problem.supply import Plan
+from gridspares.planner.search.appraisal import DECIDE, SCREEN, Outcome, Part, by_order_year
+from gridspares.planner.search.figures import Figures
+from gridspares.planner.search.order_timing import Choices, Deliveries, a_year_earlier
+from gridspares.planner.simulation.outage_costs import ENERGY
+from gridspares.planner.threads import side_by_side
+from gridspares.units import FloatArray, IntArray
+
+SHOWN_PAST_THE_BEST = 4
+MAX_KNOTS = 7
+"""Rungs that are simulated. Those between them are interpolated."""
+MAX_RANKINGS = 4
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Tables are by order year and number ordered so far, over the year that follows its delivery."""
+
+    pool: int
+    rungs: IntArray
+    """The stock of each spare in turn: first the plan's, and then some more."""
+    best: IntArray
+    """The plan, as the number ordered so far."""
+    interruption: FloatArray
+    capital: FloatArray
+    energy: FloatArray
+    early: FloatArray
+    late: FloatArray
+    """The two parts of the shortage probability, as in `Choices`."""
+    risk_limit: float | None
+    calculated: Choices | None = None
+    """For a stock point, the choices that gave its plan."""
+
+    @cached_property
+    def choices(self) -> Choices:
+        return self.calculated or Choices(
+            self.interruption + self.capital, self.risk_limit, (self.early, self.late)
+        )
+
+    def with_now(self, numbers: IntArray) -> IntArray:
+        """For each number ordered now, the best later orders: by number and year."""
+        if self.calculated is not None:
+            policy = self.calculated.cheapest()
+            return np.array([self.best if now == self.best[0] else policy.plan(now) for now in numbers])
+        paths = np.maximum(self.best, numbers[:, None])
+        paths[:, 0] = numbers
+        return paths
+
+    def total(self, table: FloatArray, paths: IntArray) -> FloatArray:
+        return table[np.arange(len(table)), paths].sum(axis=-1)
+
+    def risk(self, paths: IntArray) -> FloatArray:
+        """The shortage probability in the first full year after each year's delivery."""
+        every = np.arange(len(self.early))
+        following = paths[..., np.minimum(every + 1, every[-1])]
+        return np.minimum(self.early[every, paths] + self.late[every, following], 1.0)
+
+    @cached_property
+    def savings(self) -> FloatArray:
+        """By rung and year of purchase: what it saves from then on, after its own cost."""
+        yearly = -np.diff(self.interruption + self.capital, axis=1).T
+        return np.cumsum(yearly[:, ::-1], axis=1)[:, ::-1]
+
+    @property
+    def years_bought(self) -> IntArray:
+        """Of the plan's rungs."""
+        return np.searchsorted(self.best, np.arange(self.best[-1]), side="right")
+
+    def on(self, plan: Plan, years: IntArray) -> Plan:
+        """The plan with the first rungs bought in these years, or not at all where that is −1."""
+        ordered = plan.ordered.copy()
+        ordered[self.rungs] = 0
+        for stock, year in zip(self.rungs, years, strict=False):
+            ordered[stock, year:] += year >= 0
+        return replace(plan, ordered=ordered)
+
+    def along(self, plan: Plan, path: IntArray) -> Plan:
+        return self.on(plan, np.searchsorted(path, np.arange(path[-1]), side="right"))
+
+
+def ladder_of(figures: Figures, pool: int) -> Ladder:
+    appraiser = figures.appraiser
+    stocks = np.flatnonzero((figures.credited_pool == pool) & appraiser.process.of_stocks("can_be_bought"))
+    parts = [part for part in appraiser.parts if pool in part.pools]
+    if len(parts) == 1 and parts[0].only_stock in stocks:
+        return _calculated(parts[0], figures.plan, pool)
+    return _simulated(figures, pool, stocks)
+
+
+def _calculated(part: Part, plan: Plan, pool: int) -> Ladder:
+    priced = part.pricing(plan)
+    without, best = part.planner(plan).price(np.zeros_like(priced.ordered)), priced.ordered
+    deliveries = Deliveries(priced.levels, at_least=int(best[-1]))
+
+    def anchored(table: str, factor: np.ndarray) -> FloatArray:
+        """Exact for the plan and for no orders.
+
+        Failures were settled for the plan. With no orders there are slightly fewer, as empty positions
+        cannot fail; the numbers in between take their share of that difference.
+        """
+        values = deliveries.sums(getattr(priced.levels, table), factor)
+        none = without.at_nodes(getattr(without.levels, table)) * factor
+        none = np.bincount(deliveries.nodes.orders_due, none, len(values) + 1)[1:, None]
+        planned = np.take_along_axis(values, best[:, None], axis=1)
+        span = values[:, :1] - planned
+        stretch = np.divide(np.maximum(none - planned, 0), span, out=np.ones_like(span), where=span > 0)
+        return np.minimum.accumulate(
+            np.where(values > planned, planned + stretch * (values - planned), values), 1
+        )
+
+    before = deliveries.before_next
+    return Ladder(
+        pool,
+        np.full(len(deliveries.numbers) - 1, part.only_stock),
+        best,
+        anchored("cost", deliveries.discounts),
+        deliveries.capital,
+        anchored("energy", np.ones(len(before))),
+        anchored("shortage", before).clip(0, 1),
+        a_year_earlier(anchored("shortage", ~before)).clip(0, 1),
+        deliveries.point.risk_limit,
+        deliveries.choices(),
+    )
+
+
+def _simulated(figures: Figures, pool: int, stocks: IntArray) -> Ladder:
+    """The effect on other pools that draw on its stocks is counted too."""
+    appraiser, plan = figures.appraiser, figures.plan
+    process, parts = (
+        appraiser.process,
+        appraiser.with_same_pools(p for p in appraiser.parts if pool in p.pools),
+    )
+    parts = [part for part in appraiser.parts if part in parts or part.serving[stocks].any()]
+    best, years = plan.ordered[stocks].sum(axis=0), np.arange(process.horizon.years)
+
+    def holding(rungs: list[int] | IntArray, grade: int) -> Outcome:
+        ordered = plan.ordered.copy()
+        ordered[stocks] = np.bincount(np.array(rungs, dtype=np.int64), minlength=len(ordered))[stocks, None]
+        return appraiser.outcome(replace(plan, ordered=ordered), grade, parts)
+
+    def best_next(rungs: list[int], among: IntArray, size: int) -> int:
+        if len(among) == 1:
+            return int(among[0])
+        cost = holding(rungs, SCREEN).cost_pv.sum()
+        gains = np.array([cost - holding(rungs + [stock] * size, SCREEN).cost_pv.sum() for stock in among])
+        return int(among[(gains / (process.prices[among] + 1)).argmax()])
+
+    rungs: list[int] = []
+    left, size = plan.ordered[stocks, 0].copy(), -(-best[0] // MAX_RANKINGS)
+    while left.any():
+        stock = best_next(rungs, stocks[left > 0], size)
+        taken = min(size, left[stocks == stock].item())
+        rungs, left[stocks == stock] = rungs + [stock] * taken, left[stocks == stock] - taken
+    rungs += np.repeat(np.tile(stocks, len(years) - 1), plan.quantities[stocks, 1:].T.ravel()).tolist()
+    if len(stocks):
+        rungs += [best_next(rungs, stocks, 1)] * max(best[0] + SHOWN_PAST_THE_BEST - len(rungs), 1)
+
+    near = np.clip([best[0] - 1, best[0], best[0] + 1], 0, len(rungs))
+    knots = np.union1d(near, np.linspace(0, len(rungs), MAX_KNOTS - 2).round().astype(np.int64))
+    outcomes, own = side_by_side(lambda k: holding(rungs[:k], DECIDE), knots), figures.outcome
+    delay = appraiser.delays[pool]
+    reached = np.minimum(years + appraiser.first_full_years[pool], len(years))
+
+    def every_rung(at_knots: list[FloatArray]) -> FloatArray:
+        values = np.minimum.accumulate(np.array(at_knots), axis=0)
+        return (PchipInterpolator(knots, values)(np.arange(len(rungs) + 1)) if rungs else values).T
+
+    def by_delivery(planned: FloatArray, totals: list[FloatArray]) -> FloatArray:
+        """Equal to the plan's own figure along the plan."""
+        rises = every_rung([by_order_year(total - totals[-1], delay) for total in totals])
+        level = by_order_year(planned, delay, from_delivery=False) - rises[years, best]
+        return np.minimum.accumulate(np.maximum(rises + level[:, None], 0.0), axis=1)
+
+    def risk(outcome: Outcome) -> FloatArray:
+        return np.append(outcome.shortage_probability[pool], 0.0)[reached]
+
+    # So is the risk, which is stretched and not shifted, so that it still ends at 0 and 1.
+    lines = zip(every_rung([risk(each) for each in outcomes]), best, risk(own), strict=True)
+    early = np.array([np.interp(row, [0.0, row[k], 1.0], [0.0, planned, 1.0]) for row, k, planned in lines])
+    early = np.minimum.accumulate(early, axis=1)
+    carrying = np.append(0.0, np.cumsum(process.carrying_costs[rungs]))
+    return Ladder(
+        pool,
+        np.array(rungs, dtype=np.int64),
+        best,
+        by_delivery(
+            own.by_batch[:, pool].mean(axis=0), [o.by_batch.mean(axis=0).sum(axis=0) for o in outcomes]
+        ),
+        process.horizon.discounts()[:, None] * carrying,
+        by_delivery(own.mean[pool, :, ENERGY], [each.mean[..., ENERGY].sum(axis=0) for each in outcomes]),
+        early,
+        np.zeros_like(early),
+        process.pools[pool].risk_limit,
+    )

@@ -1,0 +1,47 @@
+"""Searching again from other first steps, where a budget buys only a few things for a small fleet.
+
+A mobile unit here and a spare there may then be far worse than the other way round, and no single change
+leads from the one plan to the other.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridspares.planner.problem.supply import Plan
+from gridspares.planner.search import neighbours
+from gridspares.planner.search.appraisal import DECIDE
+from gridspares.planner.search.local_search import STANDARD_ERRORS, Search
+
+MOST_POSITIONS = 100
+MOST_STARTS = 16
+
+
+def best_of_restarts(search: Search, plan: Plan) -> Plan:
+    process = search.process
+    if len(process.units) > MOST_POSITIONS or not search.parts:
+        return plan
+    best = search.improved(search.rules.kept(process, plan))
+    starts = sorted(_first_steps(search, best), key=lambda start: -search.gain(best, start, DECIDE)[0])
+    for start in starts[:MOST_STARTS]:
+        other = search.improved(start)
+        gain, error = search.gain(best, other, DECIDE)
+        if gain > STANDARD_ERRORS * error and search.allows(best, other):
+            best = other
+    return best
+
+
+def _first_steps(search: Search, plan: Plan) -> Iterator[Plan]:
+    """Each does one thing alone, as soon as the budget allows. Calculated orders stay as they are."""
+    process, rules = search.process, search.rules
+    searched = np.any([part.serving for part in search.parts], axis=0)
+    location = process.spares.stock if rules.moves else plan.location
+    bare = Plan(plan.ordered * ~searched[:, None], location, np.zeros_like(plan.mobiles))
+    changes = list(neighbours.moves(process, bare)) if rules.moves else []
+    for part in search.parts:
+        changes += [*neighbours.additions(part, bare), *neighbours.mobiles(part, bare)]
+    for change in changes:
+        if (start := change.made(process, bare)) is not None:
+            start = rules.kept(process, start, change.favoured)
+            if rules.affords(process, start):
+                yield start

@@ -1,0 +1,104 @@
+"""A study: price the given orders, or find the best."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gridspares.planner.calculation.stock_point import only_stock
+from gridspares.planner.problem.from_study import given_plan, process_of_study
+from gridspares.planner.problem.study import FleetStudy
+from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
+from gridspares.planner.report.cautions import Caution
+from gridspares.planner.report.report import Report
+from gridspares.planner.report.wording import rounded
+from gridspares.planner.search.appraisal import DECIDE, Effort
+from gridspares.planner.search.budget import budget_of, within_budget
+from gridspares.planner.search.planning import (
+    Planned,
+    RenewalTerms,
+    as_given,
+    plan_fleet,
+    weigh_renewals,
+)
+from gridspares.planner.search.rules import Rules
+from gridspares.planner.search.schedule import NEVER
+from gridspares.tables.declaration import Tables
+from gridspares.wording import joined
+
+EFFORT = Effort(scale=4, finest_grade=DECIDE + 2)
+"""A study is one class, and somebody is waiting for just that."""
+
+
+def solve(study: FleetStudy) -> Tables:
+    planned = _planned(study)
+    report, process = Report(planned, first_year=1), planned.process
+    keyed = only_stock(process) is None
+    simulation, said = cautions.simulated(report, study.simulation_runs, study.seed, keyed=keyed)
+    results = by_pool.pool_tables(report, simulation) | actions.action_tables(
+        report, [*actions.move_steps(report), *actions.mobile_steps(report)]
+    )
+    if study.orders is None:
+        results[tables.LEVELS.name] = by_pool.levels(report)
+    if study.sensitivity:
+        best = (
+            report if study.orders is None else Report(_planned(study.model_copy(update={"orders": None})), 1)
+        )
+        results[tables.SENSITIVITY.name] = alternatives.sensitivity(best)
+    if planned.renewals:
+        results[plan_tables.RENEWALS.name] = by_pool.renewals(report)
+    said += [*cautions.about_the_plan(report), *_about_the_study(study, report)]
+    if study.orders is None:
+        said += cautions.about_emergency_supply(report)
+    return results | ({"warnings": cautions.warnings(report, said)} if said else {})
+
+
+def _planned(study: FleetStudy) -> Planned:
+    process, terms = process_of_study(study), None
+    rules = Rules(study.move_cost is not None and study.orders is None, study.must_restore_stations)
+    plan = process.no_plan() if rules.moves else given_plan(study, process)
+    if study.failure_cost is not None:
+        per_year = np.inf if study.renewals_per_year is None else study.renewals_per_year
+        terms = RenewalTerms(
+            *(np.array([each]) for each in (study.failure_cost, study.plan_renewals, np.inf, per_year))
+        )
+    if study.orders is not None:
+        given, none = as_given(process, plan, rules, EFFORT), np.full(len(process.units), NEVER)
+        return replace(given, renewals=weigh_renewals(process, given.figures, terms, none) if terms else None)
+    planned = plan_fleet(process, plan, rules, EFFORT, terms)
+    if study.budget_per_year is None:
+        return planned
+    reorders = list(planned.figures.reorder_costs) if study.budget_covers_reorders else []
+    budget = budget_of(study.budget_per_year, study.budget_carries_over, study.years, reorders)
+    return within_budget([planned], budget)[0]
+
+
+def _about_the_study(study: FleetStudy, report: Report) -> Iterator[Caution]:
+    planned, budget = report.planned, study.budget_per_year
+    if planned.unbudgeted is not None and budget is not None:
+        message = (
+            f"A budget of {rounded(budget)} a year holds back the plan. Without it the total cost would be "
+            f"{rounded(planned.unbudgeted.total_cost_pv)}."
+        )
+        yield Caution(0, "budget_limits_orders", "check", message)
+        yield from cautions.about_unaffordable(report, budget, study.budget_carries_over)
+    if study.orders is not None and budget is not None:
+        over = budget_of(budget, study.budget_carries_over, study.years).overspent(planned.outlays)
+        if over.any():
+            message = (
+                f"The given orders cost more than the budget of {rounded(budget)} in year "
+                f"{', '.join(map(str, report.years[over]))}. They are priced as given: leave out orders for "
+                "the best plan within it."
+            )
+            yield Caution(0, "orders_over_budget", "check", message)
+    if study.moves and planned.search.rules.moves:
+        message = (
+            "With move_cost and no orders the plan chooses its own moves, so the given ones were passed over."
+        )
+        yield Caution(0, "moves_passed_over", "note", message)
+    if unserved := {
+        r for stock in planned.process.stocks if not stock.has_shelf for r in stock.transport_years
+    }:
+        names = joined([f'"{region}"' for region in sorted(unserved)])
+        message = f"No depot serves region {names}, so each failure there waits for a unit of its own."
+        yield Caution(0, "region_not_served", "act", message)

@@ -1,0 +1,61 @@
+"""Invented pools as a run gives them to the planner, and the planner's stages on them."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridspares.engines.engine import REPLAYS, Member
+from gridspares.model.pool import Logistics
+from gridspares.planner.engine import ENGINE
+from gridspares.pools.sizing import every_engine_table, gather
+from tests.pools.invented import assert_as_declared, settings_for
+
+ONE_STOCK = {"minor_outages": False, "moves": False, "fit_rating_share": 1}
+QUICK = {"simulation_runs": 0, "sensitivity": False}
+DESIGN = "any 20 MVA"
+UNSET = ("emergency_rating_mva", "repair_years", "renewal_years", "station_emergency_mw", "hazard_factor")
+
+
+def members_of(*pools_and_settings, central=False):
+    """From (pool, settings) pairs. One design fits all; each region has a depot, or all have one."""
+    regions = sorted({pool.region for pool, _ in pools_and_settings})
+    depot = (lambda _: "Store") if central else (lambda region: region)
+    design = {"design": DESIGN, "rating_mva": 20.0, "fits": json.dumps(["any"]), "on_offer": True}
+    logistics = Logistics(
+        pd.DataFrame([design | {"cost": np.nan, "lead_time_years": np.nan}]),
+        pd.DataFrame(
+            {"depot": map(depot, regions), "serves_region": regions, "transport_days": 0.0, "owner": None}
+        ),
+    )
+    members = []
+    for pool, given in pools_and_settings:
+        stations = pool.stations.set_index("station_id").reindex(pool.units["station_id"])
+        units = pool.units.assign(
+            voltage_class=pool.voltage_class,
+            fit_group="any",
+            phases=3,
+            bank=None,
+            station_peak_mw=stations["peak_load_mw"].to_numpy(),
+            station_transfer_mw=stations["transfer_mw"].to_numpy(),
+            **{name: pool.units.get(name, np.nan) for name in (*UNSET, "spare_used_years")},
+        )
+        spares = pool.spares.assign(design=DESIGN, depot=depot(pool.region), age_years=0.0)
+        whole = replace(pool, units=units, spares=spares, logistics=logistics)
+        members.append(Member(whole, settings_for(ENGINE, **ONE_STOCK | given), {}, frozenset(given)))
+    return members
+
+
+def run(members):
+    """The tables that a run would publish."""
+    sized = every_engine_table(gather([ENGINE.size_linked(members)]))
+    combined = ENGINE.combine(members, sized)
+    combined.pop(REPLAYS, None)
+    tables = gather([{**combined, "warnings": sized["warnings"]}, {"warnings": combined["warnings"]}])
+    assert_as_declared(ENGINE, tables)
+    return tables
+
+
+def sized(pool, **given):
+    return run(members_of((pool, given)))

@@ -1,0 +1,117 @@
+"""The plan for designs and depots, against a separate simulation's figures and against exhaustive search."""
+
+import tomllib
+
+import pandas as pd
+import pytest
+
+from benchmarks.fleet_agreement import MIXED_TOLERANCES, compare
+from benchmarks.fleet_classes import invented_class
+from benchmarks.fleet_search import TOLERANCE, excess
+from tests.engines.studies import study_keys
+from tests.locations import REFERENCE
+from tests.planner.studies import simulated, solved, summary
+
+CHANGES, BEST = (
+    tomllib.loads((REFERENCE / f"plan_{n}.toml").read_text("utf-8")) for n in ("changes", "best")
+)
+TOTALS = pd.read_csv(REFERENCE / "plan_totals.csv").set_index(["change", "measure"])["mean"]
+
+
+def unplanned(change):
+    return {
+        key: value
+        for key, value in (study_keys("plan") | CHANGES[change]).items()
+        if key not in ("orders", "moves")
+    }
+
+
+def as_given(tables):
+    orders = tables["fleet_orders"].drop(columns="purchase_cost")
+    return {"orders": orders.to_dict("records"), "moves": tables["fleet_moves"].to_dict("records")}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_the_planner_reaches_the_reference_totals(change):
+    figures = summary(study_keys("plan") | CHANGES[change])
+    for measure, tolerance in MIXED_TOLERANCES.items():
+        assert figures[measure] == pytest.approx(TOTALS[change, measure], rel=tolerance)
+
+
+@pytest.mark.parametrize("change", BEST)
+def test_the_best_plan_costs_at_most_two_percent_more_than_a_slow_search_found(change):
+    keys = unplanned(change)
+    tables = solved(keys)
+    theirs = {name: BEST[change][name] for name in ("orders", "moves")}
+    ours, slow = (
+        simulated(keys | plan, 100_000).loc["total_cost_pv", "mean"] for plan in (as_given(tables), theirs)
+    )
+    assert ours <= 1.02 * slow
+    assert tables["fleet_summary"]["total_cost_pv"].item() <= 1.03 * BEST[change]["total_cost_pv"]
+    levels = tables["fleet_levels"]
+    assert levels.loc[levels["total_cost_pv"].idxmin(), "best"]
+    assert (
+        tables["actions"].query("action == 'buy'")["cost"].sum()
+        == tables["fleet_orders"]["purchase_cost"].sum()
+    )
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 8))])
+def test_planner_and_simulator_agree_on_classes_that_mix_every_feature(seed):
+    rows = compare("mixed", seed, unit_histories=600_000).set_index("measure")
+    assert (rows["beyond_sampling"] <= pd.Series(MIXED_TOLERANCES)).all()
+
+
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.slow), 3])
+def test_the_plan_of_a_small_class_is_within_two_percent_of_exhaustive_search(seed):
+    assert excess(seed) <= TOLERANCE
+
+
+def test_the_plan_is_the_same_on_any_number_of_cores(monkeypatch):
+    keys, found = invented_class(5, 8, orders=None, moves=None, years=8, simulation_runs=3000), []
+    for threads in "13":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        found.append(solved(keys))
+    assert all(rows.equals(found[1][name]) for name, rows in found[0].items())
+
+
+def test_a_large_unit_among_small_ones_gets_a_large_spare():
+    stations = [{"station_id": f"S{n}", "peak_load_mw": 6 if n else 35} for n in range(12)]
+    units = [
+        {"asset_id": f"T{n}", "station_id": f"S{n // 2}", "age_years": 40, "rating_mva": 10 if n else 40}
+        for n in range(24)
+        if n != 1
+    ]
+    keys = {
+        "stations": stations,
+        "units": [u | {"fit_group": "A"} for u in units],
+        "depots": None,
+        "spares": None,
+    }
+    keys = {key: value for key, value in (unplanned("as_in_file") | keys).items() if value is not None}
+    assert solved(keys)["actions"].query("now")["design"].tolist()[0] == "A40"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("assumption", "key"),
+    [
+        ("emergency_cost", "emergency_cost_per_mwh"),
+        ("emergency_mw", "emergency_mw"),
+        ("lead_time", "lead_time_years"),
+    ],
+)
+def test_a_sensitivity_row_is_near_the_plan_made_anew_with_that_key_changed(assumption, key):
+    keys = invented_class(2, 15, orders=None, moves=None, years=10, emergency_mw=8)
+    keys["designs"] = [design | {"lead_time_years": None} for design in keys["designs"]]
+    rows = solved(keys, sensitivity=True)["fleet_sensitivity"].set_index(["assumption", "factor"])
+    anew = solved(keys | {key: 2 * keys[key]})
+    assert rows.loc[(assumption, 2), "total_cost_pv"] == pytest.approx(
+        anew["fleet_summary"]["total_cost_pv"].item(), rel=0.05
+    )
+    assert (
+        abs(
+            rows.loc[(assumption, 2), "order_now"] - anew["fleet_orders"].query("year == 1")["quantity"].sum()
+        )
+        <= 1
+    )
