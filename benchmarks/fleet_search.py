@@ -15,7 +15,7 @@ from gridspares.planner.engine import ENGINE
 from gridspares.planner.problem.from_study import given_plan, process_of_study
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.first_plan import destinations
-from gridspares.planner.simulation.outage_costs import COST
+from gridspares.planner.simulation.measures import COST
 from gridspares.planner.simulation.simulator import Sample, Simulator
 
 CLASSES = 30

@@ -24,6 +24,7 @@ from gridspares.planner.report.fleet_wide import budget_curve, with_fleet_totals
 from gridspares.planner.report.spending import spending
 from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.budget import budget_of, total_by_year, within_budget
+from gridspares.planner.simulation.opening import opening
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import WARNINGS, Tables, stack
 from gridspares.units import FloatArray
@@ -97,8 +98,8 @@ def held_to_budget(plans: Sequence[LinkedPlan], spent: Sequence[FloatArray] = ()
 def _reorder_costs(linked: LinkedPlan) -> FloatArray:
     """By year: those that are owed now, and those that failures are expected to bring."""
     process, costs = linked.planned.process, linked.planned.figures.reorder_costs.sum(axis=0)
-    stocks, taken = process.first_claims(linked.planned.plan)
-    owed = np.append(stocks[taken < 0], [each.stock for each in linked.reorders]).astype(np.int64)
+    first = opening(process, linked.planned.plan)
+    owed = np.append(first.stock[first.orders], [each.stock for each in linked.reorders]).astype(np.int64)
     costs[0] += process.prices[owed].sum()
     return costs
 

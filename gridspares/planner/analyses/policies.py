@@ -9,6 +9,7 @@ from scipy.special import pdtr
 
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
+from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import FloatArray, IntArray
 
 COVERED_SHARE = 0.95
@@ -77,7 +78,7 @@ def topped_up(process: Process, groups: Groups, wanted: IntArray) -> tuple[Plan,
     A spare that could count for several groups counts for the one that is furthest short.
     """
     plan, short = process.no_plan(), wanted.copy()
-    held = plan.location[process.free_spares(plan)]
+    held = plan.location[free_spares(process, plan)]
     for stock in held[np.argsort(groups.serves.sum(axis=0)[held], kind="stable")]:
         if groups.serves[:, stock].any():
             short[np.where(groups.serves[:, stock], short, np.iinfo(np.int64).min).argmax()] -= 1

@@ -120,27 +120,6 @@ class Process(Positions):
         ordered = np.zeros((len(self.stocks), self.horizon.years), dtype=np.int64)
         return Plan(ordered, self.spares.stock, np.zeros(len(self.mobile_offers), dtype=np.int64))
 
-    def first_claims(self, plan: Plan) -> tuple[IntArray, IntArray]:
-        """For each position that is empty now: the stock that fills it, and its spare, or −1 for none.
-
-        It takes the unit already owned that can reach it soonest, and orders nothing. Only if none fits does
-        it order a replacement of its own.
-        """
-        empty, rank = self.units.empty, np.argsort(self.preference)
-        stock, spare = self.own_stock[self.kind[empty]], np.full(len(empty), -1)
-        due = self.spares.due_years.copy()
-        for place, unit in enumerate(empty[: len(empty) if len(due) else 0]):
-            reach = due + self.transport[self.kind[unit], plan.location]
-            if np.isfinite(reach.min()):
-                soonest = np.flatnonzero(reach == reach.min())
-                taken = soonest[rank[plan.location[soonest]].argmin()]
-                stock[place], spare[place], due[taken] = plan.location[taken], taken, np.inf
-        return stock, spare
-
-    def free_spares(self, plan: Plan) -> IntArray:
-        """The spares on hand or on order that no empty position will take."""
-        return np.setdiff1d(np.arange(len(self.spares)), self.first_claims(plan)[1])
-
     def move_costs(self, plan: Plan) -> FloatArray:
         """By spare."""
         costs = np.zeros(len(self.spares))

@@ -17,6 +17,7 @@ from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.reorders import Reorder
 from gridspares.planner.search.rules import Rules
 from gridspares.planner.search.schedule import NEVER
+from gridspares.planner.simulation.opening import opening
 from gridspares.planner.threads import slow_property
 from gridspares.tables.declaration import Tables
 from gridspares.wording import counted
@@ -206,8 +207,8 @@ def _purchases(report: Report) -> Rows:
 
 def _reorders(report: Report) -> Rows:
     process, units = report.planned.process, report.planned.process.units
-    stocks, taken = process.first_claims(report.planned.plan)
-    unserved = zip(units.empty[taken < 0], stocks[taken < 0], strict=True)
+    first = opening(process, report.planned.plan)
+    unserved = zip(first.position[first.orders], first.stock[first.orders], strict=True)
     owed = [(Reorder(unit, stock, found_no_spare=True), False) for unit, stock in unserved]
     owed += zip(report.reorders, report.surplus[len(process.spares) - len(report.reorders) :], strict=True)
     for each, surplus in owed:

@@ -14,7 +14,7 @@ from gridspares.planner.report.report import Report, Row
 from gridspares.planner.report.tables import SAVED
 from gridspares.planner.search.appraisal import DECIDE, Outcome, by_order_year, standard_error
 from gridspares.planner.search.ladder import SHOWN_PAST_THE_BEST
-from gridspares.planner.simulation.outage_costs import ENERGY, FAILURES, SHORTAGES
+from gridspares.planner.simulation.measures import ENERGY, FAILURES, SHORTAGES
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import stack
 from gridspares.units import DAYS_PER_YEAR, FloatArray

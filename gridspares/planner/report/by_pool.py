@@ -9,7 +9,8 @@ from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.search.ladder import SHOWN_PAST_THE_BEST, Ladder
 from gridspares.planner.search.schedule import NEVER
-from gridspares.planner.simulation.outage_costs import COST, ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.simulation.opening import opening
 from gridspares.planner.simulation.simulator import Simulation
 from gridspares.tables.declaration import Table, Tables
 from gridspares.units import FloatArray, IntArray
@@ -49,9 +50,9 @@ def _delivered(report: Report) -> IntArray:
     ends, leads = np.arange(1, len(report.years) + 1) - 1e-9, process.lead_times[:, None]
     placed = np.maximum(np.ceil(ends - leads), 0).astype(int)
     stock = np.take_along_axis(np.pad(plan.ordered, ((0, 0), (1, 0))), placed, axis=1)
-    claimed, taken = process.first_claims(plan)
+    first = opening(process, plan)
     np.add.at(stock, plan.location, process.spares.due_years[:, None] <= ends)
-    np.add.at(stock, claimed, ((taken < 0)[:, None] & (leads[claimed] <= ends)) - 1)
+    np.add.at(stock, first.stock, (first.orders[:, None] & (leads[first.stock] <= ends)) - 1)
     return report.planned.figures.by_pool(np.maximum(stock, 0))
 
 

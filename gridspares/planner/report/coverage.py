@@ -7,13 +7,14 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.station_loss import peak_load_at_risk
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.report.plan_tables import COVERAGE
+from gridspares.planner.simulation.opening import free_spares, opening
 from gridspares.units import DAYS_PER_YEAR, FloatArray
 
 
 def coverage(process: Process, plan: Plan) -> pd.DataFrame:
     """In the order of the process's positions. One that is empty now has the days until it is back."""
     units, spares, today = process.units, process.spares, process.no_plan()
-    free = process.free_spares(today)
+    free = free_spares(process, today)
     on_hand = np.bincount(spares.stock[free[spares.due_years[free] == 0]], minlength=len(process.stocks))
     return COVERAGE.frame(
         {
@@ -30,17 +31,14 @@ def coverage(process: Process, plan: Plan) -> pd.DataFrame:
 
 def years_until_back(process: Process, plan: Plan) -> FloatArray:
     """By position; NaN for those in service."""
-    units, (stock, spare) = process.units, process.first_claims(plan)
-    arrives, years = process.lead_times[stock], units.repair_years.copy()
-    arrives[spare >= 0] = process.spares.due_years[spare[spare >= 0]]
-    empty = units.empty
-    years[empty] = arrives + process.transport[process.kind[empty], stock] + units.install_years[empty]
+    first, years = opening(process, plan), process.units.repair_years.copy()
+    years[first.position] = first.years
     return years
 
 
 def _years_to_restore(process: Process, plan: Plan) -> FloatArray:
     """Each position fails when the last of the orders of now that could serve it has arrived."""
-    free, ordered = process.free_spares(plan), plan.ordered[:, 0] > 0
+    free, ordered = free_spares(process, plan), plan.ordered[:, 0] > 0
     first = np.where(ordered, process.lead_times, np.inf)
     np.minimum.at(first, plan.location[free], process.spares.due_years[free])
     fails = (process.serves * ordered * process.lead_times).max(axis=1, keepdims=True)

@@ -12,7 +12,8 @@ from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import tables
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.report.wording import reason
-from gridspares.planner.simulation.outage_costs import FAILURES
+from gridspares.planner.simulation.measures import FAILURES
+from gridspares.planner.simulation.opening import opening
 from gridspares.units import FloatArray
 
 SHARED = 0.05
@@ -75,7 +76,8 @@ def _planned(report: Report, pool: int, row: Row) -> Row:
     )
     free = planned.unbudgeted or planned
     free_ordered = figures.by_pool(free.plan.ordered)[pool]
-    unserved = process.units.empty[process.first_claims(planned.plan)[1] < 0]
+    first = opening(process, planned.plan)
+    unserved = first.position[first.orders]
     owed = [each.found_no_spare for each in report.reorders if process.units.pool[each.position] == pool]
     row = row | {
         "order_now": len(now),

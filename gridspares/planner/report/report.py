@@ -13,7 +13,8 @@ from gridspares.planner.search.appraisal import Outcome, standard_error
 from gridspares.planner.search.order_timing import most_worth_holding
 from gridspares.planner.search.planning import Planned
 from gridspares.planner.search.reorders import Reorder
-from gridspares.planner.simulation.outage_costs import ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.simulation.measures import ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.simulation.opening import free_spares
 from gridspares.planner.threads import slow_property
 from gridspares.tables.declaration import Table
 from gridspares.units import FloatArray, IntArray
@@ -79,7 +80,7 @@ class Report:
     def free_spares(self, plan: Plan | None = None) -> IntArray:
         """By pool, in the stocks credited to it: under the plan, or under another."""
         process, plan = self.planned.process, plan or self.planned.plan
-        held = np.bincount(plan.location[process.free_spares(plan)], minlength=len(process.stocks))
+        held = np.bincount(plan.location[free_spares(process, plan)], minlength=len(process.stocks))
         return self.planned.figures.by_pool(held)
 
     @slow_property
@@ -123,7 +124,7 @@ class Report:
         """By spare: whether it serves nothing, or is beyond the most that any year calls for."""
         planned, process, plan = self.planned, self.planned.process, self.planned.plan
         free, first = np.zeros(len(process.spares), dtype=bool), planned.first
-        free[process.free_spares(plan)] = True
+        free[free_spares(process, plan)] = True
         surplus = free & ~process.serving[plan.location]
         parts = planned.search.appraiser.parts
         holdings = [

@@ -15,7 +15,7 @@ from gridspares.planner.problem.positions import first_full_year
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.simulation.agreement import as_planned
-from gridspares.planner.simulation.outage_costs import COST, ENERGY, FAILURES, MEASURES, SHORTAGES
+from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, MEASURES, SHORTAGES
 from gridspares.planner.simulation.replays import Replays
 from gridspares.planner.simulation.simulator import BATCHES, Sample, Simulator, Tally
 from gridspares.planner.threads import on_idle_cores

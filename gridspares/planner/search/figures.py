@@ -6,7 +6,7 @@ import numpy as np
 
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.appraisal import Appraiser, Outcome
-from gridspares.planner.simulation.outage_costs import FAILURES
+from gridspares.planner.simulation.measures import FAILURES
 from gridspares.units import FloatArray, IntArray
 
 

@@ -15,6 +15,7 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.appraisal import Appraiser, Part
 from gridspares.planner.search.order_timing import Choices, Policy
+from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import FloatArray, IntArray
 
 COVERED = 0.8
@@ -115,7 +116,7 @@ class FirstPlan:
     @classmethod
     def of(cls, appraiser: Appraiser, start: Plan, *, moves: bool) -> "FirstPlan":
         process = appraiser.process
-        free = process.free_spares(start)
+        free = free_spares(process, start)
         held = np.bincount(start.location[free], minlength=len(process.stocks))
         can_move = moves and len({stock.depot for stock in process.stocks}) > 1
         rough = [i for i, part in enumerate(appraiser.parts) if part.only_stock is None or can_move]

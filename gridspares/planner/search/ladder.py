@@ -10,7 +10,7 @@ from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.appraisal import DECIDE, SCREEN, Outcome, Part, by_order_year
 from gridspares.planner.search.figures import Figures
 from gridspares.planner.search.order_timing import Choices, Deliveries, a_year_earlier
-from gridspares.planner.simulation.outage_costs import ENERGY
+from gridspares.planner.simulation.measures import ENERGY
 from gridspares.planner.threads import side_by_side
 from gridspares.units import FloatArray, IntArray
 

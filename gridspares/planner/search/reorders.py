@@ -11,6 +11,7 @@ import numpy as np
 from gridspares.planner.problem.positions import objects
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Spares
+from gridspares.planner.simulation.opening import free_spares, opening
 from gridspares.units import FloatArray
 
 ORDER_SLACK_YEARS = 0.25
@@ -32,16 +33,16 @@ def with_reorders(process: Process, spare_used_years: FloatArray) -> tuple[Proce
     `spare_used_years` says by position how long ago that was.
     """
     plan, spares, own = process.no_plan(), process.spares, process.own_stock[process.kind]
-    stocks, taken = process.first_claims(plan)
+    first = opening(process, plan)
     used = [
         (unit, stock if process.stocks[stock].can_be_bought else own[unit], process.units.out_years[unit])
-        for unit, stock, spare in zip(process.units.empty, stocks, taken, strict=True)
+        for unit, stock, spare in zip(first.position, first.stock, first.spare, strict=True)
         if spare >= 0 and spares.due_years[spare] == 0
     ]
     recent = np.flatnonzero(spare_used_years < process.lead_times[own])
     used += zip(recent, own[recent], spare_used_years[recent], strict=True)
-    coming = [s for s in process.free_spares(plan) if spares.due_years[s] > 0]
-    unserved = zip(process.units.empty[taken < 0], stocks[taken < 0], strict=True)
+    coming = [s for s in free_spares(process, plan) if spares.due_years[s] > 0]
+    unserved = zip(first.position[first.orders], first.stock[first.orders], strict=True)
     owed = [Reorder(int(unit), int(stock), found_no_spare=True) for unit, stock in unserved]
     for unit, stock, since in used:
         soonest = process.lead_times[stock] - since - ORDER_SLACK_YEARS

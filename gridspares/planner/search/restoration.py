@@ -18,6 +18,7 @@ from scipy.sparse.csgraph import connected_components
 from gridspares.errors import GridsparesError
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
+from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import IntArray
 
 MAX_SETS_LISTED = 2_000
@@ -162,7 +163,7 @@ def _connected_unions(reaches: np.ndarray) -> np.ndarray | None:
 
 
 def _supply(process: Process, plan: Plan) -> IntArray:
-    held = np.bincount(plan.location[process.free_spares(plan)], minlength=len(process.stocks))
+    held = np.bincount(plan.location[free_spares(process, plan)], minlength=len(process.stocks))
     return held + plan.ordered[:, 0]
 
 

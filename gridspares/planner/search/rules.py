@@ -8,6 +8,7 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.restoration import can_restore, top_up
 from gridspares.planner.search.schedule import Budget
+from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import FloatArray, IntArray
 
 
@@ -68,7 +69,7 @@ class Rules:
 def spares_owned(process: Process, plan: Plan) -> IntArray:
     """By pool, at the horizon."""
     owned = plan.ordered[:, -1] + np.bincount(
-        plan.location[process.free_spares(plan)], minlength=len(plan.ordered)
+        plan.location[free_spares(process, plan)], minlength=len(plan.ordered)
     )
     return np.bincount(process.home_pool + 1, owned, len(process.pools) + 1)[1:].astype(np.int64)
 

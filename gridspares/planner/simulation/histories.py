@@ -28,9 +28,8 @@ from gridspares.planner.simulation.draws import (
     uniform,
 )
 from gridspares.planner.simulation.event_queue import drop_first, schedule
+from gridspares.planner.simulation.measures import FAILURES, SHORTAGES
 from gridspares.planner.simulation.outage_costs import (
-    FAILURES,
-    SHORTAGES,
     book_time_out,
     charge,
 )

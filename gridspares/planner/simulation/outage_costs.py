@@ -7,11 +7,9 @@ the outage, less its cost without.
 import math
 
 from gridspares.planner.compiled import inlined_step, step
+from gridspares.planner.simulation.measures import COST, ENERGY, UNIT_YEARS
 from gridspares.planner.simulation.records import Network, Record, Records
 from gridspares.units import HOURS_PER_YEAR, FloatArray
-
-MEASURES = range(5)
-FAILURES, SHORTAGES, UNIT_YEARS, ENERGY, COST = MEASURES
 
 
 @step

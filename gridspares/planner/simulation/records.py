@@ -12,6 +12,7 @@ from gridspares.planner.problem.positions import CERTAIN
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.station_loss import minor_shares
 from gridspares.planner.problem.supply import Plan
+from gridspares.planner.simulation.opening import opening
 from gridspares.units import FloatArray, IntArray
 
 Records = NDArray[Any]
@@ -144,7 +145,8 @@ class Layout:
         """
         if (key := plan.location.tobytes()) not in self._openings:
             process, units = self.process, self.process.units
-            claimed, taken = process.first_claims(plan)
+            first = opening(process, plan)
+            claimed, taken = first.stock, first.spare
             empty, away = units.empty, np.flatnonzero(~np.isnan(units.repair_years))
             out = records(
                 position=self.place[np.append(empty, away)],

@@ -12,7 +12,7 @@ from gridspares.planner.problem.supply import Plan
 from gridspares.planner.simulation.agreement import is_uncertain
 from gridspares.planner.simulation.draws import law_row
 from gridspares.planner.simulation.histories import Mode, Scratch, draw_first_failures, run_histories
-from gridspares.planner.simulation.outage_costs import (
+from gridspares.planner.simulation.measures import (
     COST,
     ENERGY,
     FAILURES,

@@ -9,7 +9,7 @@ import pytest
 from gridspares.planner.problem.from_study import process_of_study
 from gridspares.planner.problem.study import FleetStudy
 from gridspares.planner.search.schedule import Budget
-from gridspares.planner.simulation.outage_costs import COST
+from gridspares.planner.simulation.measures import COST
 from gridspares.planner.simulation.simulator import Sample, Simulator
 from tests.engines.studies import solve_keys
 from tests.planner.small_fleets import PRICE, keys_of

@@ -12,13 +12,14 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from gridspares.errors import GridsparesError
 from gridspares.planner.search import restoration
 from gridspares.planner.search.restoration import can_restore, top_up
+from gridspares.planner.simulation.opening import free_spares
 from tests.planner.small_fleets import process_of, random_process
 
 
 def restores_any(process, plan, stations):
     """Matches units to spares, for every choice of stations."""
     bought = np.repeat(np.arange(len(process.stocks)), plan.ordered[:, 0])
-    fits = process.serves[process.kind][:, np.append(plan.location[process.free_spares(plan)], bought)]
+    fits = process.serves[process.kind][:, np.append(plan.location[free_spares(process, plan)], bought)]
     return all(
         (
             maximum_bipartite_matching(sparse.csr_array(fits[np.isin(process.units.station, lost)]), "column")

@@ -6,7 +6,7 @@ times are exponential and the process's are fixed, which does not change how man
 
 import pytest
 
-from gridspares.planner.simulation.outage_costs import ENERGY
+from gridspares.planner.simulation.measures import ENERGY
 from gridspares.planner.simulation.simulator import Sample, Simulator
 from tests.engines.studies import solve_study
 from tests.planner.small_fleets import process_of

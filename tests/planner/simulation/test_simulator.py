@@ -12,7 +12,7 @@ from gridspares.planner.calculation.pricing import Pricing
 from gridspares.planner.search.appraisal import DECIDE, SCREEN, Appraiser, Effort
 from gridspares.planner.simulation import simulator
 from gridspares.planner.simulation.agreement import disagreements
-from gridspares.planner.simulation.outage_costs import COST, ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, UNIT_YEARS
 from gridspares.planner.simulation.simulator import Sample, Simulator, simulate
 from tests.engines.studies import study_keys, warning_codes
 from tests.locations import REFERENCE

@@ -10,6 +10,7 @@ import pandas as pd
 from gridspares.planner.problem.positions import Columns, objects
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
+from gridspares.planner.simulation.opening import opening
 from gridspares.units import FloatArray, IntArray
 
 NONE = -1
@@ -45,8 +46,8 @@ class Relief:
         self.spare_id = np.append(spares.asset_id, objects([None] * len(bought)))
         self.claimed_by = np.full(len(self.stock), NONE)
         """The position, empty now, that a spare is meant for. It is free only if that station is lost too."""
-        taken = process.first_claims(plan)[1]
-        self.claimed_by[taken[taken >= 0]] = process.units.empty[taken >= 0]
+        first = opening(process, plan)
+        self.claimed_by[first.spare[first.spare >= 0]] = first.position[first.spare >= 0]
 
         self.mobiles = (*process.mobile_units, *added)
         self.mobile_reach = process.mobile_reach(self.mobiles)
