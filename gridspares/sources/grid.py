@@ -33,6 +33,8 @@ class Log:
     """How the file was read, for `inspect`."""
     settled: dict[str, object] = field(default_factory=dict)
     """Settings whose value the data showed."""
+    read_before: frozenset[str] = frozenset()
+    """The declared columns in which the last run found values."""
 
     def note(self, code: str, message: str, level: str = "check") -> None:
         self.notes[code, message] = level

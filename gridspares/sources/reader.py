@@ -40,22 +40,35 @@ IGNORED_REASONS = ("blank", "totals", "units", "duplicate", "by_setting")
 _SIGNS_OF_A_UNIT = ("in_service_date", "status", "retired_date", "due_date")
 
 
-def read_sources(sources: Mapping[str, Source], folder: Path, today: date) -> dict[str, Extract]:
+def read_sources(
+    sources: Mapping[str, Source],
+    folder: Path,
+    today: date,
+    read_before: Mapping[str, frozenset[str]] | None = None,
+) -> dict[str, Extract]:
     """Each input table from its source. Tables from one database come from one snapshot.
 
     `today` settles two-digit years, so it is the real date even in a run as of an earlier one.
+    `read_before` gives, for each table, the columns in which the last run found values.
     """
-    return _read({name: (INPUTS[name], source) for name, source in sources.items()}, Path(folder), today)
+    tables = {name: (INPUTS[name], source) for name, source in sources.items()}
+    return _read(tables, Path(folder), today, read_before or {})
 
 
 def read_source(table: Table, source: Source, folder: Path, today: date) -> Extract:
     """One source as any declared table. One that is no input of a run has no block in a configuration."""
-    return _read({table.name: (table, source)}, Path(folder), today)[table.name]
+    return _read({table.name: (table, source)}, Path(folder), today, {})[table.name]
 
 
-def _read(sources: Mapping[str, tuple[Table, Source]], folder: Path, today: date) -> dict[str, Extract]:
+def _read(
+    sources: Mapping[str, tuple[Table, Source]],
+    folder: Path,
+    today: date,
+    read_before: Mapping[str, frozenset[str]],
+) -> dict[str, Extract]:
     logs = {name: Log(f"[sources.{name}]" if name in INPUTS else "") for name in sources}
     for name, (table, source) in sources.items():
+        logs[name].read_before = read_before.get(name, frozenset())
         refuse_unknown_columns(table, source, logs[name])
     grids: dict[str, Grid] = {}
     if databases := {name: source for name, (_, source) in sources.items() if source.url}:
@@ -162,6 +175,7 @@ def _typed_rows(
         if column.name not in readings:
             suited = read_if_suited(each, column, sure, lambda some: _read_columns(some, source, today))
             readings |= {column.name: suited} if suited else {}
+    read = [pair for pair in pairs if pair[1].name in readings]
     found = {name: log.found.get(name) or log.found["hv_kv"] for name in table.names if name in readings}
     for name, listed in alternatives.items():
         given = readings.get(name, listed)
@@ -174,7 +188,7 @@ def _typed_rows(
     for name in ("source", "row_number"):
         rows = rows.append_column(name, grid.places[name])
     required = [] if source.number_units else [c.name for c in table.columns if not c.nullable]
-    return rows.append_column("problem", _problems(grid, sure, readings, required)), found
+    return rows.append_column("problem", _problems(grid, read, readings, required)), found
 
 
 def _with(rows: pa.Table, name: str, values: pa.Array) -> pa.Table:

@@ -1,6 +1,7 @@
 """Columns whose heading a source may use in another sense, as a Health Score of "Good" does.
 
-One that is matched by its heading alone is read only if every cell suits it, so it can quarantine no row.
+One that is matched by its heading alone is passed over if most of its filled cells do not suit it, unless the
+last run read it. Otherwise it is read like any other, and a bad cell sets its row aside.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,6 +24,7 @@ def read_if_suited(
 ) -> Reading | None:
     """`beside` are the source's other columns, which may settle a decimal mark or the order of a date."""
     log, trial = cells.log, replace(cells, log=Log(cells.log.block))
+    known = column.name in log.read_before
     try:
         try:
             reading = read([(trial, column)])[column.name]
@@ -30,16 +32,19 @@ def read_if_suited(
             alike = [(replace(c, log=Log(log.block)), each) for c, each in beside if each.type == column.type]
             reading = read([*alike, (trial, column)])[column.name]
     except GridsparesError as error:
+        if known:
+            raise
         why, remedy = " ".join(str(error).split()), ""
     else:
         unsuited = _unsuited(reading, column)
-        if not unsuited.any():
+        filled = unsuited | mask_of(reading.values.is_valid())
+        if known or 2 * unsuited.sum() <= filled.sum():
             log.notes |= trial.log.notes
             log.settled = trial.log.settled | log.settled
             return reading
         row = int(unsuited.argmax())
         why = (
-            f"{counted(int(unsuited.sum()), 'cell')} of {len(unsuited):,} cannot be {_due(column)}, such as "
+            f"{counted(int(unsuited.sum()), 'cell')} of {filled.sum():,} cannot be {_due(column)}, such as "
             f'"{cells.shown(row)}" in row {cells.grid.places["row_number"][row]}.'
         )
         remedy = (

@@ -142,7 +142,7 @@ READ_IF_SUITED = {
     "loads": ("asset_id",),
 }
 """Columns whose heading a source may use in another sense. One matched by its heading alone is left unread
-if its cells do not suit it. Stored inputs may lack them."""
+if most of its cells do not suit it, unless the last run read it. Stored inputs may lack them."""
 
 _ASSUMED = Column("assumed", "text", "The columns that were filled in, joined by commas.", nullable=True)
 

@@ -2,7 +2,10 @@ from datetime import date
 
 import pytest
 
-from tests.sources.reading import codes, column, read
+from gridspares.errors import GridsparesError
+from gridspares.sources.reader import read_sources
+from gridspares.sources.source import Source
+from tests.sources.reading import TODAY, codes, column, read
 
 HEADER = "asset_id,in_service_date"
 
@@ -31,19 +34,47 @@ def test_a_column_whose_cells_suit_it_is_read(tmp_path, heading, cells, values):
     ("heading", "cells"),
     [
         ("Health Score", ["Good", "Poor"]),
-        ("Health Score", ["12", "85"]),
+        ("Health Score", ["72", "85"]),
         ("Phases", ["ABC", "A"]),
-        ("Quantity", ["1", "-2"]),
-        ("Emergency Rating MVA", ["24", "0"]),
+        ("Quantity", ["-1", "-2"]),
+        ("Emergency Rating MVA", ["0", ""]),
         ("Planned replacement date", ["03/04/2031", "05/06/2032"]),
-        ("Depot", ["#REF!", "Hill"]),
+        ("Depot", ["#REF!", "#REF!"]),
     ],
 )
-def test_one_whose_cells_do_not_is_left_unread_and_costs_no_row(tmp_path, heading, cells):
+def test_one_whose_cells_mostly_do_not_is_left_unread_and_costs_no_row(tmp_path, heading, cells):
     extract = read(tmp_path, register(heading, *cells))
     assert column(extract, heading.lower().replace(" ", "_")) == column(extract, "problem") == [None, None]
     assert extract.unread == (heading,)
     assert codes(extract) == {"column_unsuited", "columns_unread"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "values"),
+    [
+        ("Quantity", ["one", "3", "", ""], [None, 3, None, None]),
+        ("Health Score", ["Good", "4", "7"], [None, 4, 7]),
+        ("Depot", ["#REF!", "Hill"], [None, "Hill"]),
+    ],
+)
+def test_one_bad_cell_marks_its_row_and_the_others_are_read(tmp_path, heading, cells, values):
+    extract = read(tmp_path, register(heading, *cells))
+    assert column(extract, heading.lower().replace(" ", "_")) == values
+    first, *others = column(extract, "problem")
+    assert cells[0] in first and not any(others)
+
+
+def test_one_that_the_last_run_read_is_never_passed_over(tmp_path):
+    def read_again(heading, *cells):
+        (tmp_path / "file.csv").write_text(register(heading, *cells))
+        known = {"assets": frozenset([heading])}
+        return read_sources({"assets": Source(path="file.csv")}, tmp_path, TODAY, known)["assets"]
+
+    extract = read_again("quantity", "one", "many", "3")
+    assert column(extract, "quantity") == [None, None, 3]
+    assert list(map(bool, column(extract, "problem"))) == [True, True, False]
+    with pytest.raises(GridsparesError, match="day_first"):
+        read_again("planned_replacement_date", "03/04/2031", "05/06/2032")
 
 
 def test_named_in_columns_it_marks_its_rows_and_values_can_mend_it(tmp_path):
