@@ -6,7 +6,7 @@ from typing import Any
 
 import gridspares
 from gridspares.cli.flags import Commands
-from gridspares.cli.printing import print_tables, print_with_warnings, say
+from gridspares.cli.printing import print_tables, say
 from gridspares.errors import GridsparesError
 from gridspares.settings.file import DEFAULT_CONFIG
 
@@ -85,7 +85,7 @@ def replace(
 
 
 def study(file: str, table: str | None, form: str) -> None:
-    from gridspares.cli.warnings import print_warnings
+    from gridspares.cli.warnings import print_warnings, print_with_warnings
 
     tables = gridspares.study(file)
     if table is None:

@@ -109,15 +109,6 @@ def _print_json(data: object) -> None:
     print(json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False))
 
 
-def print_with_warnings(tables: dict[str, Any], form: str) -> None:
-    from gridspares.cli.warnings import print_warnings
-
-    warnings = None if form == "json" else tables.pop("warnings", None)
-    print_tables(tables, form)
-    if warnings is not None:
-        print_warnings(warnings)
-
-
 def say(message: str) -> None:
     sys.stdout.flush()
     print(message, file=sys.stderr)

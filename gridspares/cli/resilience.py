@@ -4,7 +4,6 @@ from typing import Any
 
 import gridspares
 from gridspares.cli.flags import Commands
-from gridspares.cli.printing import print_with_warnings
 
 
 def declare(command: Commands) -> None:
@@ -22,6 +21,8 @@ def declare(command: Commands) -> None:
 
 
 def stress(form: str, **options: Any) -> None:
+    from gridspares.cli.warnings import print_with_warnings
+
     tables = gridspares.stress(**options)
     if form == "table":
         tables = {name: rows.round(1) for name, rows in tables.items()}

@@ -4,7 +4,6 @@ from typing import Any
 
 import gridspares
 from gridspares.cli.flags import Commands, file_options
-from gridspares.cli.printing import print_with_warnings
 from gridspares.errors import GridsparesError
 
 
@@ -29,6 +28,8 @@ def declare(command: Commands) -> None:
 
 
 def fit(form: str, column: list[str] | None, **options: Any) -> None:
+    from gridspares.cli.warnings import print_with_warnings
+
     pairs = [each.partition("=") for each in column or ()]
     for name, sign, _ in pairs:
         if not sign:
@@ -41,4 +42,6 @@ def fit(form: str, column: list[str] | None, **options: Any) -> None:
 
 
 def backtest(form: str, **options: Any) -> None:
+    from gridspares.cli.warnings import print_with_warnings
+
     print_with_warnings(gridspares.backtest(**options), form)

@@ -4,9 +4,9 @@ import sys
 
 import pandas as pd
 
-from gridspares.cli.printing import pool_label, wrapped
+from gridspares.cli.printing import pool_label, print_tables, wrapped
 from gridspares.engines.registry import ENGINE_NAMES
-from gridspares.tables.declaration import SCOPE_NAMES, WARNINGS
+from gridspares.tables.declaration import SCOPE_NAMES, WARNINGS, Tables
 from gridspares.wording import money
 
 MAX_CHECKS = 8
@@ -35,6 +35,13 @@ def print_run_warnings(warnings: pd.DataFrame) -> None:
     }
     if more := ", ".join(f"{count:,} {what}" for what, count in counts.items() if count):
         print(f"\nThe table `warnings` also has {more}.", file=sys.stderr)
+
+
+def print_with_warnings(tables: Tables, form: str) -> None:
+    warnings = None if form == "json" else tables.pop("warnings", None)
+    print_tables(tables, form)
+    if warnings is not None:
+        print_warnings(warnings)
 
 
 def print_warnings(warnings: pd.DataFrame) -> None:
