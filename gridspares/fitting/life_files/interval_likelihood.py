@@ -6,15 +6,16 @@ and S(last_working) − S(time) for a failure in between.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
-from gridspares.fitting.life_files.likelihood import FARTHEST_MEAN, LEAST_SHAPE, MAX_STEPS, Maximum
+from gridspares.fitting.life_files.likelihood import FARTHEST_MEAN, LEAST_SHAPE, Maximum
 from gridspares.units import FloatArray
 
-NUDGE = 1e-4
+NUDGE, MAX_ITERATIONS = 5e-5, 1000
 LEAST_CURVATURE = 1e-5
 """For each failure. A surface that is flatter has no maximum that the lives can tell from its neighbours."""
 GREATEST_STEEPNESS = 1e3
@@ -73,55 +74,40 @@ def fit_normal_between(lives: Lives) -> Maximum | None:
 
 
 def _maximise(lives: Lives, log_survival: Curve, log_density: Curve) -> Maximum | None:
-    """Newton's method on differences, with ages as shares of the longest."""
+    """With ages as shares of the longest."""
+    # These are slow to import, and a run needs neither.
+    from scipy.differentiate import hessian
+    from scipy.optimize import minimize
+
     unit, quantity = lives.time.max(), lives.quantity
     time, entry, working = lives.time / unit, lives.entry / unit, lives.last_working / unit
     between = working < time
     exact, failures = lives.event & ~between, quantity[lives.event].sum()
 
-    def height(at: FloatArray) -> float:
+    def depth(at: FloatArray) -> float:
+        """Minus the log-likelihood, for each failure."""
         with np.errstate(all="ignore"):
             terms = log_survival(at, working)
             terms[between] += np.log(-np.expm1(log_survival(at, time[between]) - terms[between]))
             terms[exact] = log_density(at, time[exact]) - np.log(unit)
             total = quantity @ (terms - log_survival(at, entry)) / failures
-        return total if np.isfinite(total) else -np.inf
+        return -total if np.isfinite(total) else np.inf
 
-    at = np.array([0.5, 1.0])
-    for _ in range(MAX_STEPS):
-        here, score, information = _differences(height, at)
-        if not np.isfinite(information).all():
-            return None
-        # Truncation can bend the surface upward; there, the curvature's size still gives a way up.
-        curvatures, axes = np.linalg.eigh(information)
-        step = axes @ (axes.T @ score / np.maximum(np.abs(curvatures), 1e-9))
-        step /= max(1, 2 * abs(step[0]))
-        while np.abs(step).max() > 1e-9 and not height(at + step) > here:
-            step /= 2
-        if np.abs(step).max() <= 1e-9:
-            break
-        at = at + step
+    def stop_if_running_away(at: FloatArray) -> None:
         if at[1] < -FARTHEST_MEAN or not np.log(LEAST_SHAPE) < at[0] < np.log(GREATEST_STEEPNESS):
-            return None
-    else:
-        return None
-    if curvatures.min() < LEAST_CURVATURE:
-        return None
-    return Maximum(at, (axes / curvatures) @ axes.T / failures, here * failures)
+            raise StopIteration
 
-
-def _differences(
-    height: Callable[[FloatArray], float], at: FloatArray
-) -> tuple[float, FloatArray, FloatArray]:
-    """The height, the score and the information, from the nine points around."""
-    offsets = (-NUDGE, 0, NUDGE)
-    heights = np.array([[height(at + np.array([a, b])) for b in offsets] for a in offsets])
-    value, slope, bend = (
-        np.array([0, 1, 0]),
-        np.array([-0.5, 0, 0.5]) / NUDGE,
-        np.array([1, -2, 1]) / NUDGE**2,
-    )
+    # The simplex needs no slope, so it steps safely over parameters at which the likelihood underflows.
+    options = {"xatol": 1e-8, "fatol": np.inf, "maxiter": MAX_ITERATIONS}
     with np.errstate(invalid="ignore"):
-        both = slope @ heights @ slope
-        curvature = np.array([[bend @ heights @ value, both], [both, value @ heights @ bend]])
-        return heights[1, 1], np.array([slope @ heights @ value, value @ heights @ slope]), -curvature
+        found = minimize(
+            depth, [0.5, 1.0], method="Nelder-Mead", callback=stop_if_running_away, options=options
+        )
+        if not found.success:
+            return None
+        information = hessian(
+            partial(np.apply_along_axis, depth, 0), found.x, order=2, maxiter=1, initial_step=NUDGE
+        ).ddf
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() < LEAST_CURVATURE:
+        return None
+    return Maximum(found.x, np.linalg.inv(information) / failures, -found.fun * failures)
