@@ -1,28 +1,18 @@
 """Turns a file's bytes into text, whatever saved them."""
 
-import codecs
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+
 from gridspares.errors import GridsparesError
 from gridspares.limits import MAX_FILE_BYTES
 
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
-_SAMPLE_BYTES = 2**20
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
-# What other code pages look like when taken for Windows-1252: runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(
-    r"ƒ|[•ˆ‰†‡˜][^\0-\x7f\xa0]"
-    r"|[À-ÖØ-öø-ÿ]{4}|[A-Za-z][¡-¬¯³¶¸¹»-¿ƒ†‡ˆ‰‹›˜‚„][a-z]|(?<!\w)[£¥¦¯ŒŽ‡][a-zà-ÿ]{2}|[¡-ÿ]{6}"
-)
+# Left free, the library takes "São João" for Central European. Text in UTF-16 or UTF-32 is full of NUL bytes.
+_NARROW, _WIDE = ["utf_8", "cp1252"], ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
+_BETWEEN_WORDS = re.compile(r'[\s,;|"]')
 # Text pasted from a web page brings no-break spaces, which TOML allows only in strings and comments.
 _QUOTED_OR_HARD_SPACE = re.compile(r"""(?s)"{3}.*?"{3}|'{3}.*?'{3}|"(\\.|[^"\n])*"|'[^'\n]*'|#[^\n]*|\xa0""")
 
@@ -62,48 +52,35 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, name: str, encoding: str | None, remedy: str) -> Decoded:
-    """A byte-order mark decides; then `encoding`; then what the bytes allow."""
-    for mark, marked in _MARKS:
-        if data.startswith(mark):
-            while data.startswith(mark):
-                data = data[len(mark) :]
-            return _decode_as(
-                data, name, marked, "The file is damaged, or joined from several: save it again."
-            )
-    if stated := encoding or _unmarked_utf16(data):
-        decoded = _decode_as(data, name, stated, remedy)
-        if decoded.utf8 != data and _UTF8_LETTER.search(data[:_SAMPLE_BYTES]) and _is_utf8(data):
-            doubt = f'{name} was read as {stated}, but looks like UTF-8. If so, set encoding = "utf-8".'
-            return Decoded(decoded.utf8, stated, doubt)
-        return decoded
-    if b"\0" in data.rstrip(b"\0"):
+    """A byte-order mark decides; then `encoding`; then what the bytes allow, of UTF and Windows-1252."""
+    allowed = _WIDE if b"\0" in data.rstrip(b"\0") else _NARROW
+    # Codes and figures are no prose, so no reading is thrown out as unlikely; and valid UTF-8 is UTF-8.
+    matches = from_bytes(data, cp_isolation=allowed, threshold=math.inf, preemptive_behaviour=False)
+    utf8 = next((each for each in matches if each.encoding == "utf_8" and allowed is _NARROW), None)
+    found = matches.best() if utf8 is None else utf8
+    if encoding and not (found is not None and found.bom):
+        stated = _as_stated(data, name, encoding, remedy)
+        doubt = f'{name} was read as {encoding}, but looks like UTF-8. If so, set encoding = "utf-8".'
+        return Decoded(stated, encoding, doubt if utf8 is not None and stated != _plain(str(utf8)) else "")
+    if found is None and allowed is _NARROW:
+        raise GridsparesError(f"{name} is neither UTF-8 nor Windows-1252. {remedy}")
+    if found is None or b"\0" in (text := _plain(str(found))):
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise GridsparesError(
             f"{name}, line {line} holds a NUL byte: this is not a text file, or it is damaged. "
             "Export it again, as CSV, Excel, Parquet, JSON or GeoJSON."
         )
-    if _is_utf8(data):
-        return Decoded(data.rstrip(b"\0\x1a"), "utf-8")
-    return _legacy(data, name, remedy)
+    doubt = _word_to_check(str(found), name, remedy) if found.encoding == "cp1252" else ""
+    return Decoded(text, found.encoding.replace("_", "-"), doubt)
 
 
-def _is_utf8(data: bytes) -> bool:
+def _plain(text: str) -> bytes:
+    return text.lstrip("\ufeff").rstrip("\0\x1a").encode()
+
+
+def _as_stated(data: bytes, name: str, encoding: str, remedy: str) -> bytes:
     try:
-        return data.isascii() or bool(data.decode())
-    except UnicodeDecodeError:
-        return False
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if max(even, odd) < max(min(len(data), 4000) / 8, 10 * min(even, odd), 1):
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _decode_as(data: bytes, name: str, encoding: str, remedy: str) -> Decoded:
-    try:
-        return Decoded(data.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a").encode(), encoding)
+        return _plain(data.decode(encoding))
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise GridsparesError(f"{name}, line {line}: this is not {encoding} text. {remedy}") from None
@@ -111,27 +88,12 @@ def _decode_as(data: bytes, name: str, encoding: str, remedy: str) -> Decoded:
         raise GridsparesError(f"{name} is not {encoding} text. {remedy}") from None
 
 
-def _legacy(data: bytes, name: str, remedy: str) -> Decoded:
-    """No legacy code page names itself. The commonest is taken, openly, where it gives Western words."""
-    as_utf8 = data.decode("utf-8", "replace")
-    if len(_UTF8_LETTER.findall(data)) >= as_utf8.count("\ufffd"):
-        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
-        raise GridsparesError(
-            f"{name}, line {line}: the file is UTF-8, but this line is not. Retype it and save as UTF-8."
-        )
-    text = data.decode("cp1252", "replace")
-    odd = re.search("\ufffd", text) or _NOT_WESTERN.search(text)
-    first = odd or re.search(r"[^\0-\x7f\xa0]", text)
+def _word_to_check(text: str, name: str, remedy: str) -> str:
+    """No legacy code page names itself, so only the user can tell whether its letters came out right."""
+    first = re.search(r"[^\0-\x7f\xa0]", text)
     if first is None:
-        return Decoded(text.rstrip("\0\x1a").encode(), "cp1252")
-    line = text.count("\n", 0, first.start()) + 1
-    word = re.split(r'[\s,;|"]', text[max(first.start() - 20, 0) : first.start()])[-1]
-    word += re.split(r'[\s,;|"]', text[first.start() : first.start() + 20])[0]
-    if odd:
-        raise GridsparesError(
-            f'{name}, line {line}: the encoding is not UTF-8, and as Windows-1252 it gives "{word}". {remedy}'
-        )
-    doubt = (
-        f'{name} is not UTF-8 and was read as Windows-1252: line {line} has "{word}". Is that wrong? {remedy}'
-    )
-    return Decoded(text.rstrip("\0\x1a").encode(), "cp1252", doubt)
+        return ""
+    at, line = first.start(), text.count("\n", 0, first.start()) + 1
+    word = _BETWEEN_WORDS.split(text[max(at - 20, 0) : at])[-1] + _BETWEEN_WORDS.split(text[at : at + 20])[0]
+    read = f"{name} is not UTF-8 and was read as Windows-1252"
+    return f'{read}: line {line} has "{word}". Is that wrong? {remedy}'
