@@ -14,6 +14,7 @@ from gridspares.sources.spelling import NOTHING, SPACES, key, tidy
 from gridspares.wording import counted
 
 ROWS_SEARCHED = 200
+_LAST_ROWS = 3
 
 _FIGURE = re.compile(r"[-+(]?[$€£]?\d[\d\s.,'/:+TZ-]*\)?")
 _AMOUNT = re.compile(r"(?i)=.*|#.*!|[-+(]?[$€£]?\d[\d\s.,']*\)? ?(%|[kmg]?(va|w|v)|units?|rows?|records?)?")
@@ -29,8 +30,13 @@ _TOTAL = re.compile(
 )
 _PART_TOTAL = re.compile(rf"(?i)({_TOTAL_WORD})\b.*|.*\b(sub-?)?total:?")
 _FOOTER = re.compile(
-    r"(?i)#.*|\*.*|\W*\d+ (rows?|records?)\b.*|\W*end\b.*|page \d.*"
+    r"(?i)#.*|\*.*|\W*\d+ (of \d+ )?(rows?|records?)\b.*|\W*end\b.*|page \d.*"
     r"|(source|notes?|generated|exported|printed|created|report|confidential|completion time)\b.*"
+)
+_END_OF_REPORT = re.compile(r"(?i)\W*(end of (the )?(report|file|data|export)|eof)\W*")
+_CUT_OFF = re.compile(
+    r"(?i)\b(truncated|(row|record|export) limit|(limited to|only the first) \d|exceeded the allowed)"
+    r"|(?P<shown>\d[\d,]*)( (rows|records|entries))? of (?P<all>\d[\d,]*) (rows|records|entries|results)"
 )
 _MAY_BE_TOTAL = r"(?i)tota[al]?[lu]|^\W*(sum|gesamt|count|average|mean)"
 
@@ -83,6 +89,7 @@ def records_only(grid: Grid, log: Log) -> Grid:
     totals = _totals(grid, mask_of(pc.match_substring_regex(labels, _MAY_BE_TOTAL)) & ~dropped)
     dropped[totals] = True
     footnotes, remarks = _lone_cells(grid, dropped, blank)
+    footnotes = sorted({*footnotes, *_closing_line(grid, dropped)})
     dropped[footnotes] = True
     _count_totals(grid, sorted(totals + footnotes), labels, log)
     return _without_blank_columns(grid.with_problems(remarks).keep(~dropped))
@@ -219,6 +226,23 @@ def _lone_cells(grid: Grid, dropped: Mask, blank: Mask) -> tuple[list[int], dict
         else:
             remarks[row] = f'the row holds only "{text[:60]}", which looks like a title or a remark'
     return footnotes, remarks
+
+
+def _closing_line(grid: Grid, dropped: Mask) -> list[int]:
+    """The last row, if it only says that the report ends there. One that says it was cut off is refused."""
+    last = np.zeros(len(grid), bool)
+    last[np.flatnonzero(~dropped)[-_LAST_ROWS:]] = True
+    closing = []
+    for row, cells in _rows(grid, last):
+        filled = [cell for cell in cells.values() if cell]
+        cut = _CUT_OFF.search(filled[0]) if len(filled) == 1 < len(cells) else None
+        if cut and (not cut["all"] or cut["shown"] != cut["all"]):
+            raise GridsparesError(
+                f'{grid.place(row)} says that the export was cut off: "{filled[0][:80]}". Export it whole.'
+            )
+        if 2 * len(filled) <= len(cells) + 1 and any(map(_END_OF_REPORT.fullmatch, filled)):
+            closing.append(row)
+    return closing
 
 
 def _shape(text: str) -> str:

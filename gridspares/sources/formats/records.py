@@ -1,6 +1,7 @@
 """Reads files that name their own columns: Parquet, JSON, JSON Lines and GeoJSON."""
 
 import json
+import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -12,6 +13,12 @@ from gridspares.sources.grid import Grid, Log, make_grid, refuse_too_many_column
 from gridspares.sources.spelling import key
 from gridspares.sources.stored import column_of, grid_of
 from gridspares.wording import quoted
+
+_MORE_FOLLOWS = re.compile(
+    "(exceededtransferlimit|has(more|next(page)?)|truncated|next(link|page|cursor|records)?(url|href|token)?)$"
+)
+_NO_MORE = (None, False, "", "false")
+_COUNT_OF_ALL = re.compile("numbermatched|nhits|count|total(count|size|features|records|results|rows|items)?")
 
 
 def read_parquet(data: bytes, name: str) -> Grid:
@@ -90,20 +97,36 @@ def _records_in(document: Any, name: str, wanted: Collection[str], log: Log) -> 
         return document
     if not isinstance(document, dict):
         raise GridsparesError(f"{name} holds no records. Give a list of objects, one a row.")
-    if document.get("exceededTransferLimit") or document.get("@odata.nextLink"):
-        raise GridsparesError(f"{name} says that it is only one page of the records. Export them all.")
     if isinstance(document.get("features"), list):
         log.facts["format"] = "GeoJSON"
-        return list(document["features"])
+        return _whole(list(document["features"]), document, name)
     lists = dict(_lists_in(document))
     if not lists:
-        return [] if [] in document.values() else [document]
+        return _whole([], document, name) if [] in document.values() else [document]
     fits = {path: headings_matched(list(records[0]), wanted) for path, records in lists.items()}
     best = [path for path, fit in fits.items() if fit == max(fits.values())]
     if len(best) > 1:
         raise GridsparesError(f"{name} holds several lists of records: {quoted(best)}. Save one to a file.")
     log.facts["records"] = best[0]
-    return lists[best[0]]
+    return _whole(lists[best[0]], document, name)
+
+
+def _whole(records: list[Any], document: dict[str, Any], name: str) -> list[Any]:
+    """A web service gives a page at a time, and says so somewhere beside the records."""
+    for path, value in _flattened(document):
+        word = key(path.rpartition(".")[2])
+        if isinstance(value, list):
+            more = word == "links" and any(isinstance(v, dict) and v.get("rel") == "next" for v in value)
+        elif _COUNT_OF_ALL.fullmatch(word) and str(value).isdecimal():
+            more = int(value) > len(records)
+        else:
+            # CKAN links to a next page even from the last, so its total decides.
+            more = bool(_MORE_FOLLOWS.search(key(path))) and "_links" not in path and value not in _NO_MORE
+        if more:
+            raise GridsparesError(
+                f'{name} says that it is only one page of the records, in "{path}". Export them all.'
+            )
+    return records
 
 
 def _lists_in(document: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:

@@ -1,5 +1,7 @@
 import hashlib
 import io
+import json
+import re
 import zipfile
 from datetime import date, datetime
 
@@ -128,15 +130,62 @@ def test_a_repeated_heading_is_chosen_by_its_number(tmp_path):
     assert [column(extract, name)[0].year for name in ("in_service_date", "retired_date")] == [1960, 2010]
 
 
-def test_windows_1252_is_taken_openly_and_other_code_pages_must_be_named(tmp_path):
-    western = read(tmp_path, f"{HEADER}T1,1990,Süd,5\n".encode("cp1252"))
-    assert column(western, "region") == ["Süd"]
-    assert '"Süd"' in dict(western.notes)["encoding_assumed"]
-    for name, encoding in [("Север", "cp1251"), ("Wrocław", "cp1250"), ("表オガ", "cp932")]:
-        content = f"{HEADER}T1,1990,{name},5\n".encode(encoding)
-        with pytest.raises(GridsparesError, match=r"line 2.*Set encoding"):
-            read(tmp_path, content)
-        assert column(read(tmp_path, content, encoding=encoding), "region") == [name]
+@pytest.mark.parametrize("name", ["Süd", "São João", "ÇÃO", "Peñalolén", "Œuvre", "½"])
+def test_windows_1252_is_taken_openly(tmp_path, name):
+    western = read(tmp_path, f"{HEADER}T1,1990,{name},5\n".encode("cp1252"))
+    assert column(western, "region") == [name]
+    assert f'line 2 has "{name.split()[0]}"' in dict(western.notes)["encoding_assumed"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Север", "cp1251"), ("Wrocław", "cp1250"), ("表オガ", "cp932")]
+)
+def test_another_code_page_shows_in_the_warning_and_must_be_named(tmp_path, name, encoding):
+    content = f"{HEADER}T1,1990,{name},5\n".encode(encoding)
+    assert re.search("line 2.*Set encoding", dict(read(tmp_path, content).notes)["encoding_assumed"])
+    assert column(read(tmp_path, content, encoding=encoding), "region") == [name]
+
+
+def test_a_mark_overrules_the_setting_and_utf_8_under_another_name_is_doubted(tmp_path):
+    text = f"{HEADER}T1,1990,Süd,5\n"
+    assert column(read(tmp_path, text.encode("utf-8-sig"), encoding="cp1252"), "region") == ["Süd"]
+    assert "looks like UTF-8" in dict(read(tmp_path, text, encoding="cp1252").notes)["encoding_assumed"]
+
+
+UNIT = {"asset_id": "T1", "in_service_date": "1990-01-02"}
+FEATURES = {"features": [{"type": "Feature", "properties": UNIT}]}
+
+
+@pytest.mark.parametrize(
+    ("records", "cut", "whole"),
+    [
+        (FEATURES, {"properties": {"exceededTransferLimit": True}}, {"exceededTransferLimit": False}),
+        (FEATURES, {"numberMatched": 40}, {"numberMatched": 1, "totalFeatures": "unknown"}),
+        (FEATURES, {"links": [{"rel": "next", "href": "?page=2"}]}, {"links": [{"rel": "self"}]}),
+        ({"results": [UNIT]}, {"next": "?page=2"}, {"next": None, "count": 1}),
+        ({"records": [UNIT], "_links": {"next": "?offset=1"}}, {"total": 9}, {"total": 1}),
+        ({"member": [UNIT]}, {"responseInfo": {"nextPage": {"href": "?pageno=2"}}}, {"has_more": False}),
+        ({"value": [UNIT]}, {"@odata.nextLink": "?$skip=1"}, {"@odata.count": 1}),
+    ],
+)
+def test_one_page_of_a_web_service_is_refused_and_a_whole_answer_is_not(tmp_path, records, cut, whole):
+    with pytest.raises(GridsparesError, match="only one page"):
+        read(tmp_path, json.dumps(records | cut))
+    assert column(read(tmp_path, json.dumps(records | whole)), "asset_id") == ["T1"]
+
+
+@pytest.mark.parametrize(
+    "line", ["Showing 3 of 2500 rows", "Results truncated", "Only the first 3 are shown"]
+)
+def test_a_report_that_says_it_was_cut_off_is_refused(tmp_path, line):
+    with pytest.raises(GridsparesError, match="row 5 says that the export was cut off"):
+        read(tmp_path, f"{HEADER}{register(3)}{line}\n")
+
+
+@pytest.mark.parametrize("line", ['C,"END OF REPORT"', "3 of 3 rows", "*** End of file ***,3,,"])
+def test_a_reports_closing_line_is_no_record(tmp_path, line):
+    extract = read(tmp_path, f"{HEADER}{register(3)}{line}\n")
+    assert (column(extract, "problem"), extract.ignored["totals"]) == ([None] * 3, 1)
 
 
 @pytest.mark.parametrize(
@@ -166,7 +215,8 @@ def test_windows_1252_is_taken_openly_and_other_code_pages_must_be_named(tmp_pat
         (f'{HEADER}T1,1990,",5\nT2,1990,",5\n', {}, "row 2: a quotation mark"),
         (register(2) + HEADER + register(2), {}, "above it begins a record"),
         (HEADER + register(2) + "region,asset_id,in_service_date,rating_mva\n", {}, "row 4: a second table"),
-        (f"{HEADER}T1,1990,Süd,5\n".encode() + b"T2,1990,S\xfcd,5\n", {}, "line 3: the file is UTF-8, but"),
+        (f"{HEADER}T1,1990,Łódź,5\n".encode("cp852") + b"\x81", {}, "neither UTF-8 nor.*Set encoding"),
+        (f"{HEADER}T1,19\x0090,North,55\n" + register(40), {}, "line 2 holds a NUL"),
         (f"{HEADER}T1,19\x0090,North,5\n" + register(40), {}, "line 2 holds a NUL"),
         ('[{"asset_id": "T1",}]', {}, "line 1, column .*not JSON"),
         ('{"features": [], "exceededTransferLimit": true}', {}, "only one page"),
