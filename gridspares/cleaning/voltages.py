@@ -11,10 +11,17 @@ STANDARD_KV = (
 )
 MAX_ABOVE = 1.055
 MAX_BELOW = 0.985
+USUAL_ABOVE = 1.05
 
 
 def nominal_kv(kv: float) -> float:
-    """The highest standard voltage that `kv` can serve, or `kv` itself. It depends on no other unit."""
+    """The highest standard voltage that `kv` can serve, or `kv` itself. It depends on no other unit.
+
+    A winding that is exactly 5% above one was made for it: 13.09 kV is for 12.47, and not for 13.2.
+    """
+    made_for = [each for each in STANDARD_KV if abs(kv / each / USUAL_ABOVE - 1) < 0.0005]
+    if made_for and kv not in STANDARD_KV:
+        return made_for[0]
     return max((each for each in STANDARD_KV if MAX_BELOW <= kv / each <= MAX_ABOVE), default=kv)
 
 

@@ -17,6 +17,11 @@ def test_windings_for_one_network_voltage_are_one_class(lv_kv):
     assert voltage_class(33, lv_kv) == "33/11 kV"
 
 
+def test_a_winding_exactly_5_percent_above_a_network_voltage_was_made_for_it():
+    assert {voltage_class(138, kv) for kv in (12.47, 13, 13.09)} == {"138/12.47 kV"}
+    assert [voltage_class(hv, 13.2) for hv in (231, 63)] == ["220/13.2 kV", "63/13.2 kV"]
+
+
 def test_different_network_voltages_stay_apart():
     assert len({voltage_class(hv, 11) for hv in (33, 66, 69, 132, 138, 57)}) == 6
 

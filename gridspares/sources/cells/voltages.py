@@ -1,4 +1,4 @@
-"""Cells with several voltages: a ratio such as 33/11, or one side's alternatives such as 11/6.6."""
+"""Cells with several voltages: a ratio such as 33/11, or one side's alternatives such as 23-13.2."""
 
 import re
 from collections.abc import Mapping
@@ -9,12 +9,15 @@ import pyarrow.compute as pc
 
 from gridspares.sources.cells.column import Cells, Reading, rewrite
 from gridspares.sources.cells.numbers import read_numbers
-from gridspares.sources.grid import Log
+from gridspares.sources.grid import Log, Mask
 from gridspares.sources.source import Source
 from gridspares.tables.inputs import ASSETS
 
-_FIGURE, _BETWEEN = r"\d[\d.,]*[\s\pZ]*(k?v)?", r"[\s\pZ]*(/|or)[\s\pZ]*"
-SEVERAL = rf"(?i)^[\s\pZ]*{_FIGURE}({_BETWEEN}{_FIGURE})+[\s\pZ]*$"
+_SIGN = "/|or|[-–:x×]"
+_FIGURE, _BETWEEN = r"\d[\d.,]*[\s\pZ]*(k?v)?", rf"[\s\pZ]*({_SIGN})[\s\pZ]*"
+_SEVERAL = rf"(?i)^[\s\pZ]*{_FIGURE}({_BETWEEN}{_FIGURE})+[\s\pZ]*$"
+# What a spreadsheet makes of 11/6: a date, or a time of day.
+_DATE = r"^\s*((19|20)\d\d-\d\d-\d\d|\d\d?[-/]\d\d?[-/](19|20)\d\d)\s*$|[-/:]0\d"
 _THREE = rf"(?i)({_BETWEEN}{_FIGURE}){{2}}"
 _MOST_ALTERNATIVES = 8
 
@@ -29,7 +32,7 @@ def one_voltage_a_cell(
         return single | _ratio(high), {}
     for name in filter(columns.__contains__, ("hv_kv", "lv_kv")):
         cells = columns[name]
-        if (several := cells.matching(SEVERAL)).any():
+        if (several := _several(cells)).any():
             single[name] = _part(cells, 0)
             others[f"other_{name}"] = _alternatives(cells, source)
             what = (
@@ -39,15 +42,19 @@ def one_voltage_a_cell(
     return single, others
 
 
+def _several(cells: Cells) -> Mask:
+    return cells.matching(_SEVERAL) & ~cells.matching(_DATE)
+
+
 def _holds_ratios(high: Cells, low: Cells | None) -> bool:
-    several = int(high.matching(SEVERAL).sum())
+    several = int(_several(high).sum())
     if low is None:
         return bool(2 * several > len(high.text) - high.text.null_count)
     return several > 0 and low.heading == high.heading
 
 
 def _ratio(cells: Cells) -> dict[str, Cells]:
-    several = cells.matching(SEVERAL)
+    several = _several(cells)
     cells.note("voltage_ratio", several, "a ratio was read as hv_kv and lv_kv")
     if "pool" not in cells.log.found:
         remedy = cells.log.remedy(f'columns.pool = "{cells.heading}"').rstrip(".")
@@ -60,13 +67,13 @@ def _part(cells: Cells, position: int) -> Cells:
     """One figure of each cell. A unit after the last holds for them all."""
 
     def figure(text: str) -> str | None:
-        parts = [part.strip() for part in re.split("(?i)/|or", text)]
+        parts = [part.strip() for part in re.split(f"(?i){_SIGN}", text)]
         if position >= len(parts):
             return None
         unit = parts[-1].lstrip("0123456789., ")
         return parts[position] + (unit if parts[position][-1].isdigit() else "")
 
-    several = cells.matching(SEVERAL)
+    several = _several(cells)
     text = cells.text if position == 0 else pc.if_else(several, cells.text, None)
     return replace(cells, text=rewrite(text, several, figure))
 

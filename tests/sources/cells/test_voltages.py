@@ -11,6 +11,9 @@ HEADER = "asset_id,in_service_date"
         ("11/6.6", {}, "6.6"),
         ("11 / 6.6 kV", {}, "6.6"),
         ("11kV or 6.6kV", {}, "6.6"),
+        ("11-6.6", {}, "6.6"),
+        ("11 – 6.6 kV", {}, "6.6"),
+        ("11x6.6", {}, "6.6"),
         ("11/6,6/3,3", {}, "6.6/3.3"),
         ("11000/6600", {"lv_kv": "V"}, "6.6"),
         ("11000/6600 V", {}, "6.6"),
@@ -37,3 +40,9 @@ def test_a_rating_for_each_winding_is_read_once_its_remedy_is_followed(tmp_path)
     text = f"{HEADER},rating_mva\nT1,1990-01-02,60/30/30\nT2,1990-01-02,7.5\n"
     remedy = advice(column(read(tmp_path, text), "problem")[0])
     assert column(read(tmp_path, text, **remedy), "rating_mva") == [60, 7.5]
+
+
+@pytest.mark.parametrize("cell", ["2023-11-06", "11/6/2023", "11:06"])
+def test_voltages_that_a_spreadsheet_made_a_date_of_are_not_read(tmp_path, cell):
+    extract = read(tmp_path, f"{HEADER},hv_kv,lv_kv\nT1,1990,33,{cell}\nT2,1990,33,11\n")
+    assert "is not a number" in column(extract, "problem")[0]
