@@ -112,6 +112,6 @@ def check(table: str | None, form: str, **options: Any) -> None:
         verdict = (
             "are fit to run"
             if is_fit_to_run(tables)
-            else "load, but need attention first: see the warnings to act on"
+            else "load and a run would go ahead, but its plan may be wrong: see the warnings to act on"
         )
         say(f"\nThe sources {verdict}. Rows quarantined: {len(tables['quarantine']):,}.{listing}")

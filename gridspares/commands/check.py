@@ -50,9 +50,7 @@ def check(config: str | Path = DEFAULT_CONFIG, *, as_of: date | str | None = Non
 
 
 def is_fit_to_run(tables: Tables) -> bool:
-    """Whether the inputs agree with each other, and nothing in their reading needs acting on."""
-    checks, warnings = tables["quality_checks"], tables["warnings"]
-    misread = warnings["origin"].isin(["extract", "clean"]) & (warnings["level"] == "act")
-    # A station may well be overloaded, and one far over has its check. An assumed age was asked for.
-    misread &= ~warnings["code"].isin(["overloaded_station", "assumed_input"])
-    return bool(checks["success"][checks["stage"] == "clean"].all() and not misread.any())
+    """Whether the inputs agree with each other, and no warning is left to act on."""
+    checks = tables["quality_checks"]
+    agree = checks["success"][checks["stage"] == "clean"].all()
+    return bool(agree and not (tables["warnings"]["level"] == "act").any())

@@ -59,7 +59,7 @@ def test_on_a_terminal_it_is_asked_instead(tmp_path, monkeypatch, capsys):
     assert main(["init", str(tmp_path), "--from", str(tmp_path / "a.csv")]) == 0
     block = sources(tmp_path)["assets"]
     assert (block["assumed_age_years"], block["values"]["status"]["X9"]) == (35, "spare")
-    assert "fit to run" in capsys.readouterr().err
+    assert "a run would go ahead" in capsys.readouterr().err
 
 
 def test_files_with_no_register_are_refused_and_nothing_is_written(tmp_path):

@@ -69,10 +69,11 @@ def test_several_meters_at_one_time_are_added_once_their_column_is_named(tmp_pat
     assert is_fit_to_run(followed)
 
 
-def test_an_overloaded_station_is_fit_to_run_and_a_row_of_several_units_is_not(tmp_path):
+def test_nothing_is_fit_to_run_while_a_warning_is_left_to_act_on(tmp_path):
     overloaded = checked(tmp_path, stations=peaks([45] + [20] * 11))
     assert message(overloaded, "overloaded_station")
-    assert is_fit_to_run(overloaded)
+    assert not is_fit_to_run(overloaded)
+    assert is_fit_to_run(checked(tmp_path, stations=peaks([20] * 12)))
     assert not is_fit_to_run(checked(tmp_path, assets=small_register().assign(quantity=2)))
 
 
