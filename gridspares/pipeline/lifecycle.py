@@ -8,13 +8,13 @@ from datetime import date
 from pathlib import Path
 
 from gridspares.errors import GridsparesError, explain, is_interruption
-from gridspares.pipeline.alerts.actions import changed_actions
-from gridspares.pipeline.alerts.sending import alert_change, alert_failure
+from gridspares.pipeline.alerts.changes import mark_for_comparing, queue_changes
+from gridspares.pipeline.alerts.sending import queue_failure, send_due
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
 from gridspares.quality.data_docs import write_data_docs
 from gridspares.store.durable import HeldOpenError, move_into_place, write_json
-from gridspares.store.runs import MANIFEST, Results, prune, write_table
+from gridspares.store.runs import MANIFEST, prune, write_table
 from gridspares.store.turns import keep_for_next_turn, turn
 from gridspares.store.workspace import Workspace
 from gridspares.tables.run import QUALITY_CHECKS, QUARANTINE
@@ -33,35 +33,28 @@ def start_run(config_file: Path, as_of: date | None, trigger: str) -> Iterator[t
             run, audit = Run(config_file, as_of, trigger), Audit()
             with _staged(run, audit):
                 yield run, audit
-                changes = _changes(run)
     except BaseException as error:
         if is_interruption(error):
             raise
-        alert_failure(config_file, explain(error), run.run_id if run else None, trigger)
-        # To Prefect and to callers, what is no `Exception` is a crash or an order to stop.
-        failure = error if isinstance(error, Exception) else GridsparesError(explain(error))
-        setattr(failure, _ALERTED, True)
-        if failure is error:
+        _queue_alert(error, config_file, run.run_id if run else None, trigger)
+        send_due(config_file)
+        if isinstance(error, Exception):
             raise
+        # To Prefect and to callers, what is no `Exception` is a crash or an order to stop.
+        failure = GridsparesError(explain(error))
+        setattr(failure, _ALERTED, True)
         raise failure from error
-    if changes:
-        alert_change(config_file, changes, run.run_id, trigger)
+    send_due(config_file)
 
 
 def was_alerted(error: BaseException) -> bool:
     return hasattr(error, _ALERTED)
 
 
-def _changes(run: Run) -> list[str]:
-    """Call this before pruning, which may take the run before."""
-    before, after = run.previous, Results(run.workspace.runs / run.run_id)
-    if before is None or "actions" not in before or "actions" not in after:
-        return []
-    try:
-        return changed_actions(before["actions"], after["actions"])
-    except GridsparesError as error:
-        log.warning("The plan was not compared with the one before: %s", error)
-        return []
+def _queue_alert(error: BaseException, config_file: Path, run_id: str | None, trigger: str) -> None:
+    if not (was_alerted(error) or is_interruption(error)):
+        queue_failure(config_file, explain(error), run_id, trigger)
+        setattr(error, _ALERTED, True)
 
 
 @contextmanager
@@ -71,12 +64,14 @@ def _staged(run: Run, audit: Audit) -> Iterator[None]:
         run.scratch.mkdir(exist_ok=True)
         run.draft.mkdir()
         write_json(run.draft / MANIFEST, run.manifest("running"))
+        mark_for_comparing(run)
         yield
     except BaseException as error:
         shutil.rmtree(run.scratch, ignore_errors=True)
         if isinstance(error, HeldOpenError) and error.filename == str(run.draft):
             leftovers.remove(run.draft)
             raise keep_for_next_turn(run.workspace, run.run_id) from None
+        _queue_alert(error, run.config_file, run.run_id, run.trigger)  # first, in case this process dies
         if run.draft.exists():
             with suppress(OSError):  # a full disk must not hide the first error
                 _record_failure(run, audit, explain(error))
@@ -84,6 +79,7 @@ def _staged(run: Run, audit: Audit) -> Iterator[None]:
     finally:
         for folder in leftovers:
             shutil.rmtree(folder, ignore_errors=True)
+        queue_changes(run)
         prune(run.workspace, run.config.keep_runs)
 
 

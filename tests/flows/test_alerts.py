@@ -1,4 +1,6 @@
+import os
 import threading
+from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
@@ -6,11 +8,14 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 
 import gridspares
 from gridspares.errors import GridsparesError
+from gridspares.pipeline import lifecycle
+from gridspares.pipeline.alerts import sending
 from gridspares.pipeline.lifecycle import start_run
 from gridspares.store.runs import write_table
 from gridspares.store.workspace import Workspace
+from tests.flows.accidents import exit_code, start
 from tests.flows.watching import add_settings, files_holding, free_port
-from tests.flows.webhook import TOKEN
+from tests.flows.webhook import TOKEN, Webhook
 from tests.pipeline.alerts.plans import BUY, plan
 from tests.refreshing import AS_OF, refresh
 
@@ -122,3 +127,76 @@ def test_a_change_of_the_actions_is_alerted_to_those_who_want_it(config, webhook
     assert webhook.paths == told
     for call in webhook.calls:
         assert "Changed from 2: buy 3" in call.get("message", call.get("text")) and run_id in str(call)
+
+
+def publish_plan_and_die(config, moment, *rows):
+    """`moment` is a name in the run's life cycle, and the process dies when that is called."""
+    setattr(lifecycle, moment, lambda *_: os._exit(9))
+    publish_plan(config, *rows)
+
+
+def fail_and_die(config, moment):
+    setattr(lifecycle, moment, lambda *_: os._exit(9))
+    with start_run(config, AS_OF, "schedule"):
+        raise GridsparesError("The register is gone.")
+
+
+@pytest.mark.parametrize("moment", ["queue_changes", "prune", "send_due"])
+def test_a_change_whose_run_dies_once_it_is_published_is_alerted_once_by_the_next(config, webhook, moment):
+    publish_plan(config, BUY)
+    add_settings(config, f"{webhook.section}on_change = true", top="keep_runs = 1")
+    assert exit_code(start(publish_plan_and_die, config, moment, BUY | {"quantity": 3})) == 9
+    killed = max(Workspace(config).runs.iterdir()).name
+    assert webhook.calls == []
+    for _ in range(2):
+        publish_plan(config, BUY | {"quantity": 3})
+        assert [(call["run_id"], len(call["changes"])) for call in webhook.calls] == [(killed, 1)]
+
+
+@pytest.mark.parametrize("moment", ["_record_failure", "send_due"])
+def test_a_failure_whose_run_dies_is_alerted_once_by_the_next(config, webhook, moment):
+    add_settings(config, webhook.section)
+    assert exit_code(start(fail_and_die, config, moment)) == 9
+    assert files_holding(TOKEN, config.parent) == [config]
+    for _ in range(2):
+        publish_plan(config, BUY)
+        assert [call["error"] for call in webhook.calls] == ["The register is gone."]
+
+
+def test_a_receiver_that_was_down_gets_what_it_missed_in_order_and_no_one_gets_it_twice(
+    config, webhook, monkeypatch
+):
+    with Webhook() as chat:
+        add_settings(config, f'{webhook.section}notify = "json://127.0.0.1:{chat.server_port}/chat"')
+        webhook.status = 500
+        for error in "ABC":
+            sending.alert_failure(config, error, None, "manual")
+        assert [call["error"] for call in webhook.calls] == list("AABAC")
+        webhook.status, webhook.calls = 200, []
+        monkeypatch.setattr(sending, "LATE_AFTER", timedelta(0))
+        sending.send_due(config)
+        sending.send_due(config)
+    assert [call["error"] for call in webhook.calls] == list("ABC")
+    assert all("This alert is late" in call["text"] for call in webhook.calls)
+    assert [call["message"][0] for call in chat.calls] == list("ABC")
+
+
+def test_an_alert_that_no_one_takes_is_given_up_aloud_and_a_damaged_one_stops_no_other(
+    config, webhook, monkeypatch, caplog
+):
+    add_settings(config, webhook.section)
+    webhook.status = 404
+    sending.alert_failure(config, "Old news.", None, "manual")
+    (Workspace(config).folder / "alerts" / "damaged.json").touch()
+    monkeypatch.setattr(sending, "GIVEN_UP_AFTER", timedelta(0))
+    sending.send_due(config)
+    sending.send_due(config)
+    assert len(webhook.calls) == 2
+    assert "was given up: Old news." in caplog.text and "damaged.json is damaged" in caplog.text
+
+
+def test_an_alert_that_cannot_be_stored_is_sent_all_the_same(config, webhook):
+    add_settings(config, webhook.section)
+    (Workspace(config).folder / "alerts").touch()
+    sending.alert_failure(config, "The disk is full.", None, "manual")
+    assert len(webhook.calls) == 1

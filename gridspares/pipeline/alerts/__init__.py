@@ -1,5 +1,5 @@
 """Telling someone that a run failed, or that it changed what is to be done now.
 
-Start at `sending`. It reaches a `webhook` with JSON, and chat and e-mail `services` through Apprise.
-`actions` words the change between two plans.
+Start at `sending`. It keeps each alert in the `outbox` until it has reached a `webhook` with JSON, and chat
+and e-mail `services` through Apprise. `changes` finds the runs that changed the plan, and `actions` words it.
 """

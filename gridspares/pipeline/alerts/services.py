@@ -5,13 +5,18 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from logging.handlers import BufferingHandler
-from urllib.parse import unquote
+from typing import TYPE_CHECKING
+from urllib.parse import quote, unquote
 
 from gridspares.sources.databases.passwords import HIDDEN, scrub
 
+if TYPE_CHECKING:
+    from apprise import NotifyBase
+
 RETRIES, WAIT_SECONDS = 2, 3.0
 _KINDS = {"failed": "failure", "changed": "warning", "test": "info"}
-UNKNOWN = "Apprise cannot read this address; https://appriseit.com/services lists the forms"
+_TEAMS = ("NotifyWorkflows", "NotifyMSTeams")
+_LOGIN = re.compile(r"(?i)^\s*((?:mailto|json|xml|form)s?://)([^/?:]*)(?::([^/?]*))?@")
 
 
 def notify(url: str, title: str, message: str, status: str) -> tuple[str, str | None]:
@@ -22,7 +27,32 @@ def notify(url: str, title: str, message: str, status: str) -> tuple[str, str | 
         return "unknown", f"Apprise failed with {type(error).__name__}"
 
 
+def address_fault(url: str) -> str | None:
+    """Why no message could ever reach it."""
+    with _warnings():
+        return _fault(_service(url))
+
+
 def _notify(url: str, title: str, message: str, status: str) -> tuple[str, str | None]:
+    import apprise
+
+    with _warnings() as said:
+        service = _service(url)
+        name = str(service.service_name) if service is not None else "unknown"
+        if fault := _fault(service):
+            return name, fault
+        assert service is not None
+        if type(service).__name__ in _TEAMS:
+            message = re.sub(r"\n+", "\n\n", message)  # a card runs single lines together
+        elif "overflow=" not in url.lower():
+            service.overflow_mode = apprise.OverflowMode.SPLIT  # or the service would refuse a long one whole
+        receivers = apprise.Apprise(service, asset=service.asset)
+        if receivers.notify(message, title, _KINDS[status], body_format=apprise.NotifyFormat.TEXT):
+            return name, None
+        return name, _without_secrets(said[0].getMessage(), url) if said else "no reason was given"
+
+
+def _service(url: str) -> "NotifyBase | None":
     import apprise  # it loads a plugin for every service
 
     # With no images, a message makes its reader fetch nothing from another host.
@@ -30,21 +60,26 @@ def _notify(url: str, title: str, message: str, status: str) -> tuple[str, str |
         image_url_mask="", image_url_logo="", default_service_retry=RETRIES, default_service_wait=WAIT_SECONDS
     )
     asset.app_id = asset.app_desc = "gridspares"
-    with _warnings() as said:
-        receivers = apprise.Apprise(asset=asset)
-        if not receivers.add([url]):
-            return "unknown", UNKNOWN
-        name = str(receivers[0].service_name)
-        if receivers.notify(message, title, _KINDS[status], body_format=apprise.NotifyFormat.TEXT):
-            return name, None
-        return name, _without_secrets(said[0].getMessage(), url) if said else "no reason was given"
+    return apprise.Apprise.instantiate(_LOGIN.sub(_escaped, url), asset=asset)
 
 
-def is_readable(url: str) -> bool:
-    import apprise
+def _escaped(login: re.Match[str]) -> str:
+    """Apprise ends a login at its first @, and a password at a colon or #. Most mail logins hold an @."""
+    scheme, *parts = login.groups()
+    return f"{scheme}{':'.join(quote(part, safe='%') for part in parts if part is not None)}@"
 
-    with _warnings():
-        return apprise.Apprise().add([url])
+
+def _fault(service: "NotifyBase | None") -> str | None:
+    from apprise.plugins.email import NotifyEmail
+
+    if service is None:
+        return "Apprise cannot read this address; https://appriseit.com/services lists the forms"
+    if isinstance(service, NotifyEmail):
+        if not service.smtp_host:
+            return "it names no mail server. In a login, write / as %2F and ? as %3F"
+        if not f"{service.user}{service.password}".isascii():
+            return "Python's mail client can send only ASCII in a login. Change the password"
+    return None
 
 
 @contextmanager
