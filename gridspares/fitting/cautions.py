@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import betainc, chdtrc
 
 from gridspares.fitting.level.estimates import Estimates
-from gridspares.fitting.life_laws.history import History
+from gridspares.fitting.life_laws.history import Calibration, History
 from gridspares.fitting.records.groups import FLEET
 from gridspares.fitting.records.record import calendar_day
 from gridspares.fitting.records.window import NEVER, SILENT_FAILURES, expected_wear
@@ -29,7 +29,8 @@ LOG_GAP_RECORDS = 20
 def cautions(fit: Estimates, *, inferred: bool) -> list[Mapping]:
     return [
         *(_inferred_start(fit) if inferred else ()),
-        *fit.window.warnings,
+        # Beside a count, even a lone failure is evidence.
+        *(w for w in fit.window.warnings if not (fit.calibration and w["code"] == "lone_failure_held_back")),
         *_missing_history(fit),
         *_records_end_early(fit),
         *_few_survivors(fit),
@@ -45,34 +46,52 @@ def cautions(fit: Estimates, *, inferred: bool) -> list[Mapping]:
 
 def level_cautions(fit: Estimates, outlook: pd.DataFrame, history: History | None) -> Iterator[Mapping]:
     """On where the level of a plan comes from, if the records do not give it."""
-    recorded = max(fit.major.failures[FLEET], fit.ageing.lives["event"].sum())
     if fit.calibration:
-        given = fit.calibration.history
-        message = (
-            f"[history] gives {given.major_failures:,} major failures in {given.years:g} years, where the "
-            f"prior expects {fit.calibration.expected:,.1f} of today's units. Its hazard is multiplied by "
-            f"{fit.calibration.factor:.3g}."
-        )
-        yield warning("history_sets_prior", "note", message)
+        yield from _history_used(fit.calibration)
         return
     if history:
-        reason = (
-            f"the records hold major failures ({recorded:,.0f})" if recorded else "the prior expects none"
-        )
-        message = f"[history] is passed over, since {reason}. Complete the records, or remove [history]."
-        yield warning("history_passed_over", "check", message)
+        message = "[history] is passed over, since the prior expects no failure of these units in its years."
+        yield warning("history_passed_over", "check", f"{message} Check its `until`, or remove it.")
     rates = (outlook["expected_failures"] / outlook["units"]).to_numpy()
-    remedy = "Add the units that failed" if recorded else "Give your count of past failures under [history]"
     for row in range(fit.groups.first_pool, len(fit.groups)):
         if fit.ageing.basis[row] == "prior" and rates[row] > 2 * SURVEYED_RATE_PER_YEAR:
             yield warning(
                 "prior_above_surveys",
                 "check" if "life" in fit.groups.priors[row].model_fields_set else "act",
                 f"The prior expects {rates[row]:.1%} of these units to fail each year. CIGRE's surveys "
-                f"found about 0.6% and 0.3%, so the order may be too large. {remedy}"
-                + ("; [history] serves only where the records hold none." if recorded else "."),
+                f"found about 0.6% and 0.3%, so the order may be too large. Give your count of past "
+                "failures under [history].",
                 *fit.groups.where(row),
             )
+
+
+def _history_used(both: Calibration) -> Iterator[Mapping]:
+    given, end = both.history, calendar_day(both.counted[1])
+    message = (
+        f"[history] gives {given.major_failures:,} major failures in the {given.years:g} years before {end}."
+    )
+    if both.within:
+        message += f" The records hold {both.within:,} in those years, which are not counted twice."
+    if both.count > given.major_failures or both.years > given.years:
+        message += f" With the records, that is {both.count:,} in {both.years:.1f} years."
+    message += f" The prior expects {both.expected:,.1f}, so its hazard is multiplied by {both.factor:.3g}."
+    if quiet := both.years > given.years + 1 and not both.added:
+        message += " If the count runs to a later day, or the records lack failures, give it `until`."
+    yield warning("history_sets_prior", "check" if quiet else "note", message)
+    if both.within > given.major_failures:
+        message = (
+            f"The records hold {both.within:,} major failures in the years for which [history] gives "
+            f"{given.major_failures:,}. The larger count is used. Correct [history], or its `until`."
+        )
+        yield warning("history_below_records", "check", message)
+    if both.left_out:
+        first, last = map(calendar_day, both.left_out)
+        message = (
+            f"No major failure is recorded from {first} to {last}, where [history] implies over "
+            f"{SILENT_FAILURES}. Those years are left out. Add their failures, or give [history] the `until` "
+            "at which its count really ends."
+        )
+        yield warning("history_years_left_out", "check", message)
 
 
 def _inferred_start(fit: Estimates) -> Iterator[Mapping]:

@@ -102,7 +102,11 @@ def test_a_count_of_past_failures_is_recorded_only_where_it_is_given(load):
         return run_settings(load(text), {}).set_index("name")["value"].map(json.loads).to_dict()
 
     given, bare = recorded("[history]\nmajor_failures = 31\nyears = 10"), recorded("")
-    assert dict(given.items() - bare.items()) == {"history.major_failures": 31, "history.years": 10}
+    assert dict(given.items() - bare.items()) == {
+        "history.major_failures": 31,
+        "history.years": 10,
+        "history.until": None,
+    }
     assert "history" not in bare
 
 

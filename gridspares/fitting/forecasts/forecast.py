@@ -55,7 +55,9 @@ def major_failures(fit: Estimates, starts: FloatArray, ends: FloatArray) -> Fore
     if fit.calibration:
         # The count fixes the fleet's level, and says nothing of how its parts differ.
         others = 1 - ratio(mean, mean[FLEET])
-        doubt = doubt / (1 + fit.calibration.failures * doubt) + USUAL_VARIANCE * others.clip(min=0)
+        unrecorded = fit.calibration.failures - fit.calibration.recorded
+        apart = USUAL_VARIANCE * others.clip(min=0) * unrecorded / fit.calibration.failures
+        doubt = doubt / (1 + unrecorded * doubt) + apart
     return _forecast(fit.groups, mean, doubt, fit.level, starts, ends)
 
 

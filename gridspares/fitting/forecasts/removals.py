@@ -28,7 +28,8 @@ def planned_removals(fit: Estimates, history_start: date | None) -> tuple[FloatA
     many[: groups.first_pool] &= in_fleet
     if not many.any():
         return np.ones(len(groups)), []
-    otherwise = estimate_from(fit.record.with_removals_as_failures(), groups, history_start)
+    history = fit.calibration.history if fit.calibration else None
+    otherwise = estimate_from(fit.record.with_removals_as_failures(), groups, history_start, history)
     factor = ratio(coming_year(otherwise), coming_year(fit), 1.0)
     told = [
         row for row in ([FLEET] if in_fleet else np.flatnonzero(many).tolist()) if factor[row] >= LEAST_FACTOR

@@ -1,8 +1,9 @@
 """From the cleaned register and outage log to every group's estimates."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from gridspares.fitting.life_laws.ageing import Ageing, fit_ageing
 from gridspares.fitting.life_laws.borrowing import Repairs
 from gridspares.fitting.life_laws.history import Calibration, History, calibrate
 from gridspares.fitting.life_laws.rates import Rate, borrow_rate
+from gridspares.fitting.life_laws.scaling import expected_by_fit, scaled_ageing, scaled_prior, with_priors
 from gridspares.fitting.prior import Prior
 from gridspares.fitting.records.common_cause import common_causes
 from gridspares.fitting.records.groups import FLEET, Groups, against_the_rest, group, ratio
@@ -29,6 +31,7 @@ YOUNGEST_YEARS = 1 / CALENDAR_DAYS_PER_YEAR
 @dataclass(frozen=True)
 class Estimates:
     groups: Groups
+    """With the priors as configured."""
     record: Record
     events: pd.DataFrame
     """The failures that had a common cause."""
@@ -41,7 +44,7 @@ class Estimates:
     tally: Tally
     level: Level
     calibration: Calibration | None
-    """Where `[history]` set the priors."""
+    """Where `[history]` and the records together set the level."""
 
 
 def estimate(
@@ -58,8 +61,9 @@ def estimate(
 
 
 def estimate_from(
-    record: Record, groups: Groups, history_start: date | None, history: History | None = None
+    record: Record, configured: Groups, history_start: date | None, history: History | None = None
 ) -> Estimates:
+    groups = configured
     events = common_causes(record, groups)
     apart = record.without(events)
     window = find_window(apart, groups, history_start)
@@ -76,11 +80,13 @@ def estimate_from(
     majors, years = counted(record, window.majors_from), exposure(window.majors_from)
     majors = majors[majors["major"]]
     lives = observed_lives(apart, window.unit_retirements_from, record.now)
-    calibration = None
-    if history and not len(majors) and not lives["event"].any():
-        groups, calibration = calibrate(groups, ages, history)
+    calibration = calibrate(record, groups, window, history_start, history) if history else None
+    if calibration:
+        groups = with_priors(
+            groups, partial(scaled_prior, factor=calibration.factor, exposure=calibration.exposure)
+        )
     # If there were failures and the records hold none, the records do not cover them.
-    covered = calibration is None
+    covered = calibration is None or calibration.recorded > 0
 
     fatal_share = FATAL_SHARE if record.has_log else 1.0
     survived = logged[logged["major"] & ~logged["fatal"]]
@@ -102,11 +108,12 @@ def estimate_from(
         weight_share=1 - fatal_share,
         relative_risk=ageing.relative_risk,
     )
+    prior_major_rate = _prior_major_rate(ages, groups)
     major = borrow_rate(
         groups.total(majors["unit"]),
         years * covered,
         groups,
-        _prior_major_rate(ages, groups),
+        prior_major_rate,
         groups.overrides("life", "chance_rate_per_year", "major_rate_per_year"),
         relative_risk=_relative_risk(ages, groups, ageing, repaired),
     )
@@ -119,16 +126,34 @@ def estimate_from(
     sizes = events.merge(majors)["event"].value_counts().to_numpy() if len(events) else np.zeros(0)
     per_year = ratio(sizes, major.posterior_years[FLEET])
     repaired = repaired.plus(per_year.sum(), (per_year**2).sum())
+    if calibration:
+        # The records shape the laws and share the failures among pools, but all the years set the level.
+        factor = calibration.failures / _expected(calibration.exposure, groups, ageing, repaired)
+        ageing, repaired = scaled_ageing(ageing, factor, calibration.exposure), repaired.scaled(factor)
+        major = major.scaled(float(ratio(prior_major_rate, major.mean, 1.0)[FLEET]))
     return Estimates(
-        groups, record, events, window, ageing, repaired, major, minor, tally, level, calibration
+        configured, record, events, window, ageing, repaired, major, minor, tally, level, calibration
     )
 
 
+def _expected(exposure: FloatArray, groups: Groups, ageing: Ageing, repaired: Rate) -> float:
+    survived = repaired.mean[groups.first_pool :] @ exposure.sum(axis=1)
+    return float(expected_by_fit(groups, ageing, exposure).sum() + survived)
+
+
 def _level(tally: Tally, prior: Prior, calibration: Calibration | None) -> Level:
+    level = tally.follow(prior)[0]
     if calibration is None or not prior.drifting_level:
-        return tally.follow(prior)[0]
-    # One count shows no drift, so the usual drift is taken to have gone on through its years.
-    return Level.unseen(calibration.history.years)
+        return level
+    # One count shows no drift, so the usual drift stands in for as much as the records do not show.
+    weight = prior.prior_weight_failures
+    usual = Level.unseen(calibration.years, weight / (weight + tally.failures.sum()))
+    return replace(
+        level,
+        variance=level.variance + usual.variance,
+        drift=level.drift + usual.drift,
+        scatter=level.scatter + usual.scatter,
+    )
 
 
 def _prior_major_rate(ages: pd.Series, groups: Groups) -> FloatArray:

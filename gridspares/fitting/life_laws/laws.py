@@ -22,6 +22,8 @@ _LARGEST_EXPONENT = 100.0
 
 class Family(ABC):
     name: str
+    stretch: tuple[int, int]
+    """The way that the parameters move as every life grows longer by one factor."""
 
     @abstractmethod
     def parameters(self, life: LifeLaw) -> FloatArray:
@@ -47,7 +49,7 @@ class Family(ABC):
 class WeibullFamily(Family):
     """(log shape, log scale)."""
 
-    name = "weibull"
+    name, stretch = "weibull", (0, 1)
 
     def parameters(self, life: LifeLaw) -> FloatArray:
         if isinstance(life, Weibull):
@@ -91,7 +93,7 @@ class WeibullFamily(Family):
 class NormalFamily(Family):
     """(log mean, log sd)."""
 
-    name = "normal"
+    name, stretch = "normal", (1, 1)
 
     def parameters(self, life: LifeLaw) -> FloatArray:
         if isinstance(life, Normal):

@@ -32,7 +32,7 @@ class Rate:
 
     @property
     def own_weight(self) -> FloatArray:
-        return ratio(self.exposure_years, self.posterior_years)
+        return np.minimum(ratio(self.exposure_years, self.posterior_years), 1)
 
     def plus(self, mean: float, variance: float) -> "Rate":
         """With an independent rate added, as the gamma law of the same mean and variance."""
@@ -40,6 +40,9 @@ class Rate:
             return self
         years = (self.mean + mean) / (self.variance + variance)
         return replace(self, posterior_failures=(self.mean + mean) * years, posterior_years=years)
+
+    def scaled(self, factor: float) -> "Rate":
+        return replace(self, posterior_years=self.posterior_years / factor)
 
     def columns(self) -> dict[str, np.ndarray]:
         low, high = gamma_interval(self.posterior_failures, self.posterior_years)
