@@ -155,7 +155,9 @@ def _records(what: str, old: pd.DataFrame, new: pd.DataFrame, id_column: str) ->
 def _settings(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Row]:
     """A change that is the same in every pool stands once."""
     keys = [*_POOL, "engine", "name"]
-    both = old[[*keys, "value"]].merge(new[[*keys, "value"]], on=keys, how="outer")
+    both = old[[*keys, "value", "origin"]].merge(new[[*keys, "value", "origin"]], on=keys, how="outer")
+    # A fitted value moves with the records each night, and nobody has changed it.
+    both = both[(both["origin_x"] != "fitted") | (both["origin_y"] != "fitted")]
     in_both = {*old["pool"].dropna()} & {*new["pool"].dropna()}
     both = both[both["pool"].isna() | both["pool"].isin(in_both)]
     pools = len(both[_POOL].dropna().drop_duplicates())

@@ -36,6 +36,8 @@ _MAIN: dict[str, tuple[str, Callable[[Any], str]]] = {
     "emergency_cost_per_mwh": ("Cost of emergency supply", _in("a MWh")),
     "emergency_mw": ("Limit on emergency supply", _in("MW")),
     "install_days": ("Time to install a spare", _in("days")),
+    "repair_share": ("Chance failures that are repaired", _share),
+    "repair_years": ("Time to repair a unit", _in("years")),
     "years": ("Planning horizon", _in("years")),
     "discount_rate": ("Discount rate", _share),
     "carrying_rate": ("Yearly cost of holding a spare, of its price", _share),
@@ -49,6 +51,7 @@ _MAIN: dict[str, tuple[str, Callable[[Any], str]]] = {
 _WEIGHTY = list(_MAIN)[:5]
 _SECTIONS = {
     "default": "Default",
+    "fitted": "Fitted",
     "file": "Given",
     "assumptions": "Given",
     "regions": "Given for the region",
@@ -75,7 +78,7 @@ def main_assumptions(published: Published, key: PoolKey | None = None) -> Grid:
         [
             TEXT("Assumption", (_MAIN[name][0] for name in groups)),
             TEXT("Value", map(_values, groups.values())),
-            TEXT("From", (_source(rows["given"]) for rows in groups.values())),
+            TEXT("From", (_source(rows["origin"]) for rows in groups.values())),
         ],
         "A station's own interruption cost, where it has one, takes the place of the one above. "
         f"Money is in {published.currency or 'the currency of the prices given'}.",
@@ -150,7 +153,13 @@ def _values(rows: pd.DataFrame) -> str:
     return (f"{shown[0]} to {shown[-1]}" if numbers.notna().all() else " or ".join(shown)) + ", by pool"
 
 
-def _source(given: pd.Series) -> str:
-    if given.all():
+def _source(origins: pd.Series) -> str:
+    not_given = origins[origins.isin(["default", "fitted"])]
+    if not_given.empty:
         return "Given"
-    return f"Default in {(~given).sum():,} of {len(given):,} pools" if given.any() else "Default"
+    source = _SECTIONS[not_given.iloc[0]]
+    return (
+        source
+        if len(not_given) == len(origins)
+        else f"{source} in {len(not_given):,} of {len(origins):,} pools"
+    )

@@ -9,7 +9,7 @@ from gridspares.fitting.life_files.lives import fit_lives
 from gridspares.fitting.life_laws.history import History
 from gridspares.fitting.loads import derive_load_curves, load_shapes, metered_peaks
 from gridspares.fitting.prior import Prior
-from gridspares.fitting.reliability import fit_reliability, reliabilities
+from gridspares.fitting.reliability import fit_reliability, fitted_settings, reliabilities
 from gridspares.fitting.tables import BACKTEST, BACKTEST_SUMMARY, LIVES, TABLES
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "derive_load_curves",
     "fit_lives",
     "fit_reliability",
+    "fitted_settings",
     "load_shapes",
     "metered_peaks",
     "reliabilities",

@@ -32,7 +32,7 @@ from gridspares.fitting.tables import (
 )
 from gridspares.model.life import LifeLaw, Normal, Weibull
 from gridspares.model.pool import Reliability
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import PoolKey, Tables
 
 USUAL_RECORD_YEARS = 10
 
@@ -97,6 +97,13 @@ def reliabilities(tables: Tables) -> dict[tuple[str, str], Reliability]:
             planned_removal_factor=today.planned_removal_factor if today else 1.0,
         )
     return pools
+
+
+def fitted_settings(tables: Tables) -> dict[PoolKey, dict[str, float]]:
+    """By pool, the settings that the records give where the user does not."""
+    names = ["repair_share", "repair_years"]
+    rows = tables.get("failure_outlook", pd.DataFrame()).reindex(columns=["region", "pool", *names])
+    return rows.dropna().set_index(["region", "pool"]).to_dict("index")
 
 
 def _doubt_without_outlook(major: Any) -> float:

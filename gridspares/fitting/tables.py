@@ -194,6 +194,14 @@ FAILURE_OUTLOOK = Table(
         ),
         _LAW,
         *map(LIFE_FITS.column, ("shape", "scale_years", "mean_years", "sd_years", "chance_rate_per_year")),
+        Column("repairs", "integer", "Major failures whose unit came back.", nullable=True, minimum=0),
+        probability(
+            "repair_share",
+            "The repaired part of the chance rate; null if the fleet has under five repairs. `settings` has "
+            "the share that was used.",
+            nullable=True,
+        ),
+        quantity("repair_years", "The fleet's mean time to repair, likewise.", "years", nullable=True),
     ),
     (_ordered("failures_low", "failures_high"),),
 )

@@ -27,6 +27,11 @@ class Assumptions(Model):
     """From taking a spare to having it in service."""
     transport_days: NonNegative = Field(0, le=3650)
     """Added to the install time when pools share their spares."""
+    repair_share: Share = 0
+    """The share of chance failures whose unit is repaired. It is fitted if the records hold five repairs."""
+    repair_years: Positive = 1
+    """From such a failure until its unit is usable again. It is fitted likewise; the default is a
+    placeholder."""
     interruption_cost_per_mwh: NonNegative = 5000
     """The cost of unserved energy, where a station has none of its own."""
     emergency_days: NonNegative = 2

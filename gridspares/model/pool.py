@@ -65,6 +65,10 @@ class Pool:
     """The rating that covers 95% of the units."""
     reliability: Reliability
     logistics: Logistics = field(default_factory=Logistics)
+    repair_share: float = 0.0
+    """The share of chance failures whose unit is repaired: as given, or else as fitted."""
+    repair_years: float = 1.0
+    """From such a failure until its unit is usable again."""
 
     @property
     def scope(self) -> dict[str, str | None]:

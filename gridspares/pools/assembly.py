@@ -54,6 +54,8 @@ def assemble(tables: Tables, only: Collection[PoolKey] | None = None) -> list[Ca
         key = (row.region, row.pool)
         if only is not None and key not in only:
             continue
+        own = settings[key]
+        by_engine = _engine_settings(own)
         pool = Pool(
             region=row.region,
             name=row.pool,
@@ -65,9 +67,10 @@ def assemble(tables: Tables, only: Collection[PoolKey] | None = None) -> list[Ca
             spare_rating_mva=row.spare_rating_mva,
             reliability=fitted[key],
             logistics=logistics,
+            repair_share=by_engine["fleet"].repair_share,
+            repair_years=by_engine["fleet"].repair_years,
         )
-        own = settings[key]
-        cases.append(Case(pool, _engine_settings(own), frozenset(own.loc[own["given"], "name"])))
+        cases.append(Case(pool, by_engine, frozenset(own.loc[own["given"], "name"])))
     return cases
 
 

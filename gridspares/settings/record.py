@@ -44,11 +44,14 @@ def run_settings(config: Config, sources: Mapping[str, Source]) -> pd.DataFrame:
     return SETTINGS.frame(rows)
 
 
-def pool_settings(overrides: Overrides, pools: pd.DataFrame) -> pd.DataFrame:
+def pool_settings(
+    overrides: Overrides, pools: pd.DataFrame, fitted: Mapping[PoolKey, Mapping[str, Any]] | None = None
+) -> pd.DataFrame:
+    """A value that is given wins over one that is `fitted`, and that over the default."""
     rows = [
         {"region": region, "pool": pool, **row}
         for region, pool, rating in pools[["region", "pool", "spare_rating_mva"]].itertuples(index=False)
-        for row in _pool_rows(overrides, (region, pool), rating)
+        for row in _pool_rows(overrides, (region, pool), rating, (fitted or {}).get((region, pool), {}))
     ]
     return SETTINGS.frame(rows)
 
@@ -93,14 +96,17 @@ def planner_setting(settings: pd.DataFrame, name: str) -> dict[PoolKey, Any]:
 
 
 def with_current_defaults(settings: pd.DataFrame, pools: pd.DataFrame) -> pd.DataFrame:
-    """An earlier release's table as this one would make it: what was given, and today's defaults."""
+    """An earlier table as this release would make it: what was given or fitted, and today's defaults."""
     of_run = settings[settings["pool"].isna()]
     defaults = run_settings(Config(sources={}), {})
     parts = [of_run, defaults[~defaults["name"].isin(of_run["name"])]]
     given = settings[settings["given"]]
     places = given.groupby(["region", "pool"]).indices
+    fitted: dict[PoolKey, Row] = {}
+    for row in settings[settings["origin"] == "fitted"].itertuples():
+        fitted.setdefault((row.region, row.pool), {})[row.name] = json.loads(row.value)
     for at, key in enumerate(zip(pools["region"], pools["pool"], strict=True)):
-        parts.append(pool_settings(_as_given(given.take(places.get(key, []))), pools[at : at + 1]))
+        parts.append(pool_settings(_as_given(given.take(places.get(key, []))), pools[at : at + 1], fitted))
     return SETTINGS.conform(pd.concat([part.astype(object) for part in parts], ignore_index=True))
 
 
@@ -115,15 +121,18 @@ def _as_given(rows: pd.DataFrame) -> Overrides:
     return Overrides(**sections)
 
 
-def _pool_rows(overrides: Overrides, key: PoolKey, rating_mva: float) -> Iterator[Row]:
-    shared = _resolve(Assumptions, overrides, key, None, rating_mva)
+def _pool_rows(
+    overrides: Overrides, key: PoolKey, rating_mva: float, fitted: Mapping[str, Any]
+) -> Iterator[Row]:
+    from_data = {"spare_cost": default_spare_cost(rating_mva), **fitted}
+    shared = _resolve(Assumptions, overrides, key, None, from_data)
     prior = overrides.prior(key).model_dump(mode="json")
-    sections = _sections(overrides, key, None)
+    sections = dict.fromkeys(fitted, "fitted") | _sections(overrides, key, None)
     yield from (_row(name, value, sections.get(name)) for name, value in (shared | prior).items())
     for each in engines():
         own = {"enabled": overrides.values(key, each.name).get("enabled", True)}
         if own["enabled"]:
-            own |= _resolve(each.settings, overrides, key, each.name, rating_mva)
+            own |= _resolve(each.settings, overrides, key, each.name, from_data)
         sections = _sections(overrides, key, each.name)
         for name, value in own.items():
             if name not in shared or value != shared[name] or sections.get(name) == "engines":
@@ -131,9 +140,9 @@ def _pool_rows(overrides: Overrides, key: PoolKey, rating_mva: float) -> Iterato
 
 
 def _resolve(
-    model: type[Assumptions], overrides: Overrides, key: PoolKey, engine_name: str | None, rating_mva: float
+    model: type[Assumptions], overrides: Overrides, key: PoolKey, engine_name: str | None, from_data: Row
 ) -> Row:
-    values = {"spare_cost": default_spare_cost(rating_mva)} | overrides.values(key, engine_name)
+    values = from_data | overrides.values(key, engine_name)
     settings = build(model, {"carrying_rate": 1.0} | values, f'The settings of pool "{key[1]}"')
     resolved = settings.model_dump(mode="json")
     if "carrying_rate" not in values:
@@ -141,10 +150,15 @@ def _resolve(
     return resolved
 
 
-def _sections(overrides: Overrides, key: PoolKey, engine_name: str | None) -> Mapping[str, str]:
+def _sections(overrides: Overrides, key: PoolKey, engine_name: str | None) -> dict[str, str]:
     return {name: section for section, layer in overrides.layers(key, engine_name) for name in layer}
 
 
 def _row(name: str, value: object, section: str | None) -> Row:
     text = json.dumps(value, default=str, ensure_ascii=False)
-    return {"name": name, "value": text, "given": section is not None, "origin": section or "default"}
+    return {
+        "name": name,
+        "value": text,
+        "given": section not in (None, "fitted"),
+        "origin": section or "default",
+    }

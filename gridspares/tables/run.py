@@ -30,12 +30,12 @@ SETTINGS = Table(
         Column("engine", "text", "The engine that alone takes this value; null if all do.", nullable=True),
         Column("name", "text", "The setting."),
         Column("value", "text", "Its value, as JSON."),
-        Column("given", "boolean", "False for a default."),
+        Column("given", "boolean", "False for a default, or a fitted value."),
         Column(
             "origin",
             "text",
-            "The section of the configuration that gave it.",
-            choices=("default", "file", "assumptions", "regions", "pools", "engines"),
+            "The section of the configuration that gave it; or fitted, from the records.",
+            choices=("default", "fitted", "file", "assumptions", "regions", "pools", "engines"),
         ),
     ),
 )

@@ -6,7 +6,8 @@ import pandas as pd
 from gridspares.fitting.forecasts.forecast import major_failures, units_by_age
 from gridspares.fitting.level.estimates import Estimates
 from gridspares.fitting.life_laws.competing_risks import step_ages
-from gridspares.fitting.records.groups import FLEET
+from gridspares.fitting.life_laws.repairs import repair_columns
+from gridspares.fitting.records.groups import FLEET, ratio
 from gridspares.fitting.tables import FAILURE_OUTLOOK
 from gridspares.model.life import with_hazard_scaled
 from gridspares.units import FloatArray
@@ -24,6 +25,7 @@ def failure_outlook(fit: Estimates, planned_removal_factor: FloatArray) -> pd.Da
         for life, own in zip(fit.ageing.wear_laws(), units, strict=True)
     ]
     chance = fit.ageing.selected(*(each.chance_rate for each in fit.ageing.fits)) + fit.repaired.mean
+    survived = ratio(fit.repaired.mean * (1 - fit.together_share), chance)
     rows = fit.groups.scope.join(pd.DataFrame(laws)).assign(
         units=counts.round().astype(int),
         level=level,
@@ -33,5 +35,6 @@ def failure_outlook(fit: Estimates, planned_removal_factor: FloatArray) -> pd.Da
         hazard_log_sd=np.sqrt(np.log1p(np.where(counts > 0, doubt, doubt[FLEET]))),
         planned_removal_factor=planned_removal_factor,
         chance_rate_per_year=chance * level,
+        **repair_columns(fit.record.without(fit.events), fit.groups, fit.window.outages_from, survived),
     )
     return FAILURE_OUTLOOK.conform(rows)

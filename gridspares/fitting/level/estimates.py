@@ -39,6 +39,8 @@ class Estimates:
     ageing: Ageing
     repaired: Rate
     """Major failures outside the life fits: those that did not end a life, and those with a common cause."""
+    together_share: FloatArray
+    """The part of that rate which had a common cause."""
     major: Rate
     minor: Rate
     tally: Tally
@@ -126,13 +128,25 @@ def estimate_from(
     sizes = events.merge(majors)["event"].value_counts().to_numpy() if len(events) else np.zeros(0)
     per_year = ratio(sizes, major.posterior_years[FLEET])
     repaired = repaired.plus(per_year.sum(), (per_year**2).sum())
+    together = ratio(per_year.sum(), repaired.mean)
     if calibration:
         # The records shape the laws and share the failures among pools, but all the years set the level.
         factor = calibration.failures / _expected(calibration.exposure, groups, ageing, repaired)
         ageing, repaired = scaled_ageing(ageing, factor, calibration.exposure), repaired.scaled(factor)
         major = major.scaled(float(ratio(prior_major_rate, major.mean, 1.0)[FLEET]))
     return Estimates(
-        configured, record, events, window, ageing, repaired, major, minor, tally, level, calibration
+        configured,
+        record,
+        events,
+        window,
+        ageing,
+        repaired,
+        together,
+        major,
+        minor,
+        tally,
+        level,
+        calibration,
     )
 
 

@@ -22,8 +22,9 @@ class Record:
     units: pd.DataFrame
     """One row a unit that has served, indexed by its row in the register: start (−inf if unknown), end,
     dated (its start is not assumed), retired, failed (for good, at its end), condition (taken out as about
-    to fail, which counts as failed), station (a number; −1 if unknown), and age_years (effective where given;
-    NaN unless in service)."""
+    to fail, which counts as failed), station (a number; −1 if unknown), age_years (effective where given;
+    NaN unless in service), shelved (it is stock since its last major outage), in_repair, and due (its
+    due_date)."""
     outages: pd.DataFrame
     """One row a forced outage in service: unit, start, end, ended, major, and fatal (its unit's last)."""
     components: pd.DataFrame
@@ -153,6 +154,9 @@ def _units(assets: pd.DataFrame, outages: pd.DataFrame, now: float) -> pd.DataFr
         "condition": retired & (reason == "condition"),
         "station": pd.factorize(assets["station_id"])[0],
         "age_years": assets["effective_age_years"].astype(float).fillna(age).where(serving),
+        "shelved": shelved,
+        "in_repair": status == "in_repair",
+        "due": _days(assets["due_date"]),
     }
     # A retired unit with no date of entry at all may be a spare that never served, unless it failed.
     return pd.DataFrame(units)[serving | shelved | (retired & (start.notna() | units["failed"]))]
