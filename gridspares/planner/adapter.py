@@ -18,8 +18,8 @@ from gridspares.planner.report.coverage import coverage
 from gridspares.planner.report.recommendations import recommendations, standing
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import rounded
-from gridspares.planner.search.appraisal import Effort
-from gridspares.planner.search.planning import Planned, RenewalTerms, plan_fleet
+from gridspares.planner.search.evaluator.evaluator import Effort
+from gridspares.planner.search.planning import RenewalTerms, Result, plan_fleet
 from gridspares.planner.search.reorders import Reorder, with_reorders
 from gridspares.planner.search.rules import Rules
 from gridspares.planner.search.steadiness import steadied
@@ -32,7 +32,7 @@ from gridspares.wording import counted
 @dataclass(frozen=True)
 class LinkedPlan:
     pools: LinkedPools
-    planned: Planned
+    result: Result
     reorders: list[Reorder]
 
 
@@ -86,8 +86,8 @@ def plan_linked(members: Members) -> LinkedPlan:
     )
     earlier = (member.results[REPLAYS] for member in members if REPLAYS in member.results)
     replays = Replays({key: each for rows in earlier for key, each in rows[["key", "figures"]].to_numpy()})
-    planned = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
-    return LinkedPlan(pools, planned, reorders)
+    result = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
+    return LinkedPlan(pools, result, reorders)
 
 
 def kept_steady(linked: LinkedPlan) -> LinkedPlan:
@@ -98,8 +98,8 @@ def kept_steady(linked: LinkedPlan) -> LinkedPlan:
     rows = pd.concat(
         member.results[LAST_ACTIONS].assign(member=index) for index, member in enumerate(pools.members)
     )
-    last = pools.plan_of(rows, linked.planned.process)
-    return linked if last is None else replace(linked, planned=steadied(linked.planned, last))
+    last = pools.plan_of(rows, linked.result.process)
+    return linked if last is None else replace(linked, result=steadied(linked.result, last))
 
 
 def without_units(members: Members) -> Tables:
@@ -117,8 +117,8 @@ def without_units(members: Members) -> Tables:
 
 def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
     """With `compared`, also the simulation, and every alternative to the plan."""
-    pools, planned = linked.pools, linked.planned
-    report = Report(planned, pools.first_year, [each.pool.scope for each in pools.members], linked.reorders)
+    pools, result = linked.pools, linked.result
+    report = Report(result, pools.first_year, [each.pool.scope for each in pools.members], linked.reorders)
     if not compared:
         return _the_plan(report, pools, compared=False)
     _ = report.totals  # once, and not by each of the threads that share the cores below
@@ -126,20 +126,20 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
         lambda: {tables.SHARING.name: alternatives.sharing(report, pools.setting("transport_days").max())},
         lambda: _the_plan(report, pools, compared=True),
     ]
-    if pools.setting("sensitivity")[planned.pools].any():
+    if pools.setting("sensitivity")[result.pools].any():
         work.append(lambda: {tables.SENSITIVITY.name: alternatives.sensitivity(report)})
     results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
-    if (replays := planned.search.appraiser.effort.replays) and replays.used:
+    if (replays := result.search.evaluator.effort.replays) and replays.used:
         used = {"key": list(replays.used), "figures": list(replays.used.values())}
-        results[REPLAYS] = pd.DataFrame(pools.members[planned.pools[0]].pool.scope | used)
+        results[REPLAYS] = pd.DataFrame(pools.members[result.pools[0]].pool.scope | used)
     return results
 
 
 def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
-    planned, members = report.planned, pools.members
-    runs = int(pools.setting("simulation_runs")[planned.pools].max()) * compared
-    simulation, said = cautions.simulated(report, runs, members[planned.pools[0]].settings.seed)
-    options = pools.mobile_offers if compared and not planned.process.mobile_offers else ()
+    result, members = report.result, pools.members
+    runs = int(pools.setting("simulation_runs")[result.pools].max()) * compared
+    simulation, said = cautions.simulated(report, runs, members[result.pools[0]].settings.seed)
+    options = pools.mobile_offers if compared and not result.process.mobile_offers else ()
     steps = [*actions.move_steps(report), *actions.mobile_steps(report, options)]
     by_method = {
         name: np.array([_stock_by(name, m) for m in members], dtype=float) for name in ("timing", "sharing")
@@ -154,9 +154,9 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
     }
     said += [*cautions.about_the_plan(report), *_about_the_pools(report, pools, steps)]
     if compared:
-        covered = coverage(planned.process, planned.plan).to_dict("series")
+        covered = coverage(result.process, result.plan).to_dict("series")
         results[plan_tables.COVERAGE.name] = report.table(
-            plan_tables.COVERAGE, planned.process.units.pool, covered
+            plan_tables.COVERAGE, result.process.units.pool, covered
         )
         results[plan_tables.POLICIES.name] = alternatives.policies(
             report, pools.setting("units_per_spare"), by_method
@@ -180,7 +180,7 @@ def _stock_by(method: str, member: Member[FleetAssumptions]) -> float:
 
 
 def _about_the_pools(report: Report, pools: LinkedPools, steps: list[actions.Step]) -> Iterator[Caution]:
-    process, holders = report.planned.process, pools.spares["member"].to_numpy()
+    process, holders = report.result.process, pools.spares["member"].to_numpy()
     for index, member in enumerate(pools.members):
         units, spares = member.pool.units, member.pool.spares
         if surplus := int(report.surplus[: len(holders)][holders == index].sum()):
@@ -208,7 +208,7 @@ def _about_the_pools(report: Report, pools: LinkedPools, steps: list[actions.Ste
                 f"{process.horizon.discount_rate:g}."
             )
             yield Caution(index, "sharing_terms_differ", "check", message)
-        if (budget := member.settings.budget_per_year) is not None and index == report.planned.pools[0]:
+        if (budget := member.settings.budget_per_year) is not None and index == report.result.pools[0]:
             yield from cautions.about_unaffordable(report, budget, member.settings.budget_carries_over)
     for step in (step for step in steps if not step.in_plan):
         message = (

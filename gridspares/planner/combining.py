@@ -86,19 +86,19 @@ def held_to_budget(plans: Sequence[LinkedPlan], spent: Sequence[FloatArray] = ()
         return [kept_steady(each) for each in plans]
     terms = min(given, key=lambda settings: settings.budget_per_year or 0.0)
     reorders = [_reorder_costs(each) for each in plans] if terms.budget_covers_reorders else []
-    years = max(each.planned.process.horizon.years for each in plans)
+    years = max(each.result.process.horizon.years for each in plans)
     budget = budget_of(terms.budget_per_year or 0.0, terms.budget_carries_over, years, [*reorders, *spent])
-    held = within_budget([each.planned for each in plans], budget)
-    new = [replace(each, planned=planned) for each, planned in zip(plans, held, strict=True)]
+    held = within_budget([each.result for each in plans], budget)
+    new = [replace(each, result=result) for each, result in zip(plans, held, strict=True)]
     kept = [kept_steady(each) for each in new]
     # Each class keeps to what the others' new plans leave, which their old ones may not.
-    return kept if budget.allows(total_by_year([each.planned.outlays for each in kept], years)) else new
+    return kept if budget.allows(total_by_year([each.result.outlays for each in kept], years)) else new
 
 
 def _reorder_costs(linked: LinkedPlan) -> FloatArray:
     """By year: those that are owed now, and those that failures are expected to bring."""
-    process, costs = linked.planned.process, linked.planned.figures.reorder_costs.sum(axis=0)
-    first = opening(process, linked.planned.plan)
+    process, costs = linked.result.process, linked.result.evaluation.reorder_costs.sum(axis=0)
+    first = opening(process, linked.result.plan)
     owed = np.append(first.stock[first.orders], [each.stock for each in linked.reorders]).astype(np.int64)
     costs[0] += process.prices[owed].sum()
     return costs

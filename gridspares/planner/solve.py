@@ -12,11 +12,11 @@ from gridspares.planner.report import actions, alternatives, by_pool, cautions, 
 from gridspares.planner.report.cautions import Caution
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import rounded
-from gridspares.planner.search.appraisal import DECIDE, Effort
 from gridspares.planner.search.budget import budget_of, within_budget
+from gridspares.planner.search.evaluator.evaluator import DECIDE, Effort
 from gridspares.planner.search.planning import (
-    Planned,
     RenewalTerms,
+    Result,
     as_given,
     plan_fleet,
     weigh_renewals,
@@ -26,13 +26,13 @@ from gridspares.planner.search.schedule import NEVER
 from gridspares.tables.declaration import Tables
 from gridspares.wording import joined
 
-EFFORT = Effort(scale=4, finest_grade=DECIDE + 2)
+EFFORT = Effort(scale=4, finest=DECIDE + 2)
 """A study is one class, and somebody is waiting for just that."""
 
 
 def solve(study: FleetStudy) -> Tables:
-    planned = _planned(study)
-    report, process = Report(planned, first_year=1), planned.process
+    result = _planned(study)
+    report, process = Report(result, first_year=1), result.process
     keyed = only_stock(process) is None
     simulation, said = cautions.simulated(report, study.simulation_runs, study.seed, keyed=keyed)
     results = by_pool.pool_tables(report, simulation) | actions.action_tables(
@@ -45,7 +45,7 @@ def solve(study: FleetStudy) -> Tables:
             report if study.orders is None else Report(_planned(study.model_copy(update={"orders": None})), 1)
         )
         results[tables.SENSITIVITY.name] = alternatives.sensitivity(best)
-    if planned.renewals:
+    if result.renewals:
         results[plan_tables.RENEWALS.name] = by_pool.renewals(report)
     said += [*cautions.about_the_plan(report), *_about_the_study(study, report)]
     if study.orders is None:
@@ -53,7 +53,7 @@ def solve(study: FleetStudy) -> Tables:
     return results | ({"warnings": cautions.warnings(report, said)} if said else {})
 
 
-def _planned(study: FleetStudy) -> Planned:
+def _planned(study: FleetStudy) -> Result:
     process, terms = process_of_study(study), None
     rules = Rules(study.move_cost is not None and study.orders is None, study.must_restore_stations)
     plan = process.no_plan() if rules.moves else given_plan(study, process)
@@ -64,26 +64,28 @@ def _planned(study: FleetStudy) -> Planned:
         )
     if study.orders is not None:
         given, none = as_given(process, plan, rules, EFFORT), np.full(len(process.units), NEVER)
-        return replace(given, renewals=weigh_renewals(process, given.figures, terms, none) if terms else None)
-    planned = plan_fleet(process, plan, rules, EFFORT, terms)
+        return replace(
+            given, renewals=weigh_renewals(process, given.evaluation, terms, none) if terms else None
+        )
+    result = plan_fleet(process, plan, rules, EFFORT, terms)
     if study.budget_per_year is None:
-        return planned
-    reorders = list(planned.figures.reorder_costs) if study.budget_covers_reorders else []
+        return result
+    reorders = list(result.evaluation.reorder_costs) if study.budget_covers_reorders else []
     budget = budget_of(study.budget_per_year, study.budget_carries_over, study.years, reorders)
-    return within_budget([planned], budget)[0]
+    return within_budget([result], budget)[0]
 
 
 def _about_the_study(study: FleetStudy, report: Report) -> Iterator[Caution]:
-    planned, budget = report.planned, study.budget_per_year
-    if planned.unbudgeted is not None and budget is not None:
+    result, budget = report.result, study.budget_per_year
+    if result.unbudgeted is not None and budget is not None:
         message = (
             f"A budget of {rounded(budget)} a year holds back the plan. Without it the total cost would be "
-            f"{rounded(planned.unbudgeted.total_cost_pv)}."
+            f"{rounded(result.unbudgeted.total_cost_pv)}."
         )
         yield Caution(0, "budget_limits_orders", "check", message)
         yield from cautions.about_unaffordable(report, budget, study.budget_carries_over)
     if study.orders is not None and budget is not None:
-        over = budget_of(budget, study.budget_carries_over, study.years).overspent(planned.outlays)
+        over = budget_of(budget, study.budget_carries_over, study.years).overspent(result.outlays)
         if over.any():
             message = (
                 f"The given orders cost more than the budget of {rounded(budget)} in year "
@@ -91,13 +93,13 @@ def _about_the_study(study: FleetStudy, report: Report) -> Iterator[Caution]:
                 "the best plan within it."
             )
             yield Caution(0, "orders_over_budget", "check", message)
-    if study.moves and planned.search.rules.moves:
+    if study.moves and result.search.rules.moves:
         message = (
             "With move_cost and no orders the plan chooses its own moves, so the given ones were passed over."
         )
         yield Caution(0, "moves_passed_over", "note", message)
     if unserved := {
-        r for stock in planned.process.stocks if not stock.has_shelf for r in stock.transport_years
+        r for stock in result.process.stocks if not stock.has_shelf for r in stock.transport_years
     }:
         names = joined([f'"{region}"' for region in sorted(unserved)])
         message = f"No depot serves region {names}, so each failure there waits for a unit of its own."

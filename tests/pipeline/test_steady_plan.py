@@ -58,4 +58,4 @@ def test_a_plan_that_is_clearly_worse_is_not_kept(steady, year, is_kept):
     (member,) = members_of((pool, QUICK | {"steady_plan": steady, "emergency_cost_per_mwh": 3000}))
     row = {"action": "buy", "design": member.pool.spares["design"][0], "depot": "North", "quantity": 1}
     last = {LAST_ACTIONS: pd.DataFrame([row | {"year": year, "first_year": 2026}])}
-    assert kept_steady(plan_linked([replace(member, results=last)])).planned.plan.ordered.any() == is_kept
+    assert kept_steady(plan_linked([replace(member, results=last)])).result.plan.ordered.any() == is_kept

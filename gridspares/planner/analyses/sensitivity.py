@@ -7,9 +7,9 @@ import numpy as np
 
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.appraisal import DECIDE, SCREEN, Appraiser
+from gridspares.planner.search.evaluator.evaluator import DECIDE, SCREEN, Evaluator
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.planning import Planned, with_calculated_orders
+from gridspares.planner.search.planning import Result, with_calculated_orders
 from gridspares.units import FloatArray
 
 FACTORS = (0.5, 2.0)
@@ -23,28 +23,28 @@ class Variant:
     """By pool."""
 
 
-def planned_for(planned: Planned, varied: Process) -> Variant:
+def planned_for(result: Result, varied: Process) -> Variant:
     """The orders shift as the first plan's do, and a short search on fewer histories corrects them."""
-    base, figures = planned.search.appraiser, planned.figures
-    appraiser = Appraiser(varied, replace(base.effort, scale=base.effort.scale / 4))
-    same_failures = varied.ageings is planned.process.ageings and varied.stocks is planned.process.stocks
-    for part, same in zip(appraiser.parts, base.parts, strict=True) if same_failures else ():
+    base, evaluation = result.search.evaluator, result.evaluation
+    evaluator = Evaluator(varied, replace(base.effort, scale=base.effort.scale / 4))
+    same_failures = varied.ageings is result.process.ageings and varied.stocks is result.process.stocks
+    for part, same in zip(evaluator.parts, base.parts, strict=True) if same_failures else ():
         part.draw_as(same)
     shift = (
-        planned.first.under(appraiser, same_failures=same_failures).plan.ordered - planned.first.plan.ordered
+        result.first.under(evaluator, same_failures=same_failures).plan.ordered - result.first.plan.ordered
     )
     plan = replace(
-        planned.plan, ordered=np.maximum.accumulate(np.maximum(planned.plan.ordered + shift, 0), axis=1)
+        result.plan, ordered=np.maximum.accumulate(np.maximum(result.plan.ordered + shift, 0), axis=1)
     )
-    search = Search(appraiser, planned.search.rules, screened=False)
-    plan = search.rules.kept(varied, with_calculated_orders(appraiser, plan))
-    plan = search.retimed(plan, (plan.ordered + planned.plan.ordered)[:, 0] > 0, ROUNDS)
+    search = Search(evaluator, result.search.rules, screened=False)
+    plan = search.rules.kept(varied, with_calculated_orders(evaluator, plan))
+    plan = search.retimed(plan, (plan.ordered + result.plan.ordered)[:, 0] > 0, ROUNDS)
     # These histories are those on which the plan was screened, so its figures there show their error.
-    rough, fine = base.outcome(planned.plan, SCREEN).cost_pv, figures.outcome.cost_pv
-    cost = appraiser.outcome(plan, DECIDE).cost_pv * np.divide(
+    rough, fine = base.outcome(result.plan, SCREEN).cost_pv, evaluation.outcome.cost_pv
+    cost = evaluator.outcome(plan, DECIDE).cost_pv * np.divide(
         fine, rough, out=np.ones_like(fine), where=rough > 0
     )
-    return Variant(plan, cost + figures.capital_costs(plan) @ varied.horizon.discounts())
+    return Variant(plan, cost + evaluation.capital_costs(plan) @ varied.horizon.discounts())
 
 
 def variations(process: Process) -> Iterator[tuple[str, float, Process]]:

@@ -6,11 +6,11 @@ import numpy as np
 
 from gridspares.planner.problem.process import PoolLimits, Process
 from gridspares.planner.problem.supply import Stock
-from gridspares.planner.search.appraisal import Appraiser
-from gridspares.planner.search.figures import Figures
+from gridspares.planner.search.evaluator.evaluation import Evaluation
+from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.first_plan import FirstPlan
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.planning import Planned, with_calculated_orders
+from gridspares.planner.search.planning import Result, with_calculated_orders
 
 ROUNDS = 3
 
@@ -33,14 +33,14 @@ def with_one_depot(process: Process, transport_years: float) -> Process:
     )
 
 
-def shared_plan(planned: Planned, transport_years: float) -> Figures:
-    process, effort = with_one_depot(planned.process, transport_years), planned.search.appraiser.effort
-    appraiser = Appraiser(process, replace(effort, scale=effort.scale / 2))
+def shared_plan(result: Result, transport_years: float) -> Evaluation:
+    process, effort = with_one_depot(result.process, transport_years), result.search.evaluator.effort
+    evaluator = Evaluator(process, replace(effort, scale=effort.scale / 2))
     search = Search(
-        appraiser, replace(planned.search.rules, least_ordered=None, moves=False, outside_budget=frozenset())
+        evaluator, replace(result.search.rules, least_ordered=None, moves=False, outside_budget=frozenset())
     )
-    start = replace(process.no_plan(), mobiles=planned.plan.mobiles)
-    plan = with_calculated_orders(appraiser, FirstPlan.of(appraiser, start, moves=False).plan)
-    return Figures(
-        appraiser, search.retimed(search.rules.kept(process, plan), plan.ordered[:, -1] > 0, ROUNDS)
+    start = replace(process.no_plan(), mobiles=result.plan.mobiles)
+    plan = with_calculated_orders(evaluator, FirstPlan.of(evaluator, start, moves=False).plan)
+    return Evaluation(
+        evaluator, search.retimed(search.rules.kept(process, plan), plan.ordered[:, -1] > 0, ROUNDS)
     )

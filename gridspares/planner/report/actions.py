@@ -12,7 +12,7 @@ from gridspares.planner.report import plan_tables
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.report.wording import pace, percent, rounded
 from gridspares.planner.search import renewals
-from gridspares.planner.search.appraisal import DECIDE, Appraiser
+from gridspares.planner.search.evaluator.evaluator import DECIDE, Evaluator
 from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.reorders import Reorder
 from gridspares.planner.search.rules import Rules
@@ -31,23 +31,23 @@ class Step:
 
     pool: int
     row: Row
-    appraiser: Appraiser
+    evaluator: Evaluator
     done: Plan
     undone: Plan
     in_plan: bool = True
 
     @slow_property
     def annual_saving(self) -> float:
-        process, parts = self.appraiser.process, self.appraiser.changed(self.done, self.undone)
+        process, parts = self.evaluator.process, self.evaluator.changed(self.done, self.undone)
         done, undone = (
-            self.appraiser.outcome(plan, DECIDE, parts).cost_pv.sum() + process.capital_cost_pv(plan)
+            self.evaluator.outcome(plan, DECIDE, parts).cost_pv.sum() + process.capital_cost_pv(plan)
             for plan in (self.done, self.undone)
         )
         return process.horizon.levelled(undone - done)
 
 
 def move_steps(report: Report) -> list[Step]:
-    figures, process, plan = report.planned.figures, report.planned.process, report.planned.plan
+    evaluation, process, plan = report.result.evaluation, report.result.process, report.result.plan
     lines: dict[tuple[int, int, str | None], list[int]] = {}
     for spare in np.flatnonzero(plan.location != process.spares.stock).tolist():
         lines.setdefault(
@@ -62,23 +62,25 @@ def move_steps(report: Report) -> list[Step]:
         location = plan.location.copy()
         location[spares] = source
         pool = (
-            figures.credited_pool[target] if figures.credited_pool[target] >= 0 else report.planned.pools[0]
+            evaluation.credited_pool[target]
+            if evaluation.credited_pool[target] >= 0
+            else report.result.pools[0]
         )
         row |= {"cost": process.move_costs(plan)[spares].sum(), "reason": _serving(report, target)}
-        steps.append(Step(pool, row, figures.appraiser, plan, replace(plan, location=location)))
+        steps.append(Step(pool, row, evaluation.evaluator, plan, replace(plan, location=location)))
     return steps
 
 
 def mobile_steps(report: Report, options: tuple[MobileUnit, ...] = ()) -> list[Step]:
     """Those of the plan; or of the `options` that it was not offered, those that would pay on top of it."""
-    appraiser, plan = report.planned.search.appraiser, report.planned.plan
+    evaluator, plan = report.result.search.evaluator, report.result.plan
     if options:
-        effort = replace(appraiser.effort, scale=appraiser.effort.scale / 4)
-        appraiser = Appraiser(replace(appraiser.process, mobile_offers=options), effort)
-        plan = Search(appraiser, Rules()).with_mobiles(
+        effort = replace(evaluator.effort, scale=evaluator.effort.scale / 4)
+        evaluator = Evaluator(replace(evaluator.process, mobile_offers=options), effort)
+        plan = Search(evaluator, Rules()).with_mobiles(
             replace(plan, mobiles=np.zeros(len(options), dtype=np.int64))
         )
-    steps, process = [], appraiser.process
+    steps, process = [], evaluator.process
     for offer in np.flatnonzero(plan.mobiles).tolist():
         unit, quantity = process.mobile_offers[offer], plan.mobiles[offer]
         reached = process.mobile_reach((unit,))[process.kind, 0]
@@ -94,7 +96,7 @@ def mobile_steps(report: Report, options: tuple[MobileUnit, ...] = ()) -> list[S
         )
         pool = process.mobile_pool[offer]
         steps.append(
-            Step(pool, row, appraiser, plan, plan.with_mobile(offer, -quantity), in_plan=not options)
+            Step(pool, row, evaluator, plan, plan.with_mobile(offer, -quantity), in_plan=not options)
         )
     return steps
 
@@ -148,7 +150,7 @@ def in_order(actions: pd.DataFrame) -> pd.DataFrame:
 
 
 def _about(report: Report, action: str, stock: int, quantity: int, year: int = 0) -> Row:
-    own = report.planned.process.stocks[stock]
+    own = report.result.process.stocks[stock]
     return {
         "action": action,
         "year": report.first_year + year,
@@ -162,7 +164,7 @@ def _about(report: Report, action: str, stock: int, quantity: int, year: int = 0
 
 
 def _serving(report: Report, stock: int) -> str:
-    process = report.planned.process
+    process = report.result.process
     served, failures = process.serves[:, stock], report.failures_by_kind
     positions = counted(int(np.bincount(process.kind) @ served), "position")
     return (
@@ -178,22 +180,22 @@ def _saying(opening: str, saving: float, purpose: str = "") -> str:
 
 
 def _purchases(report: Report) -> Rows:
-    planned, process = report.planned, report.planned.process
-    alone = len(planned.pools) == 1 and not (
-        planned.plan.mobiles.any() or process.move_costs(planned.plan).any()
+    result, process = report.result, report.result.process
+    alone = len(result.pools) == 1 and not (
+        result.plan.mobiles.any() or process.move_costs(result.plan).any()
     )
-    for pool, ladder in planned.ladders.items():
+    for pool, marginals in result.marginals.items():
         savings: dict[tuple[int, int], list[float]] = {}
-        for rung, year in enumerate(ladder.years_bought):
-            savings.setdefault((ladder.rungs[rung], year), []).append(ladder.savings[rung, year])
+        for spare, year in enumerate(marginals.years_bought):
+            savings.setdefault((marginals.sequence[spare], year), []).append(marginals.savings[spare, year])
         if (
             alone and savings
         ):  # the first takes up the sampling error, so that they add up to the plan's saving
             whole = report.totals["total_cost_pv_without_plan"][pool] - report.totals["total_cost_pv"][pool]
             next(iter(savings.values()))[0] += whole - sum(map(sum, savings.values()))
         purposes = {
-            "the risk limit": ladder.risk_limit,
-            "must_restore_stations": planned.search.rules.must_restore_stations,
+            "the risk limit": marginals.risk_limit,
+            "must_restore_stations": result.search.rules.must_restore_stations,
         }
         purpose = " or ".join(name for name, is_set in purposes.items() if is_set)
         for (stock, year), each in savings.items():
@@ -206,8 +208,8 @@ def _purchases(report: Report) -> Rows:
 
 
 def _reorders(report: Report) -> Rows:
-    process, units = report.planned.process, report.planned.process.units
-    first = opening(process, report.planned.plan)
+    process, units = report.result.process, report.result.process.units
+    first = opening(process, report.result.plan)
     unserved = zip(first.position[first.orders], first.stock[first.orders], strict=True)
     owed = [(Reorder(unit, stock, found_no_spare=True), False) for unit, stock in unserved]
     owed += zip(report.reorders, report.surplus[len(process.spares) - len(report.reorders) :], strict=True)
@@ -225,7 +227,7 @@ def _reorders(report: Report) -> Rows:
 
 
 def _renewals(report: Report) -> Rows:
-    if (renewed := report.planned.renewals) is None:
+    if (renewed := report.result.renewals) is None:
         return
     process, made = renewed.before, np.flatnonzero(renewed.order_year != NEVER)
     savings, risk = (

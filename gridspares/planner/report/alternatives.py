@@ -12,8 +12,8 @@ from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.actions import Step
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.report.tables import SAVED
-from gridspares.planner.search.appraisal import DECIDE, Outcome, by_order_year, standard_error
-from gridspares.planner.search.ladder import SHOWN_PAST_THE_BEST
+from gridspares.planner.search.evaluator.evaluator import DECIDE, Outcome, by_order_year, standard_error
+from gridspares.planner.search.evaluator.marginals import SHOWN_PAST_THE_BEST
 from gridspares.planner.simulation.measures import ENERGY, FAILURES, SHORTAGES
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import stack
@@ -23,18 +23,18 @@ MAX_RENEWALS_RANKED = 50
 
 
 def sensitivity(report: Report) -> pd.DataFrame:
-    planned, figures, rows = report.planned, report.planned.figures, []
-    same = Variant(planned.plan, report.totals["total_cost_pv"])
-    cases = list(variations(planned.process))
+    result, evaluation, rows = report.result, report.result.evaluation, []
+    same = Variant(result.plan, report.totals["total_cost_pv"])
+    cases = list(variations(result.process))
     variants = side_by_side(
-        lambda case: same if case[2] is planned.process else planned_for(planned, case[2]), cases
+        lambda case: same if case[2] is result.process else planned_for(result, case[2]), cases
     )
     for (assumption, factor, varied), variant in zip(cases, variants, strict=True):
         ordered, cost = (
-            figures.by_pool(variant.plan.ordered),
-            figures.by_pool(varied.prices * variant.plan.ordered[:, 0]),
+            evaluation.by_pool(variant.plan.ordered),
+            evaluation.by_pool(varied.prices * variant.plan.ordered[:, 0]),
         )
-        for pool in planned.pools:
+        for pool in result.pools:
             values = (
                 assumption,
                 factor,
@@ -51,9 +51,9 @@ def policies(
     report: Report, units_per_spare: FloatArray, by_method: Mapping[str, FloatArray]
 ) -> pd.DataFrame:
     """The arguments are by pool."""
-    planned, process, figures = report.planned, report.planned.process, report.planned.figures
+    result, process, evaluation = report.result, report.result.process, report.result.evaluation
     groups, pools, discounts = rules.groups_of(process), len(process.pools), process.horizon.discounts()
-    priced = [("plan", planned.plan, report.ordered[:, 0], report.totals["capital_cost_pv"])]
+    priced = [("plan", result.plan, report.ordered[:, 0], report.totals["capital_cost_pv"])]
     for name, stocks in rules.rule_stocks(groups, units_per_spare, by_method):
         plan, bought = rules.topped_up(process, groups, stocks)
         capital = (
@@ -62,10 +62,10 @@ def policies(
         priced.append((name, plan, np.bincount(groups.pool, bought, pools).astype(np.int64), capital))
     rows = []
     for name, plan, bought, capital in priced:
-        outcome, held = figures.of(plan), report.free_spares(plan)
-        excess = (outcome.by_batch - figures.outcome.by_batch).sum(axis=2)
+        outcome, held = evaluation.of(plan), report.free_spares(plan)
+        excess = (outcome.by_batch - evaluation.outcome.by_batch).sum(axis=2)
         errors = standard_error(excess - excess[0])
-        for pool, year in zip(planned.pools, report.risk_years[planned.pools], strict=True):
+        for pool, year in zip(result.pools, report.risk_years[result.pools], strict=True):
             row = {"policy": name, "spares": held[pool] + bought[pool], "order_now": bought[pool]}
             row["shortage_probability"] = outcome.shortage_probability[pool, year]
             row["expected_failures"] = outcome.mean[pool, year, FAILURES]
@@ -79,15 +79,15 @@ def policies(
 
 def sharing(report: Report, transport_days: float) -> pd.DataFrame:
     """Each member bears its own interruptions, and a share of the orders by its expected failures."""
-    planned, rows = report.planned, []
+    result, rows = report.result, []
     assert report.scopes is not None
     classes: dict[str | None, list[int]] = {}
-    for pool in planned.pools:
+    for pool in result.pools:
         classes.setdefault(report.scopes[pool]["voltage_class"], []).append(pool)
     if not (shared_classes := {name: pools for name, pools in classes.items() if name and len(pools) > 1}):
         return tables.SHARING.scoped().frame()
-    shared = shared_plan(planned, transport_days / DAYS_PER_YEAR)
-    process, sizes = shared.appraiser.process, np.bincount(planned.process.units.pool)
+    shared = shared_plan(result, transport_days / DAYS_PER_YEAR)
+    process, sizes = shared.evaluator.process, np.bincount(result.process.units.pool)
     capital = shared.capital_costs(shared.plan) @ process.horizon.discounts()
     for name, pools in shared_classes.items():
         failures = shared.outcome.mean[pools, :, FAILURES].sum(axis=1)
@@ -125,10 +125,10 @@ def choices(report: Report, steps: Sequence[Step]) -> pd.DataFrame:
     Each was priced with the rest of the plan in place, where they partly stand in for each other.
     """
     rows = report.rows(tables.CHOICES, [*_spares(report), *(_step(report, step) for step in steps)])
-    planned, saved = report.planned, np.zeros(len(SAVED))
-    if len(rows) and any(part.only_stock is None for part in planned.search.appraiser.parts):
-        for pool in planned.pools:
-            saved += _saved(report, pool, planned.figures.outcome, report.without, [pool])
+    result, saved = report.result, np.zeros(len(SAVED))
+    if len(rows) and any(part.only_stock is None for part in result.search.evaluator.parts):
+        for pool in result.pools:
+            saved += _saved(report, pool, result.evaluation.outcome, report.without, [pool])
         own = rows.loc[rows["in_plan"], SAVED]
         rows.loc[rows["in_plan"], SAVED] = (own * np.maximum(saved, 0.0) / own.sum()).fillna(0.0)
     return stack([{"": rows}, {"": report.rows(tables.CHOICES, _renewals(report))}])[""]
@@ -138,7 +138,7 @@ def _saved(report: Report, pool: int, done: Outcome, undone: Outcome, among: lis
     """In some pools, over the twelve months in which `pool`'s orders of now first serve."""
     by_year = (undone.mean - done.mean)[among].sum(axis=0)
     cost = (undone.by_batch - done.by_batch)[:, among].mean(axis=0).sum(axis=0)
-    delay = report.planned.search.appraiser.delays[pool]
+    delay = report.result.search.evaluator.delays[pool]
     saved = [by_order_year(each, delay, from_delivery=False)[0] for each in (cost, by_year[:, ENERGY])]
     return [*saved, by_year[report.risk_years[pool], SHORTAGES]]
 
@@ -151,29 +151,29 @@ def _choice(row: Row, price: float, saved: Sequence[float], in_plan: bool) -> Ro
 
 
 def _spares(report: Report) -> Iterator[tuple[int, Row]]:
-    process, mean = report.planned.process, report.planned.figures.outcome.mean
-    for pool, ladder in report.planned.ladders.items():
-        short = (ladder.early[0] + ladder.late[0]) * mean[pool, report.risk_years[pool], FAILURES]
-        saved = -np.diff([ladder.interruption[0], ladder.energy[0], short], axis=1).T
-        for rung, stock in enumerate(
-            process.stocks[s] for s in ladder.rungs[: ladder.best[-1] + SHOWN_PAST_THE_BEST]
+    process, mean = report.result.process, report.result.evaluation.outcome.mean
+    for pool, marginals in report.result.marginals.items():
+        short = (marginals.early[0] + marginals.late[0]) * mean[pool, report.risk_years[pool], FAILURES]
+        saved = -np.diff([marginals.interruption[0], marginals.energy[0], short], axis=1).T
+        for spare, stock in enumerate(
+            process.stocks[s] for s in marginals.sequence[: marginals.best[-1] + SHOWN_PAST_THE_BEST]
         ):
             row = {"action": "buy", "design": stock.design, "depot": stock.depot}
-            yield pool, _choice(row, stock.price, saved[rung], rung < ladder.best[0])
+            yield pool, _choice(row, stock.price, saved[spare], spare < marginals.best[0])
 
 
 def _step(report: Report, step: Step) -> tuple[int, Row]:
-    appraiser, parts = step.appraiser, step.appraiser.changed(step.done, step.undone)
-    done, undone = (appraiser.outcome(plan, DECIDE, parts) for plan in (step.done, step.undone))
-    saved = _saved(report, step.pool, done, undone, report.planned.pools)
+    evaluator, parts = step.evaluator, step.evaluator.changed(step.done, step.undone)
+    done, undone = (evaluator.outcome(plan, DECIDE, parts) for plan in (step.done, step.undone))
+    saved = _saved(report, step.pool, done, undone, report.result.pools)
     return step.pool, _choice(step.row, step.row["cost"], saved, step.in_plan)
 
 
 def _renewals(report: Report) -> Iterator[tuple[int, Row]]:
     """Those due now. Each saves the failure that it would have had, at its pool's cost of a MWh."""
-    if (renewed := report.planned.renewals) is None:
+    if (renewed := report.result.renewals) is None:
         return
-    process, outcome = renewed.before, report.planned.figures.outcome
+    process, outcome = renewed.before, report.result.evaluation.outcome
     due = np.flatnonzero((renewed.order_year == 0) | (renewed.advice.year == 0))
     risk = process.failure_probabilities(1.0)
     due = due[np.argsort(-(risk * renewed.loss)[due], kind="stable")]

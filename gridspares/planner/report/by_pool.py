@@ -7,7 +7,7 @@ from gridspares.engines.sampling import SIMULATION_SUMMARY, summarise
 from gridspares.planner.problem.positions import objects
 from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.report import Report, Row
-from gridspares.planner.search.ladder import SHOWN_PAST_THE_BEST, Ladder
+from gridspares.planner.search.evaluator.marginals import SHOWN_PAST_THE_BEST, Marginals
 from gridspares.planner.search.schedule import NEVER
 from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, UNIT_YEARS
 from gridspares.planner.simulation.opening import opening
@@ -19,7 +19,7 @@ MAX_LEVELS = 60
 
 
 def pool_tables(report: Report, simulation: Simulation | None) -> Tables:
-    pools = report.planned.pools
+    pools = report.result.pools
     summary = {name: values[pools] for name, values in report.totals.items()}
     summary["risk_limit_met"] = np.array([report.risk_limit_met(pool) for pool in pools])
     return {
@@ -33,7 +33,7 @@ def pool_tables(report: Report, simulation: Simulation | None) -> Tables:
 
 
 def _orders(report: Report) -> pd.DataFrame:
-    process, quantities = report.planned.process, report.planned.plan.quantities
+    process, quantities = report.result.process, report.result.plan.quantities
     year, stock = np.nonzero(quantities.T)
     columns = {
         "year": report.years[year],
@@ -41,24 +41,24 @@ def _orders(report: Report) -> pd.DataFrame:
         "purchase_cost": process.prices[stock] * quantities[stock, year],
         **{name: process.of_stocks(name)[stock] for name in ("design", "depot")},
     }
-    return report.table(tables.ORDERS, report.planned.figures.credited_pool[stock], columns)
+    return report.table(tables.ORDERS, report.result.evaluation.credited_pool[stock], columns)
 
 
 def _delivered(report: Report) -> IntArray:
     """By pool and year's end, less what the positions that are empty now take."""
-    process, plan = report.planned.process, report.planned.plan
+    process, plan = report.result.process, report.result.plan
     ends, leads = np.arange(1, len(report.years) + 1) - 1e-9, process.lead_times[:, None]
     placed = np.maximum(np.ceil(ends - leads), 0).astype(int)
     stock = np.take_along_axis(np.pad(plan.ordered, ((0, 0), (1, 0))), placed, axis=1)
     first = opening(process, plan)
     np.add.at(stock, plan.location, process.spares.due_years[:, None] <= ends)
     np.add.at(stock, first.stock, (first.orders[:, None] & (leads[first.stock] <= ends)) - 1)
-    return report.planned.figures.by_pool(np.maximum(stock, 0))
+    return report.result.evaluation.by_pool(np.maximum(stock, 0))
 
 
 def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
-    figures, pools = report.planned.figures, report.planned.pools
-    mean = figures.outcome.mean
+    evaluation, pools = report.result.evaluation, report.result.pools
+    mean = evaluation.outcome.mean
     columns = {
         "year": np.tile(report.years, (len(mean), 1)),
         "spares_owned": report.free_spares()[:, None] + report.ordered,
@@ -66,12 +66,12 @@ def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
         "expected_failures": mean[..., FAILURES],
         "unit_years_out": mean[..., UNIT_YEARS],
         "capital_cost": report.capital,
-        "reorder_cost": figures.reorder_costs,
+        "reorder_cost": evaluation.reorder_costs,
         "simulated_shortage_probability": simulation.shortage_probability
         if simulation
         else np.nan * report.capital,
     }
-    for suffix, outcome in (("", figures.outcome), ("_without_plan", report.without)):
+    for suffix, outcome in (("", evaluation.outcome), ("_without_plan", report.without)):
         columns[f"shortage_probability{suffix}"] = outcome.shortage_probability
         columns[f"unserved_mwh{suffix}"] = outcome.mean[..., ENERGY]
         columns[f"interruption_cost{suffix}"] = outcome.mean[..., COST]
@@ -88,7 +88,7 @@ def histories_of(report: Report, simulation: Simulation, pool: int) -> dict[str,
 
 def _simulated(report: Report, simulation: Simulation | None) -> pd.DataFrame:
     rows = []
-    for pool in report.planned.pools if simulation else ():
+    for pool in report.result.pools if simulation else ():
         assert simulation is not None
         planner = {name: values[pool] for name, values in report.totals.items()}
         rows += [
@@ -99,7 +99,7 @@ def _simulated(report: Report, simulation: Simulation | None) -> pd.DataFrame:
 
 
 def _units(report: Report) -> pd.DataFrame:
-    process, units = report.planned.process, report.planned.process.units
+    process, units = report.result.process, report.result.process.units
     leads = process.lead_times[process.own_stock[process.kind]]
     within_lead = np.zeros(len(units))
     for lead in np.unique(leads):
@@ -118,7 +118,7 @@ def _units(report: Report) -> pd.DataFrame:
 
 
 def _stocks(report: Report) -> pd.DataFrame:
-    process, plan, spares = report.planned.process, report.planned.plan, report.planned.process.spares
+    process, plan, spares = report.result.process, report.result.plan, report.result.process.spares
 
     def count(stocks: IntArray) -> IntArray:
         return np.bincount(stocks, minlength=len(process.stocks))
@@ -136,17 +136,17 @@ def _stocks(report: Report) -> pd.DataFrame:
         "order_now": plan.ordered[:, 0],
         "order_total": plan.ordered[:, -1],
     }
-    pools = report.planned.figures.credited_pool
+    pools = report.result.evaluation.credited_pool
     buyable = process.of_stocks("can_be_bought") & (pools >= 0)
     shown = buyable | (count(spares.stock) + count(plan.location) > 0)
-    frame = report.table(plan_tables.STOCKS, np.where(pools < 0, report.planned.pools[0], pools), columns)
+    frame = report.table(plan_tables.STOCKS, np.where(pools < 0, report.result.pools[0], pools), columns)
     if report.scopes is not None:
         frame.loc[pools < 0, ["region", "pool"]] = None
     return frame[shown].reset_index(drop=True)
 
 
 def renewals(report: Report) -> pd.DataFrame:
-    renewed, units = report.planned.renewals, report.planned.process.units
+    renewed, units = report.result.renewals, report.result.process.units
     assert renewed is not None
     in_plan = renewed.order_year != NEVER
     year = np.where(in_plan, renewed.order_year, renewed.advice.year)
@@ -163,60 +163,65 @@ def renewals(report: Report) -> pd.DataFrame:
     return frame.sort_values("saving_pv", ascending=False, kind="stable", ignore_index=True)
 
 
-def _from_ladders(report: Report, table: Table, parts: list[Row]) -> pd.DataFrame:
+def _from_marginals(report: Report, table: Table, parts: list[Row]) -> pd.DataFrame:
     sizes = [len(next(iter(part.values()))) for part in parts]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return report.table(table, np.repeat(list(report.planned.ladders), sizes), columns)
+    return report.table(table, np.repeat(list(report.result.marginals), sizes), columns)
 
 
 def options(report: Report) -> pd.DataFrame:
-    def rows(ladder: Ladder) -> Row:
-        numbers = ladder.choices.numbers[: ladder.best[-1] + SHOWN_PAST_THE_BEST + 1]
+    def rows(marginals: Marginals) -> Row:
+        numbers = marginals.choices.numbers[: marginals.best[-1] + SHOWN_PAST_THE_BEST + 1]
         values = {
-            "interruption_cost_pv": ladder.interruption,
-            "capital_cost_pv": ladder.capital,
-            "unserved_mwh": ladder.energy,
-            "early_shortage_probability": ladder.early,
-            "late_shortage_probability": ladder.late,
+            "interruption_cost_pv": marginals.interruption,
+            "capital_cost_pv": marginals.capital,
+            "unserved_mwh": marginals.energy,
+            "early_shortage_probability": marginals.early,
+            "late_shortage_probability": marginals.late,
         }
         names = {
-            name: objects([None, *report.planned.process.of_stocks(name)[ladder.rungs].tolist()])
+            name: objects([None, *report.result.process.of_stocks(name)[marginals.sequence].tolist()])
             for name in ("design", "depot")
         }
         return {
             "year": np.repeat(report.years, len(numbers)),
             "ordered": np.tile(numbers, len(report.years)),
             **{name: table[:, : len(numbers)].ravel() for name, table in values.items()},
-            "in_plan": (numbers <= ladder.best[:, None]).ravel(),
+            "in_plan": (numbers <= marginals.best[:, None]).ravel(),
             "needed_for_risk_limit": (
-                numbers <= ladder.choices.needed_for_risk_limit(ladder.best)[:, None]
+                numbers <= marginals.choices.needed_for_risk_limit(marginals.best)[:, None]
             ).ravel(),
             **{name: np.tile(each[numbers], len(report.years)) for name, each in names.items()},
         }
 
-    return _from_ladders(report, tables.OPTIONS, [rows(ladder) for ladder in report.planned.ladders.values()])
+    return _from_marginals(
+        report, tables.OPTIONS, [rows(marginals) for marginals in report.result.marginals.values()]
+    )
 
 
 def levels(report: Report) -> pd.DataFrame:
     held = report.free_spares()
 
-    def rows(pool: int, ladder: Ladder) -> Row:
-        best, limit = ladder.best, ladder.risk_limit
-        numbers = ladder.choices.numbers[: best[0] + SHOWN_PAST_THE_BEST + 1]
+    def rows(pool: int, marginals: Marginals) -> Row:
+        best, limit = marginals.best, marginals.risk_limit
+        numbers = marginals.choices.numbers[: best[0] + SHOWN_PAST_THE_BEST + 1]
         numbers = np.union1d(
             numbers[:: len(numbers) // MAX_LEVELS + 1], numbers[-2 * SHOWN_PAST_THE_BEST - 1 :]
         )
-        paths = ladder.with_now(numbers)
+        paths = marginals.with_now(numbers)
         interruption, capital = (
             np.maximum(
-                report.totals[name][pool] + ladder.total(table, paths) - ladder.total(table, best), 0.0
+                report.totals[name][pool] + marginals.total(table, paths) - marginals.total(table, best), 0.0
             )
             for name, table in (
-                ("interruption_cost_pv", ladder.interruption),
-                ("capital_cost_pv", ladder.capital),
+                ("interruption_cost_pv", marginals.interruption),
+                ("capital_cost_pv", marginals.capital),
             )
         )
-        risk, reached = ladder.risk(paths), report.planned.search.appraiser.first_full_years[pool] < len(best)
+        risk, reached = (
+            marginals.risk(paths),
+            report.result.search.evaluator.first_full_years[pool] < len(best),
+        )
         return {
             "order_now": numbers,
             "spares_owned": held[pool] + numbers,
@@ -228,4 +233,4 @@ def levels(report: Report) -> pd.DataFrame:
             "best": numbers == best[0],
         }
 
-    return _from_ladders(report, tables.LEVELS, [rows(*each) for each in report.planned.ladders.items()])
+    return _from_marginals(report, tables.LEVELS, [rows(*each) for each in report.result.marginals.items()])

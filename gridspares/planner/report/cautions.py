@@ -47,33 +47,33 @@ def warnings(report: Report, cautions: list[Caution]) -> pd.DataFrame:
 
 
 def about_the_plan(report: Report) -> Iterator[Caution]:
-    for pool in report.planned.pools:
+    for pool in report.result.pools:
         yield from _limits(report, pool)
     yield from _accuracy(report)
-    planned, rules = report.planned, report.planned.search.rules
-    if planned.kept_at_cost_pv is not None:
-        gain = f"about {rounded(planned.kept_at_cost_pv)}" if planned.kept_at_cost_pv > 0 else "nothing"
+    result, rules = report.result, report.result.search.rules
+    if result.kept_at_cost_pv is not None:
+        gain = f"about {rounded(result.kept_at_cost_pv)}" if result.kept_at_cost_pv > 0 else "nothing"
         message = (
             f"The last run's plan for this voltage class was kept: a new search would save {gain} of a total "
-            f"of {rounded(planned.total_cost_pv)}. steady_plan = false takes the new one."
+            f"of {rounded(result.total_cost_pv)}. steady_plan = false takes the new one."
         )
-        yield Caution(planned.pools[0], "plan_kept", "note", message)
+        yield Caution(result.pools[0], "plan_kept", "note", message)
     if rules.must_restore_stations:
         pool, stations = (
-            planned.pools[0],
+            result.pools[0],
             f"any {rules.must_restore_stations} stations lost together"
             if rules.must_restore_stations > 1
             else "any one station",
         )
-        if not rules.restores(planned.process, planned.plan):
+        if not rules.restores(result.process, result.plan):
             message = (
                 f"The plan cannot restore {stations}: given orders, max_spares or the budget prevent it."
             )
             yield Caution(pool, "must_restore_not_met", "act", message)
         else:
             cost = (
-                f"adds about {rounded(planned.restoration_cost_pv)}"
-                if planned.restoration_cost_pv
+                f"adds about {rounded(result.restoration_cost_pv)}"
+                if result.restoration_cost_pv
                 else "adds nothing"
             )
             message = (
@@ -83,10 +83,10 @@ def about_the_plan(report: Report) -> Iterator[Caution]:
 
 
 def _limits(report: Report, pool: int) -> Iterator[Caution]:
-    planned, limits = report.planned, report.planned.process.pools[pool]
+    result, limits = report.result, report.result.process.pools[pool]
     risk, reached = (
-        planned.figures.outcome.shortage_probability[pool],
-        planned.search.appraiser.first_full_years[pool],
+        result.evaluation.outcome.shortage_probability[pool],
+        result.search.appraiser.first_full_years[pool],
     )
     limit = f"the risk limit of {100 * (limits.risk_limit or 0):g}%"
     if len(early := report.years_over_limit_before_delivery(pool)):
@@ -111,7 +111,7 @@ def _limits(report: Report, pool: int) -> Iterator[Caution]:
 
 
 def _accuracy(report: Report) -> Iterator[Caution]:
-    for part in report.planned.search.appraiser.parts:
+    for part in report.result.search.appraiser.parts:
         if part.only_stock is None:
             continue
         pool, process = int(part.pools[0]), part.process
@@ -128,7 +128,7 @@ def _accuracy(report: Report) -> Iterator[Caution]:
                 f"{LARGEST_EXACT_STATION} of them. The simulator does not: compare the two."
             )
             yield Caution(pool, "large_station", "check", message)
-    for pool in report.planned.pools:
+    for pool in report.result.pools:
         error, total = report.totals["standard_error_pv"][pool], report.totals["total_cost_pv"][pool]
         if error > MATERIAL * total:
             message = (
@@ -143,8 +143,8 @@ def simulated(
     """A plain simulation of the plan, and where it disagrees on what the planner also models."""
     if not runs:
         return None, []
-    process, plan = report.planned.process, report.planned.plan
-    replays = report.planned.search.appraiser.effort.replays
+    process, plan = report.result.process, report.result.plan
+    replays = report.result.search.appraiser.effort.replays
     simulation = check = simulate(process, plan, runs, seed, keyed=keyed, replays=replays)
     if is_uncertain(process):
         check = simulate(as_planned(process), plan, runs, seed, keyed=keyed, replays=replays)
@@ -153,12 +153,12 @@ def simulated(
 
 def about_unaffordable(report: Report, budget: float, carries_over: bool) -> Iterator[Caution]:
     """The spares of the plan with no budget that no one year's budget can buy."""
-    free = report.planned.unbudgeted
+    free = report.result.unbudgeted
     if free is None or carries_over or not budget:
         return
     prices = np.where(free.plan.ordered[:, -1] > 0, free.process.prices, 0.0)
     if prices.max() > budget:
-        pool, stock = free.figures.credited_pool[prices.argmax()], free.process.stocks[prices.argmax()]
+        pool, stock = free.evaluation.credited_pool[prices.argmax()], free.process.stocks[prices.argmax()]
         message = (
             f"A spare of {stock.rating_mva:g} MVA would pay, but at {rounded(stock.price)} it costs more "
             "than a whole year's budget. Set budget_carries_over = true to save up for it."
@@ -167,15 +167,15 @@ def about_unaffordable(report: Report, budget: float, carries_over: bool) -> Ite
 
 
 def _against_simulation(report: Report, simulation: Simulation) -> Iterator[Caution]:
-    for pool in report.planned.pools:
-        planned, histories = (
+    for pool in report.result.pools:
+        result, histories = (
             {name: values[pool] for name, values in report.totals.items()},
             histories_of(report, simulation, pool),
         )
-        share = planned["standard_error_pv"] / (planned["interruption_cost_pv"] or 1.0)
-        errors = {name: share * value for name, value in planned.items()}
-        if apart := disagreements(report.planned.process, pool, planned, errors, histories):
-            figures = (f"{m} is {rounded(planned[m])} against {rounded(histories[m].mean())}" for m in apart)
+        share = result["standard_error_pv"] / (result["interruption_cost_pv"] or 1.0)
+        errors = {name: share * value for name, value in result.items()}
+        if apart := disagreements(report.result.process, pool, result, errors, histories):
+            figures = (f"{m} is {rounded(result[m])} against {rounded(histories[m].mean())}" for m in apart)
             message = (
                 f"The planner and the simulator differ beyond sampling error: {'; '.join(figures)}. "
                 "The simulator follows the process exactly, so trust its figures."
@@ -187,11 +187,11 @@ class _OrderIf:
     """The order now in each pool, were the process another."""
 
     def __init__(self, report: Report, varied: Process) -> None:
-        planned, variant = report.planned, planned_for(report.planned, varied)
-        now = np.column_stack([variant.plan.ordered[:, 0], planned.plan.ordered[:, 0]])
+        result, variant = report.result, planned_for(report.result, varied)
+        now = np.column_stack([variant.plan.ordered[:, 0], result.plan.ordered[:, 0]])
         self._orders, self._costs = (
-            planned.figures.by_pool(now),
-            planned.figures.by_pool(now * varied.prices[:, None]),
+            result.evaluation.by_pool(now),
+            result.evaluation.by_pool(now * varied.prices[:, None]),
         )
         self.rise = variant.total_cost_pv / np.maximum(report.totals["total_cost_pv"], 1e-9) - 1
 
@@ -207,9 +207,9 @@ class _OrderIf:
 
 def about_emergency_supply(report: Report) -> Iterator[Caution]:
     process, stations, units = (
-        report.planned.process,
-        report.planned.process.stations,
-        report.planned.process.units,
+        report.result.process,
+        report.result.process.stations,
+        report.result.process.units,
     )
     offered = np.where(np.isinf(stations.emergency_years), 0.0, stations.emergency_mw)
     most = np.minimum(most_needed_mw(process), offered)
@@ -219,7 +219,7 @@ def about_emergency_supply(report: Report) -> Iterator[Caution]:
         report, with_stations(process, emergency_mw=np.minimum(stations.emergency_mw, USUAL_EMERGENCY_MW))
     )
     one_out = np.minimum(peak_load_at_risk(process), offered[units.station])
-    for pool in report.planned.pools:
+    for pool in report.result.pools:
         own = np.unique(units.station[units.pool == pool])
         leaning = own[most[own] > USUAL_EMERGENCY_MW]
         matters = (
@@ -241,9 +241,9 @@ def about_emergency_supply(report: Report) -> Iterator[Caution]:
 
 def about_planned_removals(report: Report, factors: FloatArray) -> Iterator[Caution]:
     """`factors` are by pool: how far its hazard would rise if planned removals were failures."""
-    doubted = [pool for pool in report.planned.pools if factors[pool] > 1]
+    doubted = [pool for pool in report.result.pools if factors[pool] > 1]
     if doubted:
-        order = _OrderIf(report, with_hazard(report.planned.process, factors))
+        order = _OrderIf(report, with_hazard(report.result.process, factors))
         for pool in doubted:
             message = (
                 f"If the planned removals were failures, there would be {rounded(factors[pool])} times as "

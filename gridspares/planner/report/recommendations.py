@@ -68,15 +68,15 @@ def recommendations(report: Report, pools: LinkedPools, by_method: Mapping[str, 
 
 
 def _planned(report: Report, pool: int, row: Row) -> Row:
-    planned, process, figures = report.planned, report.planned.process, report.planned.figures
-    ordered, year, own = report.ordered[pool], report.risk_years[pool], figures.credited_pool == pool
+    result, process, evaluation = report.result, report.result.process, report.result.evaluation
+    ordered, year, own = report.ordered[pool], report.risk_years[pool], evaluation.credited_pool == pool
     now, later = (
-        np.repeat(np.flatnonzero(own), planned.plan.ordered[own, 0]),
+        np.repeat(np.flatnonzero(own), result.plan.ordered[own, 0]),
         np.flatnonzero(ordered > ordered[0]),
     )
-    free = planned.unbudgeted or planned
-    free_ordered = figures.by_pool(free.plan.ordered)[pool]
-    first = opening(process, planned.plan)
+    free = result.unbudgeted or result
+    free_ordered = evaluation.by_pool(free.plan.ordered)[pool]
+    first = opening(process, result.plan)
     unserved = first.position[first.orders]
     owed = [each.found_no_spare for each in report.reorders if process.units.pool[each.position] == pool]
     row = row | {
@@ -85,13 +85,13 @@ def _planned(report: Report, pool: int, row: Row) -> Row:
         "next_order_year": int(report.years[later[0]]) if len(later) else None,
         "next_order_quantity": int(ordered[later[0]] - ordered[0]) if len(later) else None,
         "order_now_without_budget": int(free_ordered[0]),
-        "limited_by_budget": not np.array_equal(planned.plan.ordered[own], free.plan.ordered[own]),
+        "limited_by_budget": not np.array_equal(result.plan.ordered[own], free.plan.ordered[own]),
         "units_out_now": int((~np.isnan(process.units.out_years[process.units.pool == pool])).sum()),
         "replacements_to_order": sum(owed) + int((process.units.pool[unserved] == pool).sum()),
         "reorders_to_place": len(owed) - sum(owed),
         "risk_year": int(report.years[year]),
-        "expected_failures": figures.outcome.mean[pool, year, FAILURES],
-        "shortage_probability": figures.outcome.shortage_probability[pool, year],
+        "expected_failures": evaluation.outcome.mean[pool, year, FAILURES],
+        "shortage_probability": evaluation.outcome.shortage_probability[pool, year],
         "shortage_probability_without_plan": report.without.shortage_probability[pool, year],
         "annual_saving": report.totals["annual_saving"][pool],
         "risk_limit_met": report.risk_limit_met(pool),
@@ -100,8 +100,8 @@ def _planned(report: Report, pool: int, row: Row) -> Row:
     ratings = process.of_stocks("rating_mva")[now]
     if len(now):
         row |= {"order_rating_mva": ratings.max(), "spare_cost": process.prices[now].mean()}
-    kept = figures.claims[own, pool].sum()
-    shared = kept < (1 - SHARED) * max(figures.claims[own].sum(), figures.claims[:, pool].sum())
-    moved = planned.plan.location != process.spares.stock
-    shared |= own[planned.plan.location[moved]].any() or own[process.spares.stock[moved]].any()
+    kept = evaluation.claims[own, pool].sum()
+    shared = kept < (1 - SHARED) * max(evaluation.claims[own].sum(), evaluation.claims[:, pool].sum())
+    moved = result.plan.location != process.spares.stock
+    shared |= own[result.plan.location[moved]].any() or own[process.spares.stock[moved]].any()
     return row | {"reason": reason(row, ratings.tolist(), shared=bool(shared))}

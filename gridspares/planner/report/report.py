@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.appraisal import Outcome, standard_error
+from gridspares.planner.search.evaluator.evaluator import Outcome, standard_error
 from gridspares.planner.search.order_timing import most_worth_holding
-from gridspares.planner.search.planning import Planned
+from gridspares.planner.search.planning import Result
 from gridspares.planner.search.reorders import Reorder
 from gridspares.planner.simulation.measures import ENERGY, FAILURES, UNIT_YEARS
 from gridspares.planner.simulation.opening import free_spares
@@ -24,7 +24,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Report:
-    planned: Planned
+    result: Result
     first_year: int
     scopes: Sequence[Mapping[str, str | None]] | None = None
     """By pool, the columns that mark a row as its own. A study has none."""
@@ -49,48 +49,48 @@ class Report:
 
     @property
     def years(self) -> IntArray:
-        return self.first_year + np.arange(self.planned.process.horizon.years)
+        return self.first_year + np.arange(self.result.process.horizon.years)
 
     @slow_property
     def without(self) -> Outcome:
         """Of doing nothing."""
-        return self.planned.figures.of(self.planned.process.no_plan())
+        return self.result.evaluation.of(self.result.process.no_plan())
 
     @cached_property
     def ordered(self) -> IntArray:
         """By pool and year."""
-        return self.planned.figures.by_pool(self.planned.plan.ordered)
+        return self.result.evaluation.by_pool(self.result.plan.ordered)
 
     @cached_property
     def capital(self) -> FloatArray:
-        return self.planned.figures.capital_costs(self.planned.plan)
+        return self.result.evaluation.capital_costs(self.result.plan)
 
     @cached_property
     def failures_by_kind(self) -> FloatArray:
         """In the coming year."""
-        return np.bincount(self.planned.process.kind, self.planned.process.failure_probabilities(1.0)).astype(
+        return np.bincount(self.result.process.kind, self.result.process.failure_probabilities(1.0)).astype(
             float
         )
 
     @cached_property
     def risk_years(self) -> IntArray:
         """By pool: the first full year after an order placed now arrives, or else the last year."""
-        return np.minimum(self.planned.search.appraiser.first_full_years, len(self.years) - 1)
+        return np.minimum(self.result.search.evaluator.first_full_years, len(self.years) - 1)
 
     def free_spares(self, plan: Plan | None = None) -> IntArray:
         """By pool, in the stocks credited to it: under the plan, or under another."""
-        process, plan = self.planned.process, plan or self.planned.plan
+        process, plan = self.result.process, plan or self.result.plan
         held = np.bincount(plan.location[free_spares(process, plan)], minlength=len(process.stocks))
-        return self.planned.figures.by_pool(held)
+        return self.result.evaluation.by_pool(held)
 
     @slow_property
     def totals(self) -> dict[str, FloatArray]:
         """The numbers of `fleet_summary`, by pool."""
-        planned, horizon = self.planned, self.planned.process.horizon
-        outcome, capital = planned.figures.outcome, self.capital @ horizon.discounts()
+        result, horizon = self.result, self.result.process.horizon
+        outcome, capital = result.evaluation.outcome, self.capital @ horizon.discounts()
         doubt, failures = np.zeros(len(capital)), outcome.mean[..., FAILURES].sum(axis=1)
-        if planned.process.by_ageing("hazard_log_sd").any():
-            for segment, spares in zip(planned.first.segments, planned.first.spares, strict=True):
+        if result.process.by_ageing("hazard_log_sd").any():
+            for segment, spares in zip(result.first.segments, result.first.spares, strict=True):
                 doubt += segment.cost_of_doubt(spares) * segment.pool_shares
         return {
             "unit_years_out": outcome.mean[..., UNIT_YEARS].sum(axis=1),
@@ -101,32 +101,32 @@ class Report:
             "total_cost_pv_without_plan": self.without.cost_pv,
             "annual_saving": horizon.levelled(1.0) * (self.without.cost_pv - outcome.cost_pv - capital),
             "expected_failures": failures,
-            "reorder_cost_pv": planned.figures.reorder_costs @ horizon.discounts(mid_year=True),
+            "reorder_cost_pv": result.evaluation.reorder_costs @ horizon.discounts(mid_year=True),
             "standard_error_pv": standard_error(
                 outcome.by_batch.sum(axis=2) - outcome.by_batch[0].sum(axis=1)
             ),
             "doubt_cost_pv": doubt,
-            "restoration_cost_pv": planned.restoration_cost_pv * capital / (capital.sum() or 1.0),
+            "restoration_cost_pv": result.restoration_cost_pv * capital / (capital.sum() or 1.0),
         }
 
     def risk_limit_met(self, pool: int) -> bool | None:
-        appraiser = self.planned.search.appraiser
-        excess = appraiser.over_limit(self.planned.figures.outcome.shortage_probability)[pool]
-        return None if np.isinf(appraiser.risk_limits[pool]) else not excess.any()
+        evaluator = self.result.search.evaluator
+        excess = evaluator.over_limit(self.result.evaluation.outcome.shortage_probability)[pool]
+        return None if np.isinf(evaluator.risk_limits[pool]) else not excess.any()
 
     def years_over_limit_before_delivery(self, pool: int) -> IntArray:
-        appraiser = self.planned.search.appraiser
-        early = self.planned.figures.outcome.shortage_probability[pool, : appraiser.first_full_years[pool]]
-        return self.years[np.flatnonzero(early > appraiser.risk_limits[pool])]
+        evaluator = self.result.search.evaluator
+        early = self.result.evaluation.outcome.shortage_probability[pool, : evaluator.first_full_years[pool]]
+        return self.years[np.flatnonzero(early > evaluator.risk_limits[pool])]
 
     @cached_property
     def surplus(self) -> np.ndarray:
         """By spare: whether it serves nothing, or is beyond the most that any year calls for."""
-        planned, process, plan = self.planned, self.planned.process, self.planned.plan
-        free, first = np.zeros(len(process.spares), dtype=bool), planned.first
+        result, process, plan = self.result, self.result.process, self.result.plan
+        free, first = np.zeros(len(process.spares), dtype=bool), result.first
         free[free_spares(process, plan)] = True
         surplus = free & ~process.serving[plan.location]
-        parts = planned.search.appraiser.parts
+        parts = result.search.evaluator.parts
         holdings = [
             (
                 free & (plan.location == part.only_stock),
@@ -146,7 +146,7 @@ class Report:
             if parts[part].only_stock is None
         ]
         for held, stock, most in holdings:
-            if not plan.ordered[stock].any() and planned.search.rules.must_restore_stations == 0:
+            if not plan.ordered[stock].any() and result.search.rules.must_restore_stations == 0:
                 spares = np.flatnonzero(held)  # the last to arrive are the ones not needed
                 surplus[spares[np.argsort(process.spares.due_years[spares], kind="stable")][most:]] = True
         return surplus & (plan.location == process.spares.stock)

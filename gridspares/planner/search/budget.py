@@ -11,10 +11,10 @@ import numpy as np
 
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import renewals
-from gridspares.planner.search.appraisal import DECIDE, Appraiser
-from gridspares.planner.search.ladder import Ladder
+from gridspares.planner.search.evaluator.evaluator import DECIDE, Evaluator
+from gridspares.planner.search.evaluator.marginals import Marginals
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.planning import Planned, Renewals, improve
+from gridspares.planner.search.planning import Renewals, Result, improve
 from gridspares.planner.search.restarts import best_of_restarts
 from gridspares.planner.search.schedule import NEVER, Budget, schedule
 from gridspares.units import FloatArray, IntArray
@@ -40,47 +40,43 @@ def budget_of(per_year: float, carries_over: bool, years: int, spent: Sequence[F
     return Budget(np.full(years, float(per_year)), carries_over).less(total_by_year(spent, years))
 
 
-def within_budget(plans: Sequence[Planned], budget: Budget) -> list[Planned]:
+def within_budget(plans: Sequence[Result], budget: Budget) -> list[Result]:
     """What a risk limit or `must_restore_stations` takes comes first; then the total cost is least."""
-    years, outlays = len(budget.limits), [planned.outlays for planned in plans]
+    years, outlays = len(budget.limits), [result.outlays for result in plans]
     if not budget.allows(total_by_year(outlays, years)):
         drafts = _scheduled(plans, budget)
         outlays = [
-            planned.search.rules.outlays(planned.process, plan) + (renewed.outlays if renewed else 0.0)
-            for planned, (plan, renewed) in zip(plans, drafts, strict=True)
+            result.search.rules.outlays(result.process, plan) + (renewed.outlays if renewed else 0.0)
+            for result, (plan, renewed) in zip(plans, drafts, strict=True)
         ]
     else:
         drafts = []
     held = []
-    for index, planned in enumerate(plans):
-        plan, renewed = drafts[index] if drafts else (planned.plan, planned.renewals)
+    for index, result in enumerate(plans):
+        plan, renewed = drafts[index] if drafts else (result.plan, result.renewals)
         others = [*outlays[:index], *outlays[index + 1 :], *([renewed.outlays] if renewed else [])]
-        rules = replace(planned.search.rules, budget=budget.less(total_by_year(others, years)))
-        if not rules.restores(planned.process, plan):
-            rules = replace(rules, least_ordered=np.minimum(plan.ordered, _restoring(planned)[:, None]))
-        appraiser = planned.search.appraiser
-        if (
-            renewed
-            and planned.renewals
-            and not np.array_equal(renewed.order_year, planned.renewals.order_year)
-        ):
-            appraiser = Appraiser(
-                renewals.with_renewals(renewed.before, renewed.order_year), appraiser.effort
+        rules = replace(result.search.rules, budget=budget.less(total_by_year(others, years)))
+        if not rules.restores(result.process, plan):
+            rules = replace(rules, least_ordered=np.minimum(plan.ordered, _restoring(result)[:, None]))
+        evaluator = result.search.evaluator
+        if renewed and result.renewals and not np.array_equal(renewed.order_year, result.renewals.order_year):
+            evaluator = Evaluator(
+                renewals.with_renewals(renewed.before, renewed.order_year), evaluator.effort
             )
-        if appraiser is planned.search.appraiser and plan.same_as(planned.plan):
-            held.append(replace(planned, search=Search(appraiser, rules)))
+        if evaluator is result.search.evaluator and plan.same_as(result.plan):
+            held.append(replace(result, search=Search(evaluator, rules)))
         else:
-            search = Search(appraiser, rules)
-            improved = improve(search, planned.first, best_of_restarts(search, plan))
-            added = planned.restoration_cost_pv * rules.restores(improved.process, improved.plan)
-            held.append(replace(improved, renewals=renewed, unbudgeted=planned, restoration_cost_pv=added))
+            search = Search(evaluator, rules)
+            improved = improve(search, result.first, best_of_restarts(search, plan))
+            added = result.restoration_cost_pv * rules.restores(improved.process, improved.plan)
+            held.append(replace(improved, renewals=renewed, unbudgeted=result, restoration_cost_pv=added))
         outlays[index] = held[-1].outlays
     return held
 
 
-def _restoring(planned: Planned) -> IntArray:
+def _restoring(result: Result) -> IntArray:
     """By stock, the orders of now that `must_restore_stations` cannot do without."""
-    plan, process, rules = planned.plan, planned.process, planned.search.rules
+    plan, process, rules = result.plan, result.process, result.search.rules
     for stock in process.preference[::-1]:
         while plan.ordered[stock, 0] and rules.restores(
             process, fewer := plan.with_orders(stock, plan.ordered[stock] - 1)
@@ -93,8 +89,8 @@ def total_by_year(by_year: Sequence[FloatArray], years: int) -> FloatArray:
     return sum((np.pad(each, (0, years))[:years] for each in by_year), np.zeros(years))
 
 
-def _scheduled(plans: Sequence[Planned], budget: Budget) -> list[tuple[Plan, Renewals | None]]:
-    groups = [_items(planned) for planned in plans]
+def _scheduled(plans: Sequence[Result], budget: Budget) -> list[tuple[Plan, Renewals | None]]:
+    groups = [_items(result) for result in plans]
     every, years = [items for group in groups for items in group], len(budget.limits)
     prices = np.concatenate([items.prices for items in every])
     savings, needs = (
@@ -108,8 +104,8 @@ def _scheduled(plans: Sequence[Planned], budget: Budget) -> list[tuple[Plan, Ren
     bought = schedule(savings + priority * needs, prices, budget)
     by_items = iter(np.split(bought, np.cumsum([len(items.prices) for items in every])[:-1]))
     drafts = []
-    for planned, group in zip(plans, groups, strict=True):
-        plan, renewed = planned.plan, planned.renewals
+    for result, group in zip(plans, groups, strict=True):
+        plan, renewed = result.plan, result.renewals
         for items in group:
             its_years = next(by_items)
             plan = items.bought(plan, its_years)
@@ -119,36 +115,40 @@ def _scheduled(plans: Sequence[Planned], budget: Budget) -> list[tuple[Plan, Ren
     return drafts
 
 
-def _items(planned: Planned) -> list[Items]:
+def _items(result: Result) -> list[Items]:
     """Any renewals come last."""
-    outside = planned.search.rules.outside_budget
-    spares = [_spares(planned, ladder) for pool, ladder in planned.ladders.items() if pool not in outside]
+    outside = result.search.rules.outside_budget
+    spares = [
+        _spares(result, marginals) for pool, marginals in result.marginals.items() if pool not in outside
+    ]
     return [
         *spares,
-        _moves(planned),
-        _mobiles(planned),
-        *([_renewals(planned.renewals)] if planned.renewals else []),
+        _moves(result),
+        _mobiles(result),
+        *([_renewals(result.renewals)] if result.renewals else []),
     ]
 
 
-def _spares(planned: Planned, ladder: Ladder) -> Items:
-    count, rules = ladder.best[-1], planned.search.rules
-    needed = ladder.choices.needed_for_risk_limit(ladder.best)
+def _spares(result: Result, marginals: Marginals) -> Items:
+    count, rules = marginals.best[-1], result.search.rules
+    needed = marginals.choices.needed_for_risk_limit(marginals.best)
     if rules.must_restore_stations:
-        kept = (ladder.along(planned.plan, np.full(len(needed), n)) for n in range(ladder.best[0]))
+        kept = (marginals.along(result.plan, np.full(len(needed), n)) for n in range(marginals.best[0]))
         least = next(
-            (n for n, plan in enumerate(kept) if rules.restores(planned.process, plan)), ladder.best[0]
+            (n for n, plan in enumerate(kept) if rules.restores(result.process, plan)), marginals.best[0]
         )
         needed = np.maximum(needed, least)
     needs = np.cumsum((np.arange(count)[:, None] < needed)[:, ::-1], axis=1, dtype=float)[:, ::-1]
-    return Items(planned.process.prices[ladder.rungs[:count]], ladder.savings[:count], needs, ladder.on)
+    return Items(
+        result.process.prices[marginals.sequence[:count]], marginals.savings[:count], needs, marginals.on
+    )
 
 
-def _at_the_start(planned: Planned, prices: FloatArray, undo: Callable[[Plan, int], Plan]) -> Items:
+def _at_the_start(result: Result, prices: FloatArray, undo: Callable[[Plan, int], Plan]) -> Items:
     """Things that are done now or never."""
-    savings = np.zeros((len(prices), planned.process.horizon.years))
+    savings = np.zeros((len(prices), result.process.horizon.years))
     savings[:, 0] = [
-        planned.search.gain(undo(planned.plan, i), planned.plan, DECIDE)[0] for i in range(len(prices))
+        result.search.gain(undo(result.plan, i), result.plan, DECIDE)[0] for i in range(len(prices))
     ]
 
     def bought(plan: Plan, years: IntArray) -> Plan:
@@ -159,19 +159,19 @@ def _at_the_start(planned: Planned, prices: FloatArray, undo: Callable[[Plan, in
     return Items(prices, savings, 0 * savings, bought)
 
 
-def _moves(planned: Planned) -> Items:
-    process, chosen = planned.process, planned.search.rules.moves
-    moved = np.flatnonzero((planned.plan.location != process.spares.stock) & chosen)
-    fees = process.move_costs(planned.plan)[moved]
+def _moves(result: Result) -> Items:
+    process, chosen = result.process, result.search.rules.moves
+    moved = np.flatnonzero((result.plan.location != process.spares.stock) & chosen)
+    fees = process.move_costs(result.plan)[moved]
     return _at_the_start(
-        planned, fees, lambda plan, i: plan.with_move(moved[i], process.spares.stock[moved[i]])
+        result, fees, lambda plan, i: plan.with_move(moved[i], process.spares.stock[moved[i]])
     )
 
 
-def _mobiles(planned: Planned) -> Items:
-    offers = np.repeat(np.arange(len(planned.plan.mobiles)), planned.plan.mobiles)
-    prices = np.array([planned.process.mobile_offers[offer].price for offer in offers], dtype=float)
-    return _at_the_start(planned, prices, lambda plan, i: plan.with_mobile(offers[i], -1))
+def _mobiles(result: Result) -> Items:
+    offers = np.repeat(np.arange(len(result.plan.mobiles)), result.plan.mobiles)
+    prices = np.array([result.process.mobile_offers[offer].price for offer in offers], dtype=float)
+    return _at_the_start(result, prices, lambda plan, i: plan.with_mobile(offers[i], -1))
 
 
 def _renewals(renewed: Renewals) -> Items:

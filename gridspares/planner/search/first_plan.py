@@ -13,7 +13,7 @@ from gridspares.planner.calculation.poisson import OPENING, Demand, PoissonLevel
 from gridspares.planner.problem.positions import first_full_year
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.appraisal import Appraiser, Part
+from gridspares.planner.search.evaluator.evaluator import Evaluator, Part
 from gridspares.planner.search.order_timing import Choices, Policy
 from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import FloatArray, IntArray
@@ -108,19 +108,19 @@ class Segment:
 class FirstPlan:
     segments: list[Segment]
     parts: list[int]
-    """Each segment's, in the appraiser."""
+    """Each segment's, in the evaluator."""
     segment_of: IntArray
     """By spare: the segment that counts on it, or −1."""
     plan: Plan
 
     @classmethod
-    def of(cls, appraiser: Appraiser, start: Plan, *, moves: bool) -> "FirstPlan":
-        process = appraiser.process
+    def of(cls, evaluator: Evaluator, start: Plan, *, moves: bool) -> "FirstPlan":
+        process = evaluator.process
         free = free_spares(process, start)
         held = np.bincount(start.location[free], minlength=len(process.stocks))
         can_move = moves and len({stock.depot for stock in process.stocks}) > 1
-        rough = [i for i, part in enumerate(appraiser.parts) if part.only_stock is None or can_move]
-        found = [(index, segment) for index in rough for segment in _segments(appraiser.parts[index], held)]
+        rough = [i for i, part in enumerate(evaluator.parts) if part.only_stock is None or can_move]
+        found = [(index, segment) for index in rough for segment in _segments(evaluator.parts[index], held)]
         segments = [segment for _, segment in found]
         segment_of, location = _place_spares(process, segments, start, free, moves=can_move)
         return cls(segments, [i for i, _ in found], segment_of, replace(start, location=location))._timed()
@@ -136,12 +136,12 @@ class FirstPlan:
             ordered[segment.stock] += segment.orders(spares)
         return replace(self, plan=replace(self.plan, ordered=ordered))
 
-    def under(self, appraiser: Appraiser, *, same_failures: bool) -> "FirstPlan":
+    def under(self, evaluator: Evaluator, *, same_failures: bool) -> "FirstPlan":
         """The same segments and moves, timed for a process with other times, rates or prices."""
         demands: dict[int, Demand] = {}
         segments = []
         for segment, index in zip(self.segments, self.parts, strict=True):
-            process, old = appraiser.parts[index].process, segment.demand
+            process, old = evaluator.parts[index].process, segment.demand
             if id(old) not in demands:
                 lead = process.lead_times[segment.stock]
                 demands[id(old)] = old.repriced(process) if same_failures else Demand(process, lead)

@@ -10,18 +10,18 @@ import numpy as np
 
 from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search import neighbours
-from gridspares.planner.search.appraisal import (
+from gridspares.planner.search import operators
+from gridspares.planner.search.evaluator.evaluation import Evaluation
+from gridspares.planner.search.evaluator.evaluator import (
     DECIDE,
     SCREEN,
-    Appraiser,
+    Evaluator,
     Outcome,
     Part,
     by_order_year,
     standard_error,
 )
-from gridspares.planner.search.figures import Figures
-from gridspares.planner.search.neighbours import Change
+from gridspares.planner.search.operators import Change
 from gridspares.planner.search.order_timing import Choices
 from gridspares.planner.search.rules import Rules
 from gridspares.units import FloatArray
@@ -42,24 +42,24 @@ HOPELESS = 0.4
 
 
 class Search:
-    def __init__(self, appraiser: Appraiser, rules: Rules, *, screened: bool = True) -> None:
-        self.appraiser, self.process, self.rules = appraiser, appraiser.process, rules
-        self.limited = bool(np.isfinite(appraiser.risk_limits).any())
+    def __init__(self, evaluator: Evaluator, rules: Rules, *, screened: bool = True) -> None:
+        self.evaluator, self.process, self.rules = evaluator, evaluator.process, rules
+        self.limited = bool(np.isfinite(evaluator.risk_limits).any())
         self._screen = SCREEN if screened and not self.limited else DECIDE
-        self.parts = [part for part in appraiser.parts if part.only_stock is None and self._can_judge(part)]
-        self._hopeless: set[int] = set()
+        self.parts = [part for part in evaluator.parts if part.only_stock is None and self._can_judge(part)]
+        self._pruned: set[int] = set()
 
     def _can_judge(self, part: Part) -> bool:
         yearly = part.failures * part.histories(DECIDE) / self.process.horizon.years
-        limit = self.appraiser.risk_limits[part.pools].min()
+        limit = self.evaluator.risk_limits[part.pools].min()
         return bool(np.isinf(limit) or limit * yearly >= FEWEST_SHORTAGES)
 
     def improved(self, plan: Plan) -> Plan:
         for part in self.parts:
             plan = self._improved_within(part, plan)
         if self.rules.moves and 1 < len({stock.depot for stock in self.process.stocks}) <= MOST_DEPOTS:
-            moved = self._descend(plan, lambda each: neighbours.moves(self.process, each))
-            for part in self.appraiser.changed(plan, moved):
+            moved = self._descend(plan, lambda each: operators.moves(self.process, each))
+            for part in self.evaluator.changed(plan, moved):
                 moved = self._improved_within(part, moved)
             plan = moved
         return plan
@@ -68,7 +68,7 @@ class Search:
         """With only the number and timing of some stocks' orders changed. `stocks` is a mask."""
         for part in self.parts:
             plan = self._descend(
-                plan, partial(self._retimings, [s for s in neighbours.buyable(part) if stocks[s]]), rounds
+                plan, partial(self._retimings, [s for s in operators.buyable(part) if stocks[s]]), rounds
             )
         return plan
 
@@ -80,20 +80,20 @@ class Search:
 
     def _improved_within(self, part: Part, plan: Plan) -> Plan:
         def changes(plan: Plan) -> Iterator[Change]:
-            yield from self._retimings(neighbours.buyable(part), plan)
-            yield from neighbours.mobiles(part, plan)
+            yield from self._retimings(operators.buyable(part), plan)
+            yield from operators.mobiles(part, plan)
             if self.rules.budget is not None:
-                yield from neighbours.additions(part, plan)
+                yield from operators.additions(part, plan)
                 yield from self._with_money_left(part, plan)
             if part.histories(DECIDE) >= FEWEST_HISTORIES:
-                yield from neighbours.swaps(part, plan)
+                yield from operators.swaps(part, plan)
 
         return self._descend(plan, changes)
 
     def _with_money_left(self, part: Part, plan: Plan) -> Iterator[Change]:
         """One more spare, in the first year in which nothing else must wait for it."""
         years = np.arange(self.process.horizon.years)
-        for stock in neighbours.buyable(part):
+        for stock in operators.buyable(part):
             for more in (years[1:, None] <= years).astype(np.int64):
                 if self.rules.affords(self.process, plan.with_orders(stock, plan.ordered[stock] + more)):
                     yield Change(((stock, more),))
@@ -104,7 +104,7 @@ class Search:
     ) -> Plan:
         for _ in range(rounds):
             made = [(c, other) for c in changes(plan) if (other := self._made(c, plan)) is not None]
-            self.appraiser.look_ahead(plan, [other for _, other in made], self._screen)
+            self.evaluator.look_ahead(plan, [other for _, other in made], self._screen)
             screened = []
             for change, other in made:
                 gain, error = self.gain(plan, other, self._screen)
@@ -124,7 +124,7 @@ class Search:
         if (other := change.made(self.process, plan)) is None:
             return None
         other = self.rules.postponed(self.process, other, change.favoured)
-        judged = all(part in self.parts for part in self.appraiser.changed(plan, other))
+        judged = all(part in self.parts for part in self.evaluator.changed(plan, other))
         return other if judged and not other.same_as(plan) and self.allows(plan, other) else None
 
     def allows(self, plan: Plan, other: Plan) -> bool:
@@ -144,7 +144,7 @@ class Search:
         # A sample that happens to miss a rare outage understates both the worth of a spare and its own error.
         fewer = (other.ordered < plan.ordered).sum(axis=1) > 0
         fewer[plan.location[plan.location != other.location]] = True
-        histories = min((part.histories(DECIDE) for part in self.appraiser.changed(plan, other)), default=1)
+        histories = min((part.histories(DECIDE) for part in self.evaluator.changed(plan, other)), default=1)
         return bool(
             gain > STANDARD_ERRORS * error + self._worst_outage[fewer].max(initial=0.0) / histories / 2
         )
@@ -160,17 +160,17 @@ class Search:
         np.maximum.at(worst, process.kind, costs)
         return (worst[:, None] * process.serves).max(axis=0)
 
-    def _rise(self, plan: Plan, other: Plan, grade: int) -> tuple[FloatArray, FloatArray]:
+    def _rise(self, plan: Plan, other: Plan, precision: int) -> tuple[FloatArray, FloatArray]:
         """Between two plans: in interruption cost by batch and year, and in the risk penalty by year."""
-        appraiser = self.appraiser
-        parts = appraiser.changed(plan, other)
-        parts = appraiser.with_same_pools(parts) if self.limited else parts
-        before, after = (appraiser.outcome(each, grade, parts) for each in (plan, other))
+        evaluator = self.evaluator
+        parts = evaluator.changed(plan, other)
+        parts = evaluator.with_same_pools(parts) if self.limited else parts
+        before, after = (evaluator.outcome(each, precision, parts) for each in (plan, other))
         return (after.by_batch - before.by_batch).sum(axis=1), self._penalty(after) - self._penalty(before)
 
-    def gain(self, plan: Plan, other: Plan, grade: int) -> tuple[float, float]:
+    def gain(self, plan: Plan, other: Plan, precision: int) -> tuple[float, float]:
         """The fall in total cost and risk penalty, and its standard error."""
-        cost, penalty = self._rise(plan, other, grade)
+        cost, penalty = self._rise(plan, other, precision)
         capital = self.process.capital_cost_pv(other) - self.process.capital_cost_pv(plan)
         return -(cost.sum(axis=1).mean() + penalty.sum() + capital), float(standard_error(cost.sum(axis=1)))
 
@@ -179,16 +179,16 @@ class Search:
         if not self.limited:
             return np.zeros(self.process.horizon.years)
         risk = outcome.shortage_probability + outcome.per_failure(np.sqrt(outcome.shortage_variance))
-        excess = self.appraiser.over_limit(risk)
+        excess = self.evaluator.over_limit(risk)
         return (3 * self.process.prices.max() + 1) * ((excess > 0) + 10 * np.log1p(excess)).sum(axis=0)
 
     def _retimings(self, stocks: list[int], plan: Plan) -> Iterator[Change]:
         """For each stock, the best orders that are within one spare of the plan's in every year."""
         process, years = self.process, np.arange(self.process.horizon.years)
-        stocks = [s for s in stocks if s not in self._hopeless or plan.ordered[s, -1]]
+        stocks = [s for s in stocks if s not in self._pruned or plan.ordered[s, -1]]
         near = {s: (plan.ordered[s] + 1, np.maximum(plan.ordered[s] - 1, 0)) for s in stocks}
         others = [plan.with_orders(stock, other) for stock in stocks for other in near[stock]]
-        self.appraiser.look_ahead(plan, others, self._screen)
+        self.evaluator.look_ahead(plan, others, self._screen)
         for stock in stocks:
             ordered, delay = plan.ordered[stock], process.lead_times[stock] + process.units.install_years[0]
             cost = np.full((len(years), ordered[-1] + 2), np.inf)
@@ -203,7 +203,7 @@ class Search:
                 and self.rules.budget is None
                 and (np.cumsum(cost[::-1, 1]) > (1 - HOPELESS) * held).all()
             ):
-                self._hopeless.add(stock)
+                self._pruned.add(stock)
             more = Choices(cost).cheapest().plan() - ordered
             # Noise in the later years must not sink a sound change in the other direction.
             for each in {
@@ -212,32 +212,34 @@ class Search:
                 if each.any():
                     yield Change(((stock, each),))
 
-    def within_risk_limits(self, plan: Plan) -> Figures:
+    def within_risk_limits(self, plan: Plan) -> Evaluation:
         """The plan's figures, with spares added wherever those show a limit passed that a spare can help."""
-        figures = Figures(self.appraiser, plan)
+        evaluation = Evaluation(self.evaluator, plan)
         for _ in range(MAX_REPAIRS * self.limited):
-            excess = self.appraiser.over_limit(figures.outcome.shortage_probability)
-            repairs = [(self._relief(figures, excess, other), other) for other in self._repairs(plan, excess)]
+            excess = self.evaluator.over_limit(evaluation.outcome.shortage_probability)
+            repairs = [
+                (self._relief(evaluation, excess, other), other) for other in self._repairs(plan, excess)
+            ]
             relief, other = max(repairs, key=lambda each: each[0], default=(0.0, plan))
             if relief <= 0:
                 break
-            plan, figures = other, Figures(self.appraiser, other)
-        return figures
+            plan, evaluation = other, Evaluation(self.evaluator, other)
+        return evaluation
 
     def _repairs(self, plan: Plan, excess: FloatArray) -> Iterator[Plan]:
         """One more spare in time for a pool's first year over its limit, until the stock's next order."""
         for pool in np.flatnonzero(excess.any(axis=1)):
-            year = int(excess[pool].astype(bool).argmax()) - self.appraiser.first_full_years[pool]
-            for part in (part for part in self.appraiser.parts if pool in part.pools):
-                for stock in neighbours.buyable(part):
+            year = int(excess[pool].astype(bool).argmax()) - self.evaluator.first_full_years[pool]
+            for part in (part for part in self.evaluator.parts if pool in part.pools):
+                for stock in operators.buyable(part):
                     ordered = plan.ordered[stock].copy()
                     ordered[year:] = ordered[year:].clip(min=ordered[year] + 1)
                     if self.allows(plan, other := plan.with_orders(stock, ordered)):
                         yield other
 
-    def _relief(self, figures: Figures, excess: FloatArray, other: Plan) -> float:
+    def _relief(self, evaluation: Evaluation, excess: FloatArray, other: Plan) -> float:
         """The fall in the excess, for each unit of money."""
-        outcome = figures.of(other)
-        fall = excess - self.appraiser.over_limit(outcome.shortage_probability)
-        price = self.process.capital_cost_pv(other) - self.process.capital_cost_pv(figures.plan)
+        outcome = evaluation.of(other)
+        fall = excess - self.evaluator.over_limit(outcome.shortage_probability)
+        price = self.process.capital_cost_pv(other) - self.process.capital_cost_pv(evaluation.plan)
         return float(fall.sum() / (price + 1))

@@ -9,10 +9,10 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import renewals
-from gridspares.planner.search.appraisal import Appraiser, Effort
-from gridspares.planner.search.figures import Figures
+from gridspares.planner.search.evaluator.evaluation import Evaluation
+from gridspares.planner.search.evaluator.evaluator import Effort, Evaluator
+from gridspares.planner.search.evaluator.marginals import SHOWN_PAST_THE_BEST, Marginals, marginals_of
 from gridspares.planner.search.first_plan import FirstPlan
-from gridspares.planner.search.ladder import SHOWN_PAST_THE_BEST, Ladder, ladder_of
 from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.order_timing import best_orders, cheaper
 from gridspares.planner.search.rules import Rules
@@ -57,21 +57,21 @@ class Renewals:
 
 
 @dataclass(frozen=True)
-class Planned:
-    figures: Figures
+class Result:
+    evaluation: Evaluation
     search: Search
     first: FirstPlan
     renewals: Renewals | None = None
     restoration_cost_pv: float = 0.0
-    unbudgeted: "Planned | None" = None
+    unbudgeted: "Result | None" = None
     """The plan with no budget, where one holds this back."""
     kept_at_cost_pv: float | None = None
     """Where this is the last run's plan: what it costs more than the one that the search found."""
-    known_ladders: dict[int, Ladder] = field(default_factory=dict)
+    known_marginals: dict[int, Marginals] = field(default_factory=dict)
 
     @property
     def plan(self) -> Plan:
-        return self.figures.plan
+        return self.evaluation.plan
 
     @property
     def process(self) -> Process:
@@ -83,12 +83,12 @@ class Planned:
         return np.unique(self.process.units.pool).tolist()
 
     @slow_property
-    def ladders(self) -> dict[int, Ladder]:
-        return self.known_ladders or {pool: ladder_of(self.figures, pool) for pool in self.pools}
+    def marginals(self) -> dict[int, Marginals]:
+        return self.known_marginals or {pool: marginals_of(self.evaluation, pool) for pool in self.pools}
 
     @property
     def total_cost_pv(self) -> float:
-        return float(self.figures.outcome.cost_pv.sum()) + self.process.capital_cost_pv(self.plan)
+        return float(self.evaluation.outcome.cost_pv.sum()) + self.process.capital_cost_pv(self.plan)
 
     @property
     def outlays(self) -> FloatArray:
@@ -99,96 +99,98 @@ class Planned:
 
 def plan_fleet(
     process: Process, start: Plan, rules: Rules, effort: Effort, terms: RenewalTerms | None
-) -> Planned:
+) -> Result:
     """`start` holds any moves that are not the plan's to choose."""
     if terms is None:
         return best_plan(process, start, rules, effort)
     age_limit = terms.age_limit[process.units.pool]
     by_age = renewals.programme(process, None, age_limit, terms.per_year)
-    planned = best_plan(renewals.with_renewals(process, by_age), start, rules, effort)
-    weighed = weigh_renewals(process, planned.figures, terms, by_age)
+    result = best_plan(renewals.with_renewals(process, by_age), start, rules, effort)
+    weighed = weigh_renewals(process, result.evaluation, terms, by_age)
     if terms.planned.any():
         wanted = replace(
             weighed.advice, year=np.where(terms.planned[process.units.pool], weighed.advice.year, NEVER)
         )
         weighed = replace(weighed, order_year=renewals.programme(process, wanted, age_limit, terms.per_year))
         if not np.array_equal(weighed.order_year, by_age):
-            planned = best_plan(renewals.with_renewals(process, weighed.order_year), start, rules, effort)
-    return replace(planned, renewals=weighed)
+            result = best_plan(renewals.with_renewals(process, weighed.order_year), start, rules, effort)
+    return replace(result, renewals=weighed)
 
 
-def weigh_renewals(process: Process, figures: Figures, terms: RenewalTerms, order_year: IntArray) -> Renewals:
-    loss = np.maximum(cost_of_outages(process, figures.outage_years), 0.0)
+def weigh_renewals(
+    process: Process, evaluation: Evaluation, terms: RenewalTerms, order_year: IntArray
+) -> Renewals:
+    loss = np.maximum(cost_of_outages(process, evaluation.outage_years), 0.0)
     failure_cost = terms.failure_cost[process.units.pool] + loss
     return Renewals(
         process, loss, failure_cost, renewals.advise(process, failure_cost), order_year, terms.per_year
     )
 
 
-def best_plan(process: Process, start: Plan, rules: Rules, effort: Effort) -> Planned:
-    appraiser = Appraiser(process, effort)
-    first = FirstPlan.of(appraiser, start, moves=rules.moves)
-    plan = with_calculated_orders(appraiser, first.plan)
-    for part in appraiser.parts:
+def best_plan(process: Process, start: Plan, rules: Rules, effort: Effort) -> Result:
+    evaluator = Evaluator(process, effort)
+    first = FirstPlan.of(evaluator, start, moves=rules.moves)
+    plan = with_calculated_orders(evaluator, first.plan)
+    for part in evaluator.parts:
         if part.only_stock is not None and plan.ordered[part.only_stock].any():
             # In a near tie, the failures that empty positions are spared can tip the balance to no orders.
             none = part.pricing(plan.with_orders(part.only_stock, 0))
             plan = plan.with_orders(part.only_stock, cheaper(part.pricing(plan), none).ordered)
-    free = improve(Search(appraiser, replace(rules, must_restore_stations=0)), first, plan)
+    free = improve(Search(evaluator, replace(rules, must_restore_stations=0)), first, plan)
     if rules.restores(process, free.plan):
-        return replace(free, search=Search(appraiser, rules))
-    bound = improve(Search(appraiser, rules), first, free.plan)
+        return replace(free, search=Search(evaluator, rules))
+    bound = improve(Search(evaluator, rules), first, free.plan)
     return replace(bound, restoration_cost_pv=max(bound.total_cost_pv - free.total_cost_pv, 0.0))
 
 
-def as_given(process: Process, plan: Plan, rules: Rules, effort: Effort) -> Planned:
-    appraiser = Appraiser(process, effort)
-    return Planned(
-        Figures(appraiser, plan), Search(appraiser, rules), FirstPlan.of(appraiser, plan, moves=False)
+def as_given(process: Process, plan: Plan, rules: Rules, effort: Effort) -> Result:
+    evaluator = Evaluator(process, effort)
+    return Result(
+        Evaluation(evaluator, plan), Search(evaluator, rules), FirstPlan.of(evaluator, plan, moves=False)
     )
 
 
-def with_calculated_orders(appraiser: Appraiser, plan: Plan) -> Plan:
+def with_calculated_orders(evaluator: Evaluator, plan: Plan) -> Plan:
     """A stock point's best orders need no search."""
-    for part in appraiser.parts:
+    for part in evaluator.parts:
         if part.only_stock is not None and part.process.stocks[part.only_stock].can_be_bought:
             plan = plan.with_orders(part.only_stock, best_orders(part.planner(plan)).ordered)
     return plan
 
 
-def improve(search: Search, first: FirstPlan, plan: Plan) -> Planned:
+def improve(search: Search, first: FirstPlan, plan: Plan) -> Result:
     """By local search; and then, since that passes over small gains, by what the ladders show."""
     plan = search.improved(search.rules.kept(search.process, plan))
-    planned = Planned(search.within_risk_limits(plan), search, first)
+    result = Result(search.within_risk_limits(plan), search, first)
     for _ in range(MAX_SETTLINGS):
-        plan = planned.plan
-        for ladder in planned.ladders.values():
-            plan = _settled(planned, ladder, plan)
-        if plan is planned.plan:
+        plan = result.plan
+        for marginals in result.marginals.values():
+            plan = _settled(result, marginals, plan)
+        if plan is result.plan:
             break
-        planned = Planned(Figures(search.appraiser, plan), search, first)
-    return replace(planned, known_ladders=planned.ladders)
+        result = Result(Evaluation(search.evaluator, plan), search, first)
+    return replace(result, known_marginals=result.marginals)
 
 
-def _settled(planned: Planned, ladder: Ladder, plan: Plan) -> Plan:
+def _settled(result: Result, marginals: Marginals, plan: Plan) -> Plan:
     """With the cheapest number ordered now; or else without the last spares, if they do not pay."""
-    if ladder.calculated is not None:
+    if marginals.calculated is not None:
         return plan
-    figures, search, best = planned.figures, planned.search, ladder.best
-    paths = ladder.with_now(np.arange(min(best[0] + SHOWN_PAST_THE_BEST, len(ladder.rungs)) + 1))
-    paying = np.flatnonzero(ladder.savings[np.arange(best[-1]), ladder.years_bought] >= 0)
+    evaluation, search, best = result.evaluation, result.search, marginals.best
+    paths = marginals.with_now(np.arange(min(best[0] + SHOWN_PAST_THE_BEST, len(marginals.sequence)) + 1))
+    paying = np.flatnonzero(marginals.savings[np.arange(best[-1]), marginals.years_bought] >= 0)
     paths = np.vstack([paths, np.minimum(best, paying.max(initial=-1) + 1)])
-    totals = ladder.total(ladder.interruption + ladder.capital, paths)
+    totals = marginals.total(marginals.interruption + marginals.capital, paths)
 
     def excess(each: Plan) -> float:
-        return search.appraiser.over_limit(figures.of(each).shortage_probability).sum()
+        return search.evaluator.over_limit(evaluation.of(each).shortage_probability).sum()
 
     for path in paths[np.argsort(totals, kind="stable")[: (totals < totals[best[0]]).sum()]]:
         if (
-            ladder.risk_limit is None
-            or (ladder.risk(path) <= ladder.risk(best).clip(min=ladder.risk_limit)).all()
+            marginals.risk_limit is None
+            or (marginals.risk(path) <= marginals.risk(best).clip(min=marginals.risk_limit)).all()
         ):
-            other = ladder.along(plan, path)
+            other = marginals.along(plan, path)
             if search.allows(plan, other) and (not search.limited or excess(other) <= excess(plan)):
                 return other
     return plan

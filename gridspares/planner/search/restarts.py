@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search import neighbours
-from gridspares.planner.search.appraisal import DECIDE
+from gridspares.planner.search import operators
+from gridspares.planner.search.evaluator.evaluator import DECIDE
 from gridspares.planner.search.local_search import STANDARD_ERRORS, Search
 
 MOST_POSITIONS = 100
@@ -37,9 +37,9 @@ def _first_steps(search: Search, plan: Plan) -> Iterator[Plan]:
     searched = np.any([part.serving for part in search.parts], axis=0)
     location = process.spares.stock if rules.moves else plan.location
     bare = Plan(plan.ordered * ~searched[:, None], location, np.zeros_like(plan.mobiles))
-    changes = list(neighbours.moves(process, bare)) if rules.moves else []
+    changes = list(operators.moves(process, bare)) if rules.moves else []
     for part in search.parts:
-        changes += [*neighbours.additions(part, bare), *neighbours.mobiles(part, bare)]
+        changes += [*operators.additions(part, bare), *operators.mobiles(part, bare)]
     for change in changes:
         if (start := change.made(process, bare)) is not None:
             start = rules.kept(process, start, change.favoured)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.restoration import can_restore, top_up
+from gridspares.planner.search.constraints.restoration import can_restore, top_up
 from gridspares.planner.search.schedule import Budget
 from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import FloatArray, IntArray

@@ -5,7 +5,7 @@ from scipy import stats
 from benchmarks.fleet_pools import invented_study
 from gridspares.planner.calculation.poisson import OPENING, Demand, PoissonLevels
 from gridspares.planner.problem.from_study import process_of_study
-from gridspares.planner.search.appraisal import Appraiser, Effort
+from gridspares.planner.search.evaluator.evaluator import Effort, Evaluator
 from gridspares.planner.search.first_plan import Segment
 from tests.planner.studies import NO_AGEING, solved, study, summary
 
@@ -20,7 +20,7 @@ def test_with_no_ageing_the_shortage_probability_is_the_poisson_tail():
 
 def test_a_large_pools_first_plan_costs_within_one_percent_of_the_calculated_best():
     keys = invented_study(400, 2, spares_on_hand=0, emergency_days=2, emergency_cost_per_mwh=300)
-    (part,) = Appraiser(process_of_study(study(keys)), Effort()).parts
+    (part,) = Evaluator(process_of_study(study(keys)), Effort()).parts
     segment = Segment(Demand(part.process, keys["lead_time_years"]), 0, part.process.serves[:, 0])
     orders = [{"year": y, "quantity": int(n)} for y, n in enumerate(np.diff(segment.orders(0), prepend=0), 1)]
     best = solved(keys)["fleet_summary"]["total_cost_pv"].item()

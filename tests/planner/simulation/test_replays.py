@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from gridspares.planner.problem.process import Process
-from gridspares.planner.search.appraisal import SCREEN, Appraiser, Effort
+from gridspares.planner.search.evaluator.evaluator import SCREEN, Effort, Evaluator
 from gridspares.planner.simulation import simulator
 from gridspares.planner.simulation.replays import Replays, digest
 from gridspares.planner.simulation.simulator import Sample, Simulator, simulate
@@ -25,7 +25,7 @@ def two_regions_apart(seed):
 
 
 def figures(process, plan, replays):
-    outcome = Appraiser(process, Effort(scale=0.05, replays=replays)).outcome(plan, SCREEN)
+    outcome = Evaluator(process, Effort(scale=0.05, replays=replays)).outcome(plan, SCREEN)
     plain = simulate(process, plan, 20, seed=0, replays=replays).measures
     return np.concatenate([each.ravel() for each in (*vars(outcome).values(), *plain.values())])
 

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from benchmarks.fleet_pools import LIFE_LAWS, invented_study
 from benchmarks.fleet_simpy import plain_histories
 from gridspares.planner.calculation.pricing import Pricing
-from gridspares.planner.search.appraisal import DECIDE, SCREEN, Appraiser, Effort
+from gridspares.planner.search.evaluator.evaluator import DECIDE, SCREEN, Effort, Evaluator
 from gridspares.planner.simulation import simulator
 from gridspares.planner.simulation.agreement import disagreements
 from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, UNIT_YEARS
@@ -66,7 +66,7 @@ def test_the_simulator_reaches_the_reference_totals(plan, changes):
 @pytest.mark.parametrize("change", PLAN_CHANGES)
 def test_the_simulator_reaches_the_reference_totals_of_a_class_with_designs_and_depots(change, monkeypatch):
     monkeypatch.setattr(
-        import_module("gridspares.planner.solve"), "EFFORT", Effort(scale=0.05, finest_grade=DECIDE)
+        import_module("gridspares.planner.solve"), "EFFORT", Effort(scale=0.05, finest=DECIDE)
     )
     expected = pd.read_csv(REFERENCE / "plan_totals.csv").set_index(["change", "measure"]).loc[change]
     ours = simulated(study_keys("plan") | PLAN_CHANGES[change], 50_000, seed=1).loc[expected.index]
@@ -215,6 +215,6 @@ def test_uncertainty_widens_the_range_without_counting_as_disagreement():
 def test_what_only_the_simulator_draws_leaves_the_plans_figures_alone(doubt):
     def cost(**changes):
         process, plan = process_and_plan(strained_class(4, **changes))
-        return Appraiser(process, Effort()).outcome(plan, SCREEN).cost_pv[0]
+        return Evaluator(process, Effort()).outcome(plan, SCREEN).cost_pv[0]
 
     assert cost(**doubt) == cost() > 0

@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from gridspares.errors import GridsparesError
-from gridspares.planner.search import restoration
-from gridspares.planner.search.restoration import can_restore, top_up
+from gridspares.planner.search.constraints import restoration
+from gridspares.planner.search.constraints.restoration import can_restore, top_up
 from gridspares.planner.simulation.opening import free_spares
 from tests.planner.small_fleets import process_of, random_process
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.appraisal import Part
+from gridspares.planner.search.evaluator.evaluator import Part
 from gridspares.planner.search.first_plan import destinations
 from gridspares.units import IntArray
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.appraisal import DECIDE, SCREEN, Outcome, Part, by_order_year
-from gridspares.planner.search.figures import Figures
+from gridspares.planner.search.evaluator.evaluation import Evaluation
+from gridspares.planner.search.evaluator.evaluator import DECIDE, SCREEN, Outcome, Part, by_order_year
 from gridspares.planner.search.order_timing import Choices, Deliveries, a_year_earlier
 from gridspares.planner.simulation.measures import ENERGY
 from gridspares.planner.threads import side_by_side
@@ -21,11 +21,11 @@ MAX_RANKINGS = 4
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Marginals:
     """Tables are by order year and number ordered so far, over the year that follows its delivery."""
 
     pool: int
-    rungs: IntArray
+    sequence: IntArray
     """The stock of each spare in turn: first the plan's, and then some more."""
     best: IntArray
     """The plan, as the number ordered so far."""
@@ -65,20 +65,20 @@ class Ladder:
 
     @cached_property
     def savings(self) -> FloatArray:
-        """By rung and year of purchase: what it saves from then on, after its own cost."""
+        """By spare and year of purchase: what it saves from then on, after its own cost."""
         yearly = -np.diff(self.interruption + self.capital, axis=1).T
         return np.cumsum(yearly[:, ::-1], axis=1)[:, ::-1]
 
     @property
     def years_bought(self) -> IntArray:
-        """Of the plan's rungs."""
+        """Of the plan's sequence."""
         return np.searchsorted(self.best, np.arange(self.best[-1]), side="right")
 
     def on(self, plan: Plan, years: IntArray) -> Plan:
-        """The plan with the first rungs bought in these years, or not at all where that is −1."""
+        """The plan with the first sequence bought in these years, or not at all where that is −1."""
         ordered = plan.ordered.copy()
-        ordered[self.rungs] = 0
-        for stock, year in zip(self.rungs, years, strict=False):
+        ordered[self.sequence] = 0
+        for stock, year in zip(self.sequence, years, strict=False):
             ordered[stock, year:] += year >= 0
         return replace(plan, ordered=ordered)
 
@@ -86,16 +86,16 @@ class Ladder:
         return self.on(plan, np.searchsorted(path, np.arange(path[-1]), side="right"))
 
 
-def ladder_of(figures: Figures, pool: int) -> Ladder:
-    appraiser = figures.appraiser
-    stocks = np.flatnonzero((figures.credited_pool == pool) & appraiser.process.of_stocks("can_be_bought"))
-    parts = [part for part in appraiser.parts if pool in part.pools]
+def marginals_of(evaluation: Evaluation, pool: int) -> Marginals:
+    evaluator = evaluation.evaluator
+    stocks = np.flatnonzero((evaluation.credited_pool == pool) & evaluator.process.of_stocks("can_be_bought"))
+    parts = [part for part in evaluator.parts if pool in part.pools]
     if len(parts) == 1 and parts[0].only_stock in stocks:
-        return _calculated(parts[0], figures.plan, pool)
-    return _simulated(figures, pool, stocks)
+        return _calculated(parts[0], evaluation.plan, pool)
+    return _simulated(evaluation, pool, stocks)
 
 
-def _calculated(part: Part, plan: Plan, pool: int) -> Ladder:
+def _calculated(part: Part, plan: Plan, pool: int) -> Marginals:
     priced = part.pricing(plan)
     without, best = part.planner(plan).price(np.zeros_like(priced.ordered)), priced.ordered
     deliveries = Deliveries(priced.levels, at_least=int(best[-1]))
@@ -117,7 +117,7 @@ def _calculated(part: Part, plan: Plan, pool: int) -> Ladder:
         )
 
     before = deliveries.before_next
-    return Ladder(
+    return Marginals(
         pool,
         np.full(len(deliveries.numbers) - 1, part.only_stock),
         best,
@@ -131,51 +131,53 @@ def _calculated(part: Part, plan: Plan, pool: int) -> Ladder:
     )
 
 
-def _simulated(figures: Figures, pool: int, stocks: IntArray) -> Ladder:
+def _simulated(evaluation: Evaluation, pool: int, stocks: IntArray) -> Marginals:
     """The effect on other pools that draw on its stocks is counted too."""
-    appraiser, plan = figures.appraiser, figures.plan
+    evaluator, plan = evaluation.evaluator, evaluation.plan
     process, parts = (
-        appraiser.process,
-        appraiser.with_same_pools(p for p in appraiser.parts if pool in p.pools),
+        evaluator.process,
+        evaluator.with_same_pools(p for p in evaluator.parts if pool in p.pools),
     )
-    parts = [part for part in appraiser.parts if part in parts or part.serving[stocks].any()]
+    parts = [part for part in evaluator.parts if part in parts or part.serving[stocks].any()]
     best, years = plan.ordered[stocks].sum(axis=0), np.arange(process.horizon.years)
 
-    def holding(rungs: list[int] | IntArray, grade: int) -> Outcome:
+    def holding(sequence: list[int] | IntArray, precision: int) -> Outcome:
         ordered = plan.ordered.copy()
-        ordered[stocks] = np.bincount(np.array(rungs, dtype=np.int64), minlength=len(ordered))[stocks, None]
-        return appraiser.outcome(replace(plan, ordered=ordered), grade, parts)
+        ordered[stocks] = np.bincount(np.array(sequence, dtype=np.int64), minlength=len(ordered))[
+            stocks, None
+        ]
+        return evaluator.outcome(replace(plan, ordered=ordered), precision, parts)
 
-    def best_next(rungs: list[int], among: IntArray, size: int) -> int:
+    def best_next(sequence: list[int], among: IntArray, size: int) -> int:
         if len(among) == 1:
             return int(among[0])
-        cost = holding(rungs, SCREEN).cost_pv.sum()
-        gains = np.array([cost - holding(rungs + [stock] * size, SCREEN).cost_pv.sum() for stock in among])
+        cost = holding(sequence, SCREEN).cost_pv.sum()
+        gains = np.array([cost - holding(sequence + [stock] * size, SCREEN).cost_pv.sum() for stock in among])
         return int(among[(gains / (process.prices[among] + 1)).argmax()])
 
-    rungs: list[int] = []
+    sequence: list[int] = []
     left, size = plan.ordered[stocks, 0].copy(), -(-best[0] // MAX_RANKINGS)
     while left.any():
-        stock = best_next(rungs, stocks[left > 0], size)
+        stock = best_next(sequence, stocks[left > 0], size)
         taken = min(size, left[stocks == stock].item())
-        rungs, left[stocks == stock] = rungs + [stock] * taken, left[stocks == stock] - taken
-    rungs += np.repeat(np.tile(stocks, len(years) - 1), plan.quantities[stocks, 1:].T.ravel()).tolist()
+        sequence, left[stocks == stock] = sequence + [stock] * taken, left[stocks == stock] - taken
+    sequence += np.repeat(np.tile(stocks, len(years) - 1), plan.quantities[stocks, 1:].T.ravel()).tolist()
     if len(stocks):
-        rungs += [best_next(rungs, stocks, 1)] * max(best[0] + SHOWN_PAST_THE_BEST - len(rungs), 1)
+        sequence += [best_next(sequence, stocks, 1)] * max(best[0] + SHOWN_PAST_THE_BEST - len(sequence), 1)
 
-    near = np.clip([best[0] - 1, best[0], best[0] + 1], 0, len(rungs))
-    knots = np.union1d(near, np.linspace(0, len(rungs), MAX_KNOTS - 2).round().astype(np.int64))
-    outcomes, own = side_by_side(lambda k: holding(rungs[:k], DECIDE), knots), figures.outcome
-    delay = appraiser.delays[pool]
-    reached = np.minimum(years + appraiser.first_full_years[pool], len(years))
+    near = np.clip([best[0] - 1, best[0], best[0] + 1], 0, len(sequence))
+    knots = np.union1d(near, np.linspace(0, len(sequence), MAX_KNOTS - 2).round().astype(np.int64))
+    outcomes, own = side_by_side(lambda k: holding(sequence[:k], DECIDE), knots), evaluation.outcome
+    delay = evaluator.delays[pool]
+    reached = np.minimum(years + evaluator.first_full_years[pool], len(years))
 
-    def every_rung(at_knots: list[FloatArray]) -> FloatArray:
+    def every_number(at_knots: list[FloatArray]) -> FloatArray:
         values = np.minimum.accumulate(np.array(at_knots), axis=0)
-        return (PchipInterpolator(knots, values)(np.arange(len(rungs) + 1)) if rungs else values).T
+        return (PchipInterpolator(knots, values)(np.arange(len(sequence) + 1)) if sequence else values).T
 
     def by_delivery(planned: FloatArray, totals: list[FloatArray]) -> FloatArray:
         """Equal to the plan's own figure along the plan."""
-        rises = every_rung([by_order_year(total - totals[-1], delay) for total in totals])
+        rises = every_number([by_order_year(total - totals[-1], delay) for total in totals])
         level = by_order_year(planned, delay, from_delivery=False) - rises[years, best]
         return np.minimum.accumulate(np.maximum(rises + level[:, None], 0.0), axis=1)
 
@@ -183,13 +185,13 @@ def _simulated(figures: Figures, pool: int, stocks: IntArray) -> Ladder:
         return np.append(outcome.shortage_probability[pool], 0.0)[reached]
 
     # So is the risk, which is stretched and not shifted, so that it still ends at 0 and 1.
-    lines = zip(every_rung([risk(each) for each in outcomes]), best, risk(own), strict=True)
+    lines = zip(every_number([risk(each) for each in outcomes]), best, risk(own), strict=True)
     early = np.array([np.interp(row, [0.0, row[k], 1.0], [0.0, planned, 1.0]) for row, k, planned in lines])
     early = np.minimum.accumulate(early, axis=1)
-    carrying = np.append(0.0, np.cumsum(process.carrying_costs[rungs]))
-    return Ladder(
+    carrying = np.append(0.0, np.cumsum(process.carrying_costs[sequence]))
+    return Marginals(
         pool,
-        np.array(rungs, dtype=np.int64),
+        np.array(sequence, dtype=np.int64),
         best,
         by_delivery(
             own.by_batch[:, pool].mean(axis=0), [o.by_batch.mean(axis=0).sum(axis=0) for o in outcomes]

@@ -5,23 +5,23 @@ from functools import cached_property
 import numpy as np
 
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.appraisal import Appraiser, Outcome
+from gridspares.planner.search.evaluator.evaluator import Evaluator, Outcome
 from gridspares.planner.simulation.measures import FAILURES
 from gridspares.units import FloatArray, IntArray
 
 
-class Figures:
+class Evaluation:
     """One plan at the precision that is published, and other plans against it."""
 
-    def __init__(self, appraiser: Appraiser, plan: Plan) -> None:
-        self.appraiser, self.plan, process = appraiser, plan, appraiser.process
+    def __init__(self, evaluator: Evaluator, plan: Plan) -> None:
+        self.evaluator, self.plan, process = evaluator, plan, evaluator.process
         self.claims = np.zeros((len(process.stocks), len(process.pools)))
         self.outage_years = np.zeros(len(process.units))
         """By position, the mean length of an outage."""
-        self._grades = []
-        for part in appraiser.parts:
-            grade, summary = part.published(plan)
-            self._grades.append(grade)
+        self._precisions = []
+        for part in evaluator.parts:
+            precision, summary = part.published(plan)
+            self._precisions.append(precision)
             self.claims[np.ix_(part.serving, part.pools)] = summary.claims
             outages, years = summary.waits[part.process.kind].T
             own = part.process.lead_times[part.process.own_stock[part.process.kind]]
@@ -31,14 +31,15 @@ class Figures:
     def of(self, plan: Plan) -> Outcome:
         """On the same histories."""
         each = [
-            part.outcome(plan, grade) for part, grade in zip(self.appraiser.parts, self._grades, strict=True)
+            part.outcome(plan, precision)
+            for part, precision in zip(self.evaluator.parts, self._precisions, strict=True)
         ]
         return sum(each[1:], each[0])
 
     @cached_property
     def credited_pool(self) -> IntArray:
         """By stock, the pool with the most expected claims on it; −1 if it serves none."""
-        return np.where(self.claims.any(axis=1), self.claims.argmax(axis=1), self.appraiser.process.home_pool)
+        return np.where(self.claims.any(axis=1), self.claims.argmax(axis=1), self.evaluator.process.home_pool)
 
     def by_pool(self, by_stock: np.ndarray) -> np.ndarray:
         """Sums over the stocks credited to each pool."""
@@ -46,7 +47,7 @@ class Figures:
 
     def capital_costs(self, plan: Plan) -> FloatArray:
         """`Process.capital_costs`, by pool and year. A move is charged where the spare goes."""
-        process = self.appraiser.process
+        process = self.evaluator.process
         costs = self.by_pool(process.carrying_costs[:, None] * plan.ordered)
         yearly = plan.mobiles * np.array([offer.yearly_cost for offer in process.mobile_offers])
         np.add.at(costs, process.mobile_pool, yearly[:, None])
@@ -61,6 +62,6 @@ class Figures:
         """By pool and year: each failure orders one unit like the one that it claims."""
         claims = self.claims.sum(axis=0)
         price = np.divide(
-            self.appraiser.process.prices @ self.claims, claims, out=0 * claims, where=claims > 0
+            self.evaluator.process.prices @ self.claims, claims, out=0 * claims, where=claims > 0
         )
         return price[:, None] * self.outcome.mean[..., FAILURES]

@@ -35,7 +35,7 @@ class Effort:
     """How many histories the planner draws. It depends on the process alone, never on time or cores."""
 
     scale: float = 1.0
-    finest_grade: int = DECIDE + 1
+    finest: int = DECIDE + 1
     replays: Replays | None = None
     """Those that need not be simulated again. They change no result."""
 
@@ -92,7 +92,7 @@ class Summary(NamedTuple):
 
 
 class Part:
-    """Some positions that share nothing with the others. Each plan is priced once at each grade."""
+    """Some positions that share nothing with the others. Each plan is priced once at each precision."""
 
     def __init__(self, whole: Process, positions: IntArray, effort: Effort) -> None:
         self.positions, self.effort = positions, effort
@@ -128,20 +128,20 @@ class Part:
         again = np.array([min(float(ageing.hazard(0.0, years)), 12 * years) for ageing in process.ageings])
         return float((process.failure_probabilities(years) * (1 + again[process.units.ageing])).sum())
 
-    def histories(self, grade: int) -> int:
+    def histories(self, precision: int) -> int:
         """A power of two, so that a day's ageing seldom changes it."""
         work = self.failures + 0.02 * len(self.positions) + 0.5
         fewest, most = (bound / work for bound in FAILURES_TO_DECIDE)
         wanted = min(max(HISTORIES_TO_DECIDE, fewest), most) * self.effort.scale
         deciding = max(2 ** round(math.log2(wanted)), round(4 * BATCHES * min(self.effort.scale, 1)))
-        return max(deciding * 4**grade // 4**DECIDE, BATCHES)
+        return max(deciding * 4**precision // 4**DECIDE, BATCHES)
 
     @cached_property
     def _simulator(self) -> Simulator:
         return Simulator(as_planned(self.process))
 
-    def sample(self, grade: int) -> Sample:
-        size = self.histories(grade)
+    def sample(self, precision: int) -> Sample:
+        size = self.histories(precision)
         if size not in self._samples:
             self._samples[size] = Sample(self._simulator, size, like=self._lent.get(size))
         return self._samples[size]
@@ -150,19 +150,19 @@ class Part:
         """For one that differs only in its stations, and so has the same failures."""
         self._lent = other._samples
 
-    def outcome(self, plan: Plan, grade: int) -> Outcome:
-        key = (self.key(plan), self._size(grade))
+    def outcome(self, plan: Plan, precision: int) -> Outcome:
+        key = (self.key(plan), self._size(precision))
         if key not in self._outcomes:
-            self._outcomes[key] = self._outcome(self._summary(plan, grade))
+            self._outcomes[key] = self._outcome(self._summary(plan, precision))
         return self._outcomes[key]
 
-    def _size(self, grade: int) -> int:
-        return self.histories(grade) if self.only_stock is None else 0
+    def _size(self, precision: int) -> int:
+        return self.histories(precision) if self.only_stock is None else 0
 
-    def _summary(self, plan: Plan, grade: int) -> Summary:
+    def _summary(self, plan: Plan, precision: int) -> Summary:
         if self.only_stock is not None:
             return Summary.of(self._calculated(plan))
-        sample, replays = self.sample(grade), self.effort.replays
+        sample, replays = self.sample(precision), self.effort.replays
         if replays is None:
             return Summary.of(sample.replay(plan))
         return Summary(*replays.recall(sample.key(plan), lambda: Summary.of(sample.replay(plan))))
@@ -184,17 +184,17 @@ class Part:
         return outcome
 
     def published(self, plan: Plan) -> tuple[int, Summary]:
-        """The least grade that is precise enough for this plan's figures, and those figures."""
+        """The least precision that is precise enough for this plan's figures, and those figures."""
         if self.key(plan) in self._published:
             return self._published[self.key(plan)]
-        for grade in range(DECIDE, self.effort.finest_grade + 1):
-            summary = self._summary(plan, grade)
-            self._outcomes[self.key(plan), self._size(grade)] = self._outcome(summary)
+        for precision in range(DECIDE, self.effort.finest + 1):
+            summary = self._summary(plan, precision)
+            self._outcomes[self.key(plan), self._size(precision)] = self._outcome(summary)
             totals = summary.totals
             if len(totals) == 1 or (standard_error(totals) <= PRECISION * totals.mean(axis=0)).all():
                 break
-        self._published[self.key(plan)] = grade, summary
-        return grade, summary
+        self._published[self.key(plan)] = precision, summary
+        return precision, summary
 
 
 def no_outcome(pools: int, years: int) -> Outcome:
@@ -202,7 +202,7 @@ def no_outcome(pools: int, years: int) -> Outcome:
     return Outcome(*(np.zeros(shape) for shape in shapes))
 
 
-class Appraiser:
+class Evaluator:
     def __init__(self, process: Process, effort: Effort) -> None:
         self.process, self.effort = process, effort
         self.parts = [Part(process, positions, effort) for positions in process.independent_parts()]
@@ -216,19 +216,19 @@ class Appraiser:
         self.first_full_years = np.array([first_full_year(lead) for lead in self.lead_times])
         self.risk_limits = np.array([pool.risk_limit or np.inf for pool in process.pools])
 
-    def outcome(self, plan: Plan, grade: int, parts: Iterable[Part] | None = None) -> Outcome:
-        outcomes = [part.outcome(plan, grade) for part in (self.parts if parts is None else parts)]
+    def outcome(self, plan: Plan, precision: int, parts: Iterable[Part] | None = None) -> Outcome:
+        outcomes = [part.outcome(plan, precision) for part in (self.parts if parts is None else parts)]
         if not outcomes:
             return no_outcome(len(self.process.pools), self.process.horizon.years)
         return sum(outcomes[1:], outcomes[0])
 
-    def look_ahead(self, plan: Plan, others: Sequence[Plan], grade: int) -> None:
+    def look_ahead(self, plan: Plan, others: Sequence[Plan], precision: int) -> None:
         """Prices some changes to a plan on any idle cores, so that their outcomes are ready."""
         wanted = [(part, other) for other in others for part in self.changed(plan, other)]
         for part in dict.fromkeys(part for part, _ in wanted):
-            part.outcome(plan, grade)  # which draws its histories, once
+            part.outcome(plan, precision)  # which draws its histories, once
         on_idle_cores(
-            lambda start, end: [p.outcome(other, grade) for p, other in wanted[start:end]],
+            lambda start, end: [p.outcome(other, precision) for p, other in wanted[start:end]],
             len(wanted),
             len(wanted) // 2,
         )

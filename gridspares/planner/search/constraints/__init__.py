@@ -1,0 +1,1 @@
+"""What a plan must keep to. `constraint` is the interface, `registry` lists them, and each has a file."""
