@@ -11,6 +11,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from gridspares.engines.caveats import NO_UNITS
 from gridspares.engines.engine import LAST_ACTIONS, REPLAYS, Member
 from gridspares.planner.problem.from_pools import LinkedPools, Members
+from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
@@ -18,10 +19,11 @@ from gridspares.planner.report.coverage import coverage
 from gridspares.planner.report.recommendations import recommendations, standing
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import rounded
-from gridspares.planner.search.evaluator.evaluator import Effort
-from gridspares.planner.search.planning import RenewalTerms, Result, plan_fleet
+from gridspares.planner.search.evaluator.parts import Effort
+from gridspares.planner.search.planning import plan_fleet
+from gridspares.planner.search.renewals import RenewalTerms
 from gridspares.planner.search.reorders import Reorder, with_reorders
-from gridspares.planner.search.rules import Rules
+from gridspares.planner.search.result import Result
 from gridspares.planner.search.steadiness import steadied
 from gridspares.planner.simulation.replays import Replays
 from gridspares.planner.threads import side_by_side
@@ -129,7 +131,7 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
     if pools.setting("sensitivity")[result.pools].any():
         work.append(lambda: {tables.SENSITIVITY.name: alternatives.sensitivity(report)})
     results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
-    if (replays := result.search.evaluator.effort.replays) and replays.used:
+    if (replays := result.evaluator.effort.replays) and replays.used:
         used = {"key": list(replays.used), "figures": list(replays.used.values())}
         results[REPLAYS] = pd.DataFrame(pools.members[result.pools[0]].pool.scope | used)
     return results

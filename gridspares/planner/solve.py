@@ -5,23 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridspares.planner.calculation.stock_point import only_stock
 from gridspares.planner.problem.from_study import given_plan, process_of_study
+from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.study import FleetStudy
 from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.budget import budget_of, within_budget
-from gridspares.planner.search.evaluator.evaluator import DECIDE, Effort
-from gridspares.planner.search.planning import (
-    RenewalTerms,
-    Result,
-    as_given,
-    plan_fleet,
-    weigh_renewals,
-)
-from gridspares.planner.search.rules import Rules
+from gridspares.planner.search.evaluator.parts import DECIDE, Effort
+from gridspares.planner.search.planning import as_given, plan_fleet, weigh_renewals
+from gridspares.planner.search.renewals import RenewalTerms
+from gridspares.planner.search.result import Result
 from gridspares.planner.search.schedule import NEVER
 from gridspares.tables.declaration import Tables
 from gridspares.wording import joined
@@ -32,8 +27,7 @@ EFFORT = Effort(scale=4, finest=DECIDE + 2)
 
 def solve(study: FleetStudy) -> Tables:
     result = _planned(study)
-    report, process = Report(result, first_year=1), result.process
-    keyed = only_stock(process) is None
+    report, keyed = Report(result, first_year=1), result.evaluator.needs_keyed_streams
     simulation, said = cautions.simulated(report, study.simulation_runs, study.seed, keyed=keyed)
     results = by_pool.pool_tables(report, simulation) | actions.action_tables(
         report, [*actions.move_steps(report), *actions.mobile_steps(report)]
@@ -93,7 +87,7 @@ def _about_the_study(study: FleetStudy, report: Report) -> Iterator[Caution]:
                 "the best plan within it."
             )
             yield Caution(0, "orders_over_budget", "check", message)
-    if study.moves and result.search.rules.moves:
+    if study.moves and result.rules.moves:
         message = (
             "With move_cost and no orders the plan chooses its own moves, so the given ones were passed over."
         )

@@ -7,25 +7,27 @@ import numpy as np
 
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.evaluator.evaluator import DECIDE, SCREEN, Evaluator
+from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.planning import Result, with_calculated_orders
+from gridspares.planner.search.parameters import SEARCH
+from gridspares.planner.search.result import Result
 from gridspares.units import FloatArray
 
 FACTORS = (0.5, 2.0)
-ROUNDS = 1
 
 
 @dataclass(frozen=True)
 class Variant:
     plan: Plan
     total_cost_pv: FloatArray
-    """By pool."""
+    response_cost_pv: FloatArray
+    """Both are by pool."""
 
 
 def planned_for(result: Result, varied: Process) -> Variant:
     """The orders shift as the first plan's do, and a short search on fewer histories corrects them."""
-    base, evaluation = result.search.evaluator, result.evaluation
+    base, evaluation = result.evaluator, result.evaluation
     evaluator = Evaluator(varied, replace(base.effort, scale=base.effort.scale / 4))
     same_failures = varied.ageings is result.process.ageings and varied.stocks is result.process.stocks
     for part, same in zip(evaluator.parts, base.parts, strict=True) if same_failures else ():
@@ -36,15 +38,17 @@ def planned_for(result: Result, varied: Process) -> Variant:
     plan = replace(
         result.plan, ordered=np.maximum.accumulate(np.maximum(result.plan.ordered + shift, 0), axis=1)
     )
-    search = Search(evaluator, result.search.rules, screened=False)
-    plan = search.rules.kept(varied, with_calculated_orders(evaluator, plan))
-    plan = search.retimed(plan, (plan.ordered + result.plan.ordered)[:, 0] > 0, ROUNDS)
+    search = Search(evaluator, result.rules, screened=False)
+    plan = search.constraints.repaired(evaluator.solved(plan))
+    plan = search.retimed(plan, (plan.ordered + result.plan.ordered)[:, 0] > 0, SEARCH.sensitivity_rounds)
     # These histories are those on which the plan was screened, so its figures there show their error.
     rough, fine = base.outcome(result.plan, SCREEN).cost_pv, evaluation.outcome.cost_pv
-    cost = evaluator.outcome(plan, DECIDE).cost_pv * np.divide(
-        fine, rough, out=np.ones_like(fine), where=rough > 0
+    outcome, scale = (
+        evaluator.outcome(plan, DECIDE),
+        np.divide(fine, rough, out=np.ones_like(fine), where=rough > 0),
     )
-    return Variant(plan, cost + evaluation.capital_costs(plan) @ varied.horizon.discounts())
+    capital = evaluation.capital_costs(plan) @ varied.horizon.discounts()
+    return Variant(plan, outcome.cost_pv * scale + capital, outcome.response_cost_pv * scale)
 
 
 def variations(process: Process) -> Iterator[tuple[str, float, Process]]:

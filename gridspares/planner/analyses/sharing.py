@@ -10,9 +10,8 @@ from gridspares.planner.search.evaluator.evaluation import Evaluation
 from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.first_plan import FirstPlan
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.planning import Result, with_calculated_orders
-
-ROUNDS = 3
+from gridspares.planner.search.parameters import SEARCH
+from gridspares.planner.search.result import Result
 
 
 def with_one_depot(process: Process, transport_years: float) -> Process:
@@ -34,13 +33,14 @@ def with_one_depot(process: Process, transport_years: float) -> Process:
 
 
 def shared_plan(result: Result, transport_years: float) -> Evaluation:
-    process, effort = with_one_depot(result.process, transport_years), result.search.evaluator.effort
+    process, effort = with_one_depot(result.process, transport_years), result.evaluator.effort
     evaluator = Evaluator(process, replace(effort, scale=effort.scale / 2))
     search = Search(
-        evaluator, replace(result.search.rules, least_ordered=None, moves=False, outside_budget=frozenset())
+        evaluator, replace(result.rules, least_ordered=None, moves=False, outside_budget=frozenset())
     )
     start = replace(process.no_plan(), mobiles=result.plan.mobiles)
-    plan = with_calculated_orders(evaluator, FirstPlan.of(evaluator, start, moves=False).plan)
+    plan = evaluator.solved(FirstPlan.of(evaluator, start, moves=False).plan)
     return Evaluation(
-        evaluator, search.retimed(search.rules.kept(process, plan), plan.ordered[:, -1] > 0, ROUNDS)
+        evaluator,
+        search.retimed(search.constraints.repaired(plan), plan.ordered[:, -1] > 0, SEARCH.sharing_rounds),
     )

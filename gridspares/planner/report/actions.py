@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.supply import MobileUnit, Plan
 from gridspares.planner.report import plan_tables
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.report.wording import pace, percent, rounded
 from gridspares.planner.search import renewals
-from gridspares.planner.search.evaluator.evaluator import DECIDE, Evaluator
+from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.planner.search.evaluator.parts import DECIDE
 from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.reorders import Reorder
-from gridspares.planner.search.rules import Rules
 from gridspares.planner.search.schedule import NEVER
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.threads import slow_property
@@ -73,7 +74,7 @@ def move_steps(report: Report) -> list[Step]:
 
 def mobile_steps(report: Report, options: tuple[MobileUnit, ...] = ()) -> list[Step]:
     """Those of the plan; or of the `options` that it was not offered, those that would pay on top of it."""
-    evaluator, plan = report.result.search.evaluator, report.result.plan
+    evaluator, plan = report.result.evaluator, report.result.plan
     if options:
         effort = replace(evaluator.effort, scale=evaluator.effort.scale / 4)
         evaluator = Evaluator(replace(evaluator.process, mobile_offers=options), effort)
@@ -195,7 +196,7 @@ def _purchases(report: Report) -> Rows:
             next(iter(savings.values()))[0] += whole - sum(map(sum, savings.values()))
         purposes = {
             "the risk limit": marginals.risk_limit,
-            "must_restore_stations": result.search.rules.must_restore_stations,
+            "must_restore_stations": result.rules.must_restore_stations,
         }
         purpose = " or ".join(name for name, is_set in purposes.items() if is_set)
         for (stock, year), each in savings.items():

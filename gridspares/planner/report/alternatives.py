@@ -12,8 +12,9 @@ from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.actions import Step
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.report.tables import SAVED
-from gridspares.planner.search.evaluator.evaluator import DECIDE, Outcome, by_order_year, standard_error
-from gridspares.planner.search.evaluator.marginals import SHOWN_PAST_THE_BEST
+from gridspares.planner.search.evaluator.outcome import Outcome, by_order_year, standard_error
+from gridspares.planner.search.evaluator.parts import DECIDE
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation.measures import ENERGY, FAILURES, SHORTAGES
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import stack
@@ -24,7 +25,7 @@ MAX_RENEWALS_RANKED = 50
 
 def sensitivity(report: Report) -> pd.DataFrame:
     result, evaluation, rows = report.result, report.result.evaluation, []
-    same = Variant(result.plan, report.totals["total_cost_pv"])
+    same = Variant(result.plan, report.totals["total_cost_pv"], report.totals["response_cost_pv"])
     cases = list(variations(result.process))
     variants = side_by_side(
         lambda case: same if case[2] is result.process else planned_for(result, case[2]), cases
@@ -42,6 +43,7 @@ def sensitivity(report: Report) -> pd.DataFrame:
                 ordered[pool, -1],
                 variant.total_cost_pv[pool],
                 cost[pool],
+                variant.response_cost_pv[pool],
             )
             rows.append((pool, dict(zip(tables.SENSITIVITY.names, values, strict=True))))
     return report.rows(tables.SENSITIVITY, rows)
@@ -72,6 +74,7 @@ def policies(
             row |= {
                 "total_cost_pv": outcome.cost_pv[pool] + capital[pool],
                 "excess_standard_error": errors[pool],
+                "response_cost_pv": outcome.response_cost_pv[pool],
             }
             rows.append((pool, row))
     return report.rows(plan_tables.POLICIES, rows)
@@ -98,6 +101,8 @@ def sharing(report: Report, transport_days: float) -> pd.DataFrame:
             "order_now_alone": report.ordered[pools, 0],
             "alone_cost_pv": report.totals["total_cost_pv"][pools],
             "shared_cost_pv": shared.outcome.cost_pv[pools] + shares * capital[pools].sum(),
+            "alone_response_cost_pv": report.totals["response_cost_pv"][pools],
+            "shared_response_cost_pv": shared.outcome.response_cost_pv[pools],
         }
         frame = pd.DataFrame({column: np.append(values, values.sum()) for column, values in members.items()})
         saving = frame["alone_cost_pv"] - frame["shared_cost_pv"]
@@ -126,7 +131,7 @@ def choices(report: Report, steps: Sequence[Step]) -> pd.DataFrame:
     """
     rows = report.rows(tables.CHOICES, [*_spares(report), *(_step(report, step) for step in steps)])
     result, saved = report.result, np.zeros(len(SAVED))
-    if len(rows) and any(part.only_stock is None for part in result.search.evaluator.parts):
+    if len(rows) and result.evaluator.unsolved:
         for pool in result.pools:
             saved += _saved(report, pool, result.evaluation.outcome, report.without, [pool])
         own = rows.loc[rows["in_plan"], SAVED]
@@ -137,8 +142,8 @@ def choices(report: Report, steps: Sequence[Step]) -> pd.DataFrame:
 def _saved(report: Report, pool: int, done: Outcome, undone: Outcome, among: list[int]) -> list[float]:
     """In some pools, over the twelve months in which `pool`'s orders of now first serve."""
     by_year = (undone.mean - done.mean)[among].sum(axis=0)
-    cost = (undone.by_batch - done.by_batch)[:, among].mean(axis=0).sum(axis=0)
-    delay = report.result.search.evaluator.delays[pool]
+    cost = (undone.interruption - done.interruption)[among].sum(axis=0)
+    delay = report.result.evaluator.delays[pool]
     saved = [by_order_year(each, delay, from_delivery=False)[0] for each in (cost, by_year[:, ENERGY])]
     return [*saved, by_year[report.risk_years[pool], SHORTAGES]]
 
@@ -156,7 +161,7 @@ def _spares(report: Report) -> Iterator[tuple[int, Row]]:
         short = (marginals.early[0] + marginals.late[0]) * mean[pool, report.risk_years[pool], FAILURES]
         saved = -np.diff([marginals.interruption[0], marginals.energy[0], short], axis=1).T
         for spare, stock in enumerate(
-            process.stocks[s] for s in marginals.sequence[: marginals.best[-1] + SHOWN_PAST_THE_BEST]
+            process.stocks[s] for s in marginals.sequence[: marginals.best[-1] + SEARCH.shown_past_the_best]
         ):
             row = {"action": "buy", "design": stock.design, "depot": stock.depot}
             yield pool, _choice(row, stock.price, saved[spare], spare < marginals.best[0])
@@ -179,7 +184,7 @@ def _renewals(report: Report) -> Iterator[tuple[int, Row]]:
     due = due[np.argsort(-(risk * renewed.loss)[due], kind="stable")]
     for unit in (u for rank, u in enumerate(due) if rank < MAX_RENEWALS_RANKED or renewed.order_year[u] == 0):
         pool, stock = process.units.pool[unit], process.stocks[process.own_stock[process.kind[unit]]]
-        year, cost = report.risk_years[pool], outcome.by_batch[:, pool].mean(axis=0)
+        year, cost = report.risk_years[pool], outcome.interruption[pool]
         saved = risk[unit] * renewed.loss[unit] * process.horizon.discounts(mid_year=True)[year]
         energy = saved * outcome.mean[pool, year, ENERGY] / cost[year] if cost[year] > 0 else 0.0
         row = {"action": "renew", "design": stock.design, "asset_id": process.units.asset_id[unit]}

@@ -7,9 +7,10 @@ from gridspares.engines.sampling import SIMULATION_SUMMARY, summarise
 from gridspares.planner.problem.positions import objects
 from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.report import Report, Row
-from gridspares.planner.search.evaluator.marginals import SHOWN_PAST_THE_BEST, Marginals
+from gridspares.planner.search.evaluator.marginals import Marginals
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.search.schedule import NEVER
-from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, RELOCATIONS, RESPONSE, UNIT_YEARS
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.simulation.simulator import Simulation
 from gridspares.tables.declaration import Table, Tables
@@ -65,6 +66,7 @@ def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
         "spares_delivered": _delivered(report),
         "expected_failures": mean[..., FAILURES],
         "unit_years_out": mean[..., UNIT_YEARS],
+        "relocations": mean[..., RELOCATIONS],
         "capital_cost": report.capital,
         "reorder_cost": evaluation.reorder_costs,
         "simulated_shortage_probability": simulation.shortage_probability
@@ -75,13 +77,18 @@ def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
         columns[f"shortage_probability{suffix}"] = outcome.shortage_probability
         columns[f"unserved_mwh{suffix}"] = outcome.mean[..., ENERGY]
         columns[f"interruption_cost{suffix}"] = outcome.mean[..., COST]
+        columns[f"response_cost{suffix}"] = outcome.mean[..., RESPONSE]
     flat = {name: values[pools].ravel() for name, values in columns.items()}
     return report.table(tables.YEARS, np.repeat(pools, len(report.years)), flat)
 
 
 def histories_of(report: Report, simulation: Simulation, pool: int) -> dict[str, FloatArray]:
     own = {name: values[:, pool] for name, values in simulation.measures.items()}
-    total = own["interruption_cost_pv"] + report.totals["capital_cost_pv"][pool]
+    total = (
+        own["interruption_cost_pv"]
+        + own.get("response_cost_pv", 0.0)
+        + report.totals["capital_cost_pv"][pool]
+    )
     failures = own.pop("expected_failures")
     return own | {"total_cost_pv": total, "expected_failures": failures}
 
@@ -171,9 +178,10 @@ def _from_marginals(report: Report, table: Table, parts: list[Row]) -> pd.DataFr
 
 def options(report: Report) -> pd.DataFrame:
     def rows(marginals: Marginals) -> Row:
-        numbers = marginals.choices.numbers[: marginals.best[-1] + SHOWN_PAST_THE_BEST + 1]
+        numbers = marginals.choices.numbers[: marginals.best[-1] + SEARCH.shown_past_the_best + 1]
         values = {
             "interruption_cost_pv": marginals.interruption,
+            "response_cost_pv": marginals.response,
             "capital_cost_pv": marginals.capital,
             "unserved_mwh": marginals.energy,
             "early_shortage_probability": marginals.early,
@@ -204,30 +212,32 @@ def levels(report: Report) -> pd.DataFrame:
 
     def rows(pool: int, marginals: Marginals) -> Row:
         best, limit = marginals.best, marginals.risk_limit
-        numbers = marginals.choices.numbers[: best[0] + SHOWN_PAST_THE_BEST + 1]
+        numbers = marginals.choices.numbers[: best[0] + SEARCH.shown_past_the_best + 1]
         numbers = np.union1d(
-            numbers[:: len(numbers) // MAX_LEVELS + 1], numbers[-2 * SHOWN_PAST_THE_BEST - 1 :]
+            numbers[:: len(numbers) // MAX_LEVELS + 1], numbers[-2 * SEARCH.shown_past_the_best - 1 :]
         )
         paths = marginals.with_now(numbers)
-        interruption, capital = (
+        interruption, response, capital = (
             np.maximum(
                 report.totals[name][pool] + marginals.total(table, paths) - marginals.total(table, best), 0.0
             )
             for name, table in (
                 ("interruption_cost_pv", marginals.interruption),
+                ("response_cost_pv", marginals.response),
                 ("capital_cost_pv", marginals.capital),
             )
         )
         risk, reached = (
             marginals.risk(paths),
-            report.result.search.evaluator.first_full_years[pool] < len(best),
+            report.result.evaluator.first_full_years[pool] < len(best),
         )
         return {
             "order_now": numbers,
             "spares_owned": held[pool] + numbers,
             "interruption_cost_pv": interruption,
             "capital_cost_pv": capital,
-            "total_cost_pv": interruption + capital,
+            "response_cost_pv": response,
+            "total_cost_pv": interruption + response + capital,
             "shortage_probability": risk[:, 0] if reached else np.full(len(numbers), np.nan),
             "risk_limit_met": np.full(len(numbers), None) if limit is None else (risk <= limit).all(axis=1),
             "best": numbers == best[0],

@@ -18,6 +18,7 @@ from gridspares.planner.problem.station_loss import peak_load_at_risk
 from gridspares.planner.report.by_pool import histories_of
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import percent, rounded
+from gridspares.planner.search.constraints.restoration import can_restore
 from gridspares.planner.simulation.agreement import as_planned, disagreements, is_uncertain
 from gridspares.planner.simulation.simulator import Simulation, simulate
 from gridspares.tables.declaration import WARNINGS
@@ -50,7 +51,7 @@ def about_the_plan(report: Report) -> Iterator[Caution]:
     for pool in report.result.pools:
         yield from _limits(report, pool)
     yield from _accuracy(report)
-    result, rules = report.result, report.result.search.rules
+    result, rules = report.result, report.result.rules
     if result.kept_at_cost_pv is not None:
         gain = f"about {rounded(result.kept_at_cost_pv)}" if result.kept_at_cost_pv > 0 else "nothing"
         message = (
@@ -65,7 +66,7 @@ def about_the_plan(report: Report) -> Iterator[Caution]:
             if rules.must_restore_stations > 1
             else "any one station",
         )
-        if not rules.restores(result.process, result.plan):
+        if not can_restore(result.process, result.plan, rules.must_restore_stations):
             message = (
                 f"The plan cannot restore {stations}: given orders, max_spares or the budget prevent it."
             )
@@ -86,7 +87,7 @@ def _limits(report: Report, pool: int) -> Iterator[Caution]:
     result, limits = report.result, report.result.process.pools[pool]
     risk, reached = (
         result.evaluation.outcome.shortage_probability[pool],
-        result.search.appraiser.first_full_years[pool],
+        result.evaluator.first_full_years[pool],
     )
     limit = f"the risk limit of {100 * (limits.risk_limit or 0):g}%"
     if len(early := report.years_over_limit_before_delivery(pool)):
@@ -111,18 +112,14 @@ def _limits(report: Report, pool: int) -> Iterator[Caution]:
 
 
 def _accuracy(report: Report) -> Iterator[Caution]:
-    for part in report.result.search.appraiser.parts:
-        if part.only_stock is None:
-            continue
-        pool, process = int(part.pools[0]), part.process
-        repeat = float(process.ageings[0].failure_probability(0.0, process.lead_times[part.only_stock]))
+    for pool, repeat, large in (each for part in report.result.evaluator.parts for each in part.strains()):
         if repeat > MAX_REPEATS:
             message = (
                 f"A new unit fails within a lead time with a chance of {percent(repeat)}. There the "
                 "planner can be off by over 5%. Check the failure figures, and compare the simulator."
             )
             yield Caution(pool, "rapid_failures", "check", message)
-        if large := int((np.bincount(process.units.station) > LARGEST_EXACT_STATION).sum()):
+        if large:
             message = (
                 f"The planner takes the units as alike at {counted(large, 'station')} with over "
                 f"{LARGEST_EXACT_STATION} of them. The simulator does not: compare the two."
@@ -144,7 +141,7 @@ def simulated(
     if not runs:
         return None, []
     process, plan = report.result.process, report.result.plan
-    replays = report.result.search.appraiser.effort.replays
+    replays = report.result.evaluator.effort.replays
     simulation = check = simulate(process, plan, runs, seed, keyed=keyed, replays=replays)
     if is_uncertain(process):
         check = simulate(as_planned(process), plan, runs, seed, keyed=keyed, replays=replays)
@@ -168,14 +165,16 @@ def about_unaffordable(report: Report, budget: float, carries_over: bool) -> Ite
 
 def _against_simulation(report: Report, simulation: Simulation) -> Iterator[Caution]:
     for pool in report.result.pools:
-        result, histories = (
+        planned, histories = (
             {name: values[pool] for name, values in report.totals.items()},
             histories_of(report, simulation, pool),
         )
-        share = result["standard_error_pv"] / (result["interruption_cost_pv"] or 1.0)
-        errors = {name: share * value for name, value in result.items()}
-        if apart := disagreements(report.result.process, pool, result, errors, histories):
-            figures = (f"{m} is {rounded(result[m])} against {rounded(histories[m].mean())}" for m in apart)
+        share = planned["standard_error_pv"] / (
+            planned["interruption_cost_pv"] + planned["response_cost_pv"] or 1.0
+        )
+        errors = {name: share * value for name, value in planned.items()}
+        if apart := disagreements(report.result.process, pool, planned, errors, histories):
+            figures = (f"{m} is {rounded(planned[m])} against {rounded(histories[m].mean())}" for m in apart)
             message = (
                 f"The planner and the simulator differ beyond sampling error: {'; '.join(figures)}. "
                 "The simulator follows the process exactly, so trust its figures."

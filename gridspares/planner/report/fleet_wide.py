@@ -46,7 +46,14 @@ def with_fleet_totals(policies: pd.DataFrame) -> pd.DataFrame:
         if len(own := policies[policies["policy"] == name]) == pools > 0:
             row = {
                 column: own[column].sum()
-                for column in ("spares", "order_now", "expected_failures", "total_cost_pv")
+                for column in (
+                    "spares",
+                    "order_now",
+                    "expected_failures",
+                    "total_cost_pv",
+                    "response_cost_pv",
+                )
+                if column in own
             }
             short = own["shortage_probability"] @ own["expected_failures"] / (row["expected_failures"] or 1.0)
             error = np.linalg.norm(own["excess_standard_error"])

@@ -10,6 +10,12 @@ YEAR = Column(
 )
 DESIGN = Column("design", "text", "The kind of unit.", nullable=True)
 DEPOT = Column("depot", "text", "The depot that is to hold it.", nullable=True)
+RESPONSE_PV = quantity(
+    "response_cost_pv",
+    "The part of the total that is upsizing, empty positions and relocations.",
+    "money",
+    nullable=True,
+)
 _ACTION = Column("action", "text", "What is done.", choices=ACTION_KINDS)
 _UNIT = Column("asset_id", "text", "The unit.")
 _STATION = Column("station_id", "text", "Its station.")
@@ -144,7 +150,8 @@ POLICIES = Table(
         count("order_now", "Spares that it buys now."),
         probability("shortage_probability", "Share of failures that find no spare, once those are in."),
         quantity("expected_failures", "Failures in the year of that share.", "1/year"),
-        quantity("total_cost_pv", "Interruption and capital cost together.", "money"),
+        quantity("total_cost_pv", "Interruption, response and capital cost together.", "money"),
         quantity("excess_standard_error", "The sampling error of its difference from the plan.", "money"),
+        RESPONSE_PV,
     ),
 )

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.evaluator.evaluator import Outcome, standard_error
-from gridspares.planner.search.order_timing import most_worth_holding
-from gridspares.planner.search.planning import Result
+from gridspares.planner.search.constraints.risk_limit import RiskLimit
+from gridspares.planner.search.evaluator.outcome import Outcome, standard_error
 from gridspares.planner.search.reorders import Reorder
-from gridspares.planner.simulation.measures import ENERGY, FAILURES, UNIT_YEARS
+from gridspares.planner.search.result import Result
+from gridspares.planner.simulation.measures import ENERGY, FAILURES, RELOCATIONS, UNIT_YEARS
 from gridspares.planner.simulation.opening import free_spares
 from gridspares.planner.threads import slow_property
 from gridspares.tables.declaration import Table
@@ -75,7 +75,7 @@ class Report:
     @cached_property
     def risk_years(self) -> IntArray:
         """By pool: the first full year after an order placed now arrives, or else the last year."""
-        return np.minimum(self.result.search.evaluator.first_full_years, len(self.years) - 1)
+        return np.minimum(self.result.evaluator.first_full_years, len(self.years) - 1)
 
     def free_spares(self, plan: Plan | None = None) -> IntArray:
         """By pool, in the stocks credited to it: under the plan, or under another."""
@@ -95,7 +95,9 @@ class Report:
         return {
             "unit_years_out": outcome.mean[..., UNIT_YEARS].sum(axis=1),
             "unserved_mwh": outcome.mean[..., ENERGY].sum(axis=1),
-            "interruption_cost_pv": outcome.cost_pv,
+            "interruption_cost_pv": outcome.interruption_cost_pv,
+            "response_cost_pv": outcome.response_cost_pv,
+            "relocations": outcome.mean[..., RELOCATIONS].sum(axis=1),
             "capital_cost_pv": capital,
             "total_cost_pv": outcome.cost_pv + capital,
             "total_cost_pv_without_plan": self.without.cost_pv,
@@ -109,15 +111,19 @@ class Report:
             "restoration_cost_pv": result.restoration_cost_pv * capital / (capital.sum() or 1.0),
         }
 
-    def risk_limit_met(self, pool: int) -> bool | None:
-        evaluator = self.result.search.evaluator
-        excess = evaluator.over_limit(self.result.evaluation.outcome.shortage_probability)[pool]
-        return None if np.isinf(evaluator.risk_limits[pool]) else not excess.any()
+    @cached_property
+    def _risk_limit(self) -> RiskLimit:
+        return RiskLimit(self.result.evaluator, self.result.rules)
+
+    def risk_limit_met(self, pool: int, outcome: Outcome | None = None) -> bool | None:
+        """Under the plan, or in the outcome of another."""
+        excess = self._risk_limit.excess((outcome or self.result.evaluation.outcome).shortage_probability)
+        return None if np.isinf(self._risk_limit.limits[pool]) else not excess[pool].any()
 
     def years_over_limit_before_delivery(self, pool: int) -> IntArray:
-        evaluator = self.result.search.evaluator
-        early = self.result.evaluation.outcome.shortage_probability[pool, : evaluator.first_full_years[pool]]
-        return self.years[np.flatnonzero(early > evaluator.risk_limits[pool])]
+        reached = self.result.evaluator.first_full_years[pool]
+        early = self.result.evaluation.outcome.shortage_probability[pool, :reached]
+        return self.years[np.flatnonzero(early > self._risk_limit.limits[pool])]
 
     @cached_property
     def surplus(self) -> np.ndarray:
@@ -126,15 +132,11 @@ class Report:
         free, first = np.zeros(len(process.spares), dtype=bool), result.first
         free[free_spares(process, plan)] = True
         surplus = free & ~process.serving[plan.location]
-        parts = result.search.evaluator.parts
+        parts = result.evaluator.parts
         holdings = [
-            (
-                free & (plan.location == part.only_stock),
-                part.only_stock,
-                most_worth_holding(part.pricing(plan).levels),
-            )
+            (free & (plan.location == stock), stock, most)
             for part in parts
-            if part.only_stock is not None
+            for stock, most in part.most_worth_holding(plan)
         ]
         holdings += [
             (
@@ -143,10 +145,10 @@ class Report:
                 s.most_worth_holding,
             )
             for index, (s, part) in enumerate(zip(first.segments, first.parts, strict=True))
-            if parts[part].only_stock is None
+            if parts[part] in result.evaluator.unsolved
         ]
         for held, stock, most in holdings:
-            if not plan.ordered[stock].any() and result.search.rules.must_restore_stations == 0:
+            if not plan.ordered[stock].any() and result.rules.must_restore_stations == 0:
                 spares = np.flatnonzero(held)  # the last to arrive are the ones not needed
                 surplus[spares[np.argsort(process.spares.due_years[spares], kind="stable")][most:]] = True
         return surplus & (plan.location == process.spares.stock)

@@ -2,7 +2,7 @@
 
 from gridspares.engines.sampling import SIMULATION_SUMMARY
 from gridspares.planner.report import plan_tables
-from gridspares.planner.report.plan_tables import ACTION_KINDS, DEPOT, DESIGN, YEAR
+from gridspares.planner.report.plan_tables import ACTION_KINDS, DEPOT, DESIGN, RESPONSE_PV, YEAR
 from gridspares.tables.declaration import Column, Invariant, Table, count, never_rises, probability, quantity
 
 SENSITIVE_TO = (
@@ -18,7 +18,10 @@ _INTERRUPTION_PV = quantity("interruption_cost_pv", "Present value of unserved e
 _CAPITAL_PV = quantity(
     "capital_cost_pv", "Present value of the ordered spares, moves and mobile units.", "money"
 )
-_TOTAL_PV = quantity("total_cost_pv", "Interruption and capital cost together.", "money")
+_TOTAL_PV = quantity("total_cost_pv", "Interruption, response and capital cost together.", "money")
+_RELOCATIONS = quantity(
+    "relocations", "Units taken from service to fill another position.", "count", nullable=True
+)
 _ORDER = (
     YEAR,
     Column("quantity", "integer", "Extra spares to order at the start of that year.", minimum=1),
@@ -27,9 +30,14 @@ _ORDER = (
     DEPOT,
 )
 _COSTS_ADD_UP = Invariant(
-    "total_cost_pv is interruption plus capital",
+    "total_cost_pv is interruption plus response plus capital",
     lambda rows: (
-        (rows["total_cost_pv"] - rows["interruption_cost_pv"] - rows["capital_cost_pv"]).abs()
+        (
+            rows["total_cost_pv"]
+            - rows["interruption_cost_pv"]
+            - rows["capital_cost_pv"]
+            - rows["response_cost_pv"].fillna(0.0)
+        ).abs()
         <= 1e-9 * rows["total_cost_pv"] + 1e-6
     ),
 )
@@ -112,6 +120,11 @@ YEARS = Table(
         quantity("unserved_mwh_without_plan", "`unserved_mwh` with no orders.", "MWh"),
         quantity("interruption_cost_without_plan", "`interruption_cost` with no orders.", "money"),
         probability("simulated_shortage_probability", "The simulator's figure, if it ran.", nullable=True),
+        quantity(
+            "response_cost", "The cost of upsizing, empty positions and relocations.", "money", nullable=True
+        ),
+        quantity("response_cost_without_plan", "`response_cost` with no orders.", "money", nullable=True),
+        _RELOCATIONS,
     ),
 )
 
@@ -134,6 +147,8 @@ SUMMARY = Table(
         quantity("standard_error_pv", "The sampling error of the total; 0 where it is calculated.", "money"),
         quantity("doubt_cost_pv", "The most that knowing the true level of failure would save.", "money"),
         quantity("restoration_cost_pv", "What `must_restore_stations` adds to the total.", "money"),
+        RESPONSE_PV,
+        _RELOCATIONS,
     ),
     (_COSTS_ADD_UP,),
 )
@@ -152,6 +167,7 @@ LEVELS = Table(
             "risk_limit_met", "boolean", "Whether it can then be kept; null if none is set.", nullable=True
         ),
         Column("best", "boolean", "Whether this is the plan's number."),
+        RESPONSE_PV,
     ),
     (_COSTS_ADD_UP,),
 )
@@ -167,6 +183,7 @@ SENSITIVITY = Table(
         count("order_total", "Extra spares to order over the horizon."),
         _TOTAL_PV,
         quantity("order_cost", "The price of `order_now`.", "money"),
+        RESPONSE_PV,
     ),
 )
 
@@ -201,6 +218,9 @@ OPTIONS = Table(
         Column("needed_for_risk_limit", "boolean", "Whether the risk limit takes at least this many."),
         Column("design", "text", "Of the last of them.", nullable=True),
         Column("depot", "text", "Likewise.", nullable=True),
+        quantity(
+            "response_cost_pv", "Present value of the response cost in those months.", "money", nullable=True
+        ),
     ),
     (
         never_rises("interruption_cost_pv", "ordered", ("year",)),
@@ -263,12 +283,18 @@ SHARING = Table(
         count("order_now_shared", "Extra spares to order now for all; null for a member.", nullable=True),
         quantity("alone_cost_pv", "The plan's total cost.", "money"),
         quantity(
-            "shared_cost_pv", "Its own interruptions with sharing, and its share of the orders.", "money"
+            "shared_cost_pv",
+            "Its own interruption and response cost with sharing, and its share of the orders.",
+            "money",
         ),
         Column("annual_saving", "number", "The difference, levelled; negative for a loss.", "money/year"),
         Column("gains", "boolean", "Whether sharing costs it less."),
         quantity("transport_days", "The time added to each installation.", "days"),
         quantity("spare_cost", "The price of the dearest design in the shared depot.", "money"),
+        quantity(
+            "alone_response_cost_pv", "The response cost's part of `alone_cost_pv`.", "money", nullable=True
+        ),
+        quantity("shared_response_cost_pv", "Its part of `shared_cost_pv`.", "money", nullable=True),
     ),
 )
 

@@ -9,18 +9,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridspares.planner.problem.rules import Budget
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import renewals
-from gridspares.planner.search.evaluator.evaluator import DECIDE, Evaluator
+from gridspares.planner.search.constraints.restoration import can_restore
+from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.evaluator.marginals import Marginals
+from gridspares.planner.search.evaluator.parts import DECIDE
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.planning import Renewals, Result, improve
+from gridspares.planner.search.objective import Objective
+from gridspares.planner.search.parameters import SEARCH
+from gridspares.planner.search.planning import improve
+from gridspares.planner.search.renewals import Renewals
 from gridspares.planner.search.restarts import best_of_restarts
-from gridspares.planner.search.schedule import NEVER, Budget, schedule
+from gridspares.planner.search.result import Result
+from gridspares.planner.search.schedule import NEVER, schedule
 from gridspares.units import FloatArray, IntArray
-
-LEAST_RENEWAL_VALUE = 1e-3
-"""The worth, over its price, of a renewal that only a rule calls for. It gets the money that is left."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def within_budget(plans: Sequence[Result], budget: Budget) -> list[Result]:
     if not budget.allows(total_by_year(outlays, years)):
         drafts = _scheduled(plans, budget)
         outlays = [
-            result.search.rules.outlays(result.process, plan) + (renewed.outlays if renewed else 0.0)
+            result.rules.outlays(result.process, plan) + (renewed.outlays if renewed else 0.0)
             for result, (plan, renewed) in zip(plans, drafts, strict=True)
         ]
     else:
@@ -55,20 +59,22 @@ def within_budget(plans: Sequence[Result], budget: Budget) -> list[Result]:
     for index, result in enumerate(plans):
         plan, renewed = drafts[index] if drafts else (result.plan, result.renewals)
         others = [*outlays[:index], *outlays[index + 1 :], *([renewed.outlays] if renewed else [])]
-        rules = replace(result.search.rules, budget=budget.less(total_by_year(others, years)))
-        if not rules.restores(result.process, plan):
+        rules = replace(result.rules, budget=budget.less(total_by_year(others, years)))
+        if not can_restore(result.process, plan, rules.must_restore_stations):
             rules = replace(rules, least_ordered=np.minimum(plan.ordered, _restoring(result)[:, None]))
-        evaluator = result.search.evaluator
+        evaluator = result.evaluator
         if renewed and result.renewals and not np.array_equal(renewed.order_year, result.renewals.order_year):
             evaluator = Evaluator(
                 renewals.with_renewals(renewed.before, renewed.order_year), evaluator.effort
             )
-        if evaluator is result.search.evaluator and plan.same_as(result.plan):
-            held.append(replace(result, search=Search(evaluator, rules)))
+        if evaluator is result.evaluator and plan.same_as(result.plan):
+            held.append(replace(result, rules=rules))
         else:
             search = Search(evaluator, rules)
             improved = improve(search, result.first, best_of_restarts(search, plan))
-            added = result.restoration_cost_pv * rules.restores(improved.process, improved.plan)
+            added = result.restoration_cost_pv * can_restore(
+                improved.process, improved.plan, rules.must_restore_stations
+            )
             held.append(replace(improved, renewals=renewed, unbudgeted=result, restoration_cost_pv=added))
         outlays[index] = held[-1].outlays
     return held
@@ -76,10 +82,10 @@ def within_budget(plans: Sequence[Result], budget: Budget) -> list[Result]:
 
 def _restoring(result: Result) -> IntArray:
     """By stock, the orders of now that `must_restore_stations` cannot do without."""
-    plan, process, rules = result.plan, result.process, result.search.rules
+    plan, process, rules = result.plan, result.process, result.rules
     for stock in process.preference[::-1]:
-        while plan.ordered[stock, 0] and rules.restores(
-            process, fewer := plan.with_orders(stock, plan.ordered[stock] - 1)
+        while plan.ordered[stock, 0] and can_restore(
+            process, fewer := plan.with_orders(stock, plan.ordered[stock] - 1), rules.must_restore_stations
         ):
             plan = fewer
     return plan.ordered[:, 0]
@@ -117,7 +123,7 @@ def _scheduled(plans: Sequence[Result], budget: Budget) -> list[tuple[Plan, Rene
 
 def _items(result: Result) -> list[Items]:
     """Any renewals come last."""
-    outside = result.search.rules.outside_budget
+    outside = result.rules.outside_budget
     spares = [
         _spares(result, marginals) for pool, marginals in result.marginals.items() if pool not in outside
     ]
@@ -130,12 +136,17 @@ def _items(result: Result) -> list[Items]:
 
 
 def _spares(result: Result, marginals: Marginals) -> Items:
-    count, rules = marginals.best[-1], result.search.rules
+    count, rules = marginals.best[-1], result.rules
     needed = marginals.choices.needed_for_risk_limit(marginals.best)
     if rules.must_restore_stations:
         kept = (marginals.along(result.plan, np.full(len(needed), n)) for n in range(marginals.best[0]))
         least = next(
-            (n for n, plan in enumerate(kept) if rules.restores(result.process, plan)), marginals.best[0]
+            (
+                n
+                for n, plan in enumerate(kept)
+                if can_restore(result.process, plan, rules.must_restore_stations)
+            ),
+            marginals.best[0],
         )
         needed = np.maximum(needed, least)
     needs = np.cumsum((np.arange(count)[:, None] < needed)[:, ::-1], axis=1, dtype=float)[:, ::-1]
@@ -146,10 +157,9 @@ def _spares(result: Result, marginals: Marginals) -> Items:
 
 def _at_the_start(result: Result, prices: FloatArray, undo: Callable[[Plan, int], Plan]) -> Items:
     """Things that are done now or never."""
+    objective = Objective(result.evaluator, result.rules)
     savings = np.zeros((len(prices), result.process.horizon.years))
-    savings[:, 0] = [
-        result.search.gain(undo(result.plan, i), result.plan, DECIDE)[0] for i in range(len(prices))
-    ]
+    savings[:, 0] = [objective.gain(undo(result.plan, i), result.plan, DECIDE)[0] for i in range(len(prices))]
 
     def bought(plan: Plan, years: IntArray) -> Plan:
         for index in np.flatnonzero(years != 0):
@@ -160,7 +170,7 @@ def _at_the_start(result: Result, prices: FloatArray, undo: Callable[[Plan, int]
 
 
 def _moves(result: Result) -> Items:
-    process, chosen = result.process, result.search.rules.moves
+    process, chosen = result.process, result.rules.moves
     moved = np.flatnonzero((result.plan.location != process.spares.stock) & chosen)
     fees = process.move_costs(result.plan)[moved]
     return _at_the_start(
@@ -177,7 +187,11 @@ def _mobiles(result: Result) -> Items:
 def _renewals(renewed: Renewals) -> Items:
     units, process = np.flatnonzero(renewed.order_year != NEVER), renewed.before
     prices, risk = renewed.prices[units], process.failure_probabilities(1.0)[units]
-    least = LEAST_RENEWAL_VALUE * (prices * (1 + risk) + 1)[:, None] * 0.9 ** np.arange(process.horizon.years)
+    least = (
+        SEARCH.least_renewal_value
+        * (prices * (1 + risk) + 1)[:, None]
+        * 0.9 ** np.arange(process.horizon.years)
+    )
     savings = np.maximum(renewals.savings_by_year(process, renewed.failure_cost, units), 0.0) + least
     savings *= np.arange(process.horizon.years) >= renewed.order_year[units, None]
     return Items(prices, savings, 0 * savings, lambda plan, _: plan)

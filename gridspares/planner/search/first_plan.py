@@ -13,14 +13,12 @@ from gridspares.planner.calculation.poisson import OPENING, Demand, PoissonLevel
 from gridspares.planner.problem.positions import first_full_year
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.evaluator.evaluator import Evaluator, Part
+from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.planner.search.evaluator.parts import Part
 from gridspares.planner.search.order_timing import Choices, Policy
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import FloatArray, IntArray
-
-COVERED = 0.8
-"""A spare counts toward a segment if it can serve this share of its failures."""
-MAX_MERGED_SINGLY = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +38,7 @@ class Segment:
     @cached_property
     def covered_by(self) -> np.ndarray:
         """By stock."""
-        return self._failures @ self.demand.process.serves >= COVERED
+        return self._failures @ self.demand.process.serves >= SEARCH.covered_share
 
     @cached_property
     def pool_shares(self) -> FloatArray:
@@ -119,7 +117,7 @@ class FirstPlan:
         free = free_spares(process, start)
         held = np.bincount(start.location[free], minlength=len(process.stocks))
         can_move = moves and len({stock.depot for stock in process.stocks}) > 1
-        rough = [i for i, part in enumerate(evaluator.parts) if part.only_stock is None or can_move]
+        rough = [i for i, part in enumerate(evaluator.parts) if part in evaluator.unsolved or can_move]
         found = [(index, segment) for index in rough for segment in _segments(evaluator.parts[index], held)]
         segments = [segment for _, segment in found]
         segment_of, location = _place_spares(process, segments, start, free, moves=can_move)
@@ -189,7 +187,7 @@ def _merges(process: Process, partition: Partition, target: int) -> list[Partiti
     within = [s for s, kinds in partition.items() if s != target and process.serves[kinds, target].all()]
     designs = {process.stocks[s].design for s in within}
     groups = {tuple(within), *(tuple(s for s in within if process.stocks[s].design == d) for d in designs)}
-    if len(within) <= MAX_MERGED_SINGLY:
+    if len(within) <= SEARCH.most_merged_singly:
         groups |= {(s,) for s in within} | {(a, b) for a in within for b in within if a < b}
     merges = []
     for group in sorted(groups - {()}):

@@ -1,4 +1,4 @@
-"""The plans that are one small change away from another."""
+"""The search's operators: each gives the changes of one kind that can be made to a plan."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,11 +8,10 @@ import numpy as np
 
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.evaluator.evaluator import Part
+from gridspares.planner.search.evaluator.parts import Part
 from gridspares.planner.search.first_plan import destinations
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.units import IntArray
-
-MAX_SWAPS_OF_A_STOCK = 4
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def swaps(part: Part, plan: Plan) -> Iterator[Change]:
     for stock in ordering:
         first, last = _first_order(plan, stock), _last_order(plan, stock)
         for years in (first, last)[: 1 + (first != last).any()]:
-            for other in _alike(process, stock, stocks)[:MAX_SWAPS_OF_A_STOCK]:
+            for other in _alike(process, stock, stocks)[: SEARCH.most_swaps_of_a_stock]:
                 yield Change(((stock, -years), (other, years)))
     for a, b in combinations(ordering, 2):
         first, second = _first_order(plan, a), _first_order(plan, b)

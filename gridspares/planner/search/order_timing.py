@@ -7,10 +7,8 @@ import numpy as np
 
 from gridspares.planner.calculation.pricing import Planner, Pricing
 from gridspares.planner.calculation.stock_levels import StockLevels
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.units import FloatArray, IntArray
-
-FREE_ROUNDS = 3
-MAX_ROUNDS = 12
 
 
 @dataclass(frozen=True)
@@ -115,10 +113,10 @@ def best_orders(planner: Planner) -> Pricing:
     """Plans for the failures that the last plan leads to, until a plan is the best for its own failures."""
     levels = planner.never_short
     priced: list[Pricing] = []
-    for round_number in range(MAX_ROUNDS):
+    for round_number in range(SEARCH.most_timing_rounds):
         ordered = Deliveries(levels).choices().cheapest().plan()
         tried = any(np.array_equal(ordered, each.ordered) for each in priced)
-        if tried or round_number >= FREE_ROUNDS:
+        if tried or round_number >= SEARCH.free_timing_rounds:
             # Plans that alternate may each miss the risk limit by a hair: then take the orders of both.
             ordered = np.maximum(ordered, priced[-1].ordered)
             if any(meets_risk_limit(each) for each in priced) or np.array_equal(ordered, priced[-1].ordered):

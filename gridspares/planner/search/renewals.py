@@ -46,6 +46,39 @@ class Advice:
     """The K that the advice rests on."""
 
 
+@dataclass(frozen=True)
+class RenewalTerms:
+    """By pool."""
+
+    failure_cost: FloatArray
+    planned: np.ndarray
+    """Whether the renewals that pay are made, and not only advised."""
+    age_limit: FloatArray
+    per_year: FloatArray
+
+
+@dataclass(frozen=True)
+class Renewals:
+    before: Process
+    """With none of them made."""
+    loss: FloatArray
+    """By unit: the expected cost of the load that its failure would lose."""
+    failure_cost: FloatArray
+    """With that loss."""
+    advice: Advice
+    order_year: IntArray
+    per_year: FloatArray
+
+    @property
+    def prices(self) -> FloatArray:
+        return self.before.prices[self.before.own_stock[self.before.kind]]
+
+    @property
+    def outlays(self) -> FloatArray:
+        made = self.order_year != NEVER
+        return np.bincount(self.order_year[made], self.prices[made], self.before.horizon.years).astype(float)
+
+
 def renewal_prices(process: Process) -> FloatArray:
     """By unit."""
     return process.prices[process.own_stock[process.kind]]

@@ -10,23 +10,23 @@ import numpy as np
 
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import operators
-from gridspares.planner.search.evaluator.evaluator import DECIDE
-from gridspares.planner.search.local_search import STANDARD_ERRORS, Search
-
-MOST_POSITIONS = 100
-MOST_STARTS = 16
+from gridspares.planner.search.evaluator.parts import DECIDE
+from gridspares.planner.search.local_search import Search
+from gridspares.planner.search.parameters import SEARCH
 
 
 def best_of_restarts(search: Search, plan: Plan) -> Plan:
     process = search.process
-    if len(process.units) > MOST_POSITIONS or not search.parts:
+    if len(process.units) > SEARCH.most_positions_to_restart or not search.parts:
         return plan
-    best = search.improved(search.rules.kept(process, plan))
-    starts = sorted(_first_steps(search, best), key=lambda start: -search.gain(best, start, DECIDE)[0])
-    for start in starts[:MOST_STARTS]:
+    best = search.improved(search.constraints.repaired(plan))
+    starts = sorted(
+        _first_steps(search, best), key=lambda start: -search.objective.gain(best, start, DECIDE)[0]
+    )
+    for start in starts[: SEARCH.most_restarts]:
         other = search.improved(start)
-        gain, error = search.gain(best, other, DECIDE)
-        if gain > STANDARD_ERRORS * error and search.allows(best, other):
+        gain, error = search.objective.gain(best, other, DECIDE)
+        if gain > SEARCH.errors_to_accept * error and search.constraints.allows(best, other):
             best = other
     return best
 
@@ -42,6 +42,6 @@ def _first_steps(search: Search, plan: Plan) -> Iterator[Plan]:
         changes += [*operators.additions(part, bare), *operators.mobiles(part, bare)]
     for change in changes:
         if (start := change.made(process, bare)) is not None:
-            start = rules.kept(process, start, change.favoured)
-            if rules.affords(process, start):
+            start = search.constraints.repaired(start, change.favoured)
+            if search.constraints.admits(start):
                 yield start

@@ -5,17 +5,15 @@ scipy.optimize is slow to import, so only the functions that solve import it.
 """
 
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from gridspares.planner.problem.rules import Budget
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.units import FloatArray, IntArray
 
 NEVER = -1
-MAX_ITEMS_AT_ONCE = 80
-MAX_CHOICES_AT_ONCE = 600
-MAX_ITEMS_PRICED = 300
 PRICE_STEPS = 100_000
 """Prices reach HiGHS as whole steps of the budget, so that no schedule fits only within its tolerances."""
 SOLVER_OPTIONS = {
@@ -28,36 +26,6 @@ SOLVER_OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 _ROUNDING = 1e-12
-
-
-@dataclass(frozen=True)
-class Budget:
-    limits: FloatArray
-    """By planning year; none is negative."""
-    carries_over: bool
-    """Whether what a year leaves can be spent later."""
-
-    def counted(self, amounts: FloatArray) -> FloatArray:
-        """What each year is judged by: its own amount, or with carry-over the sum so far."""
-        return np.cumsum(amounts) if self.carries_over else np.asarray(amounts)
-
-    @property
-    def ceilings(self) -> FloatArray:
-        return self.counted(self.limits)
-
-    def less(self, outlays: FloatArray) -> "Budget":
-        """What others leave of it. With carry-over, a year has no more than they leave in a later one."""
-        left = self.counted(self.limits - outlays)
-        if self.carries_over:
-            left = np.diff(np.maximum(np.minimum.accumulate(left[::-1])[::-1], 0.0), prepend=0.0)
-        return Budget(np.maximum(left, 0.0), self.carries_over)
-
-    def overspent(self, outlays: FloatArray) -> np.ndarray:
-        """For each year of `outlays`, which may end before the budget does."""
-        return self.counted(outlays) > self.ceilings[: len(outlays)] * (1 + 1e-9) + 1e-6
-
-    def allows(self, outlays: FloatArray) -> bool:
-        return not self.overspent(outlays).any()
 
 
 def schedule(value: FloatArray, prices: FloatArray, budget: Budget) -> IntArray:
@@ -81,7 +49,7 @@ def _search(value: FloatArray, shares: FloatArray, budget: Budget) -> IntArray:
         # Filling the years in turn may never save up for a large item. Starting from nothing bought does.
         starts = (by_year, np.full(len(shares), NEVER))
         by_year = _best(value, *(_spend_the_rest(start, value, shares, budget) for start in starts))
-    if value.any(axis=1).sum() > MAX_ITEMS_AT_ONCE:
+    if value.any(axis=1).sum() > SEARCH.most_items_at_once:
         # With this many, the knapsacks leave too little unspent for a search over all years to find more.
         return by_year
     # A purchase that falls far short of its item's best, after the charge for scarce money, is left out.
@@ -89,7 +57,7 @@ def _search(value: FloatArray, shares: FloatArray, budget: Budget) -> IntArray:
     shortfall = np.where(value > 0, np.maximum(charged.max(axis=1), 0.0)[:, None] - charged, np.inf)
     shortfall[by_year[:, None] == np.arange(value.shape[1])] = -1.0
     offered = np.zeros(value.size, dtype=bool)
-    offered[np.argsort(shortfall, axis=None, kind="stable")[:MAX_CHOICES_AT_ONCE]] = True
+    offered[np.argsort(shortfall, axis=None, kind="stable")[: SEARCH.most_choices_at_once]] = True
     at_once = _assign(value * offered.reshape(value.shape), shares, budget)
     return _best(value, at_once, by_year)
 
@@ -118,7 +86,7 @@ def _scarcity(value: FloatArray, shares: FloatArray, budget: Budget) -> FloatArr
     """
     from scipy.optimize import linprog
 
-    stride, years = len(shares) // MAX_ITEMS_PRICED + 1, value.shape[1]
+    stride, years = len(shares) // SEARCH.most_items_priced + 1, value.shape[1]
     sample = np.argsort(value[:, 0] / shares, kind="stable")[::-stride]
     value, shares = value[sample] * stride, shares[sample] * stride
     item, year = np.nonzero(value)

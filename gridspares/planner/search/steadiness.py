@@ -8,29 +8,22 @@ from dataclasses import replace
 
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.evaluation import Evaluation
-from gridspares.planner.search.evaluator.evaluator import standard_error
-from gridspares.planner.search.planning import Result
-
-WORTH_A_CHANGE = 0.005
-"""As a share of the total cost."""
-STANDARD_ERRORS = 2
+from gridspares.planner.search.evaluator.outcome import standard_error
+from gridspares.planner.search.parameters import SEARCH
+from gridspares.planner.search.result import Result
 
 
 def steadied(result: Result, last: Plan) -> Result:
-    """A calculated plan has no sampling error to tip it, and always stands."""
-    evaluation, search, process = result.evaluation, result.search, result.process
-    changed = search.evaluator.changed(result.plan, last)
-    if all(part.only_stock is not None for part in changed) or not search.allows(result.plan, last):
+    """Orders that needed no search have no sampling error to tip them, and always stand."""
+    evaluator, constraints, process = result.evaluator, result.constraints, result.process
+    searched = not set(evaluator.unsolved).isdisjoint(evaluator.changed(result.plan, last))
+    if not searched or not constraints.allows(result.plan, last):
         return result
-    new, old = evaluation.outcome, evaluation.of(last)
-    by_batch = (old.by_batch - new.by_batch).sum(axis=(1, 2))
+    by_batch = (result.evaluation.of(last).by_batch - result.evaluation.outcome.by_batch).sum(axis=(1, 2))
     excess = by_batch.mean() + process.capital_cost_pv(last) - process.capital_cost_pv(result.plan)
-    over_new, over_old = (search.evaluator.over_limit(each.shortage_probability).sum() for each in (new, old))
-    if (
-        over_old > over_new
-        or excess > WORTH_A_CHANGE * result.total_cost_pv + STANDARD_ERRORS * standard_error(by_batch)
-    ):
-        return result
-    return replace(
-        result, evaluation=Evaluation(search.evaluator, last), known_marginals={}, kept_at_cost_pv=excess
+    bearable = SEARCH.worth_a_change * result.total_cost_pv + SEARCH.errors_to_change * standard_error(
+        by_batch
     )
+    if excess > bearable or constraints.binding(result.plan, last):
+        return result
+    return replace(result, evaluation=Evaluation(evaluator, last), kept_at_cost_pv=excess)

@@ -5,7 +5,8 @@ from scipy import stats
 from benchmarks.fleet_pools import invented_study
 from gridspares.planner.calculation.poisson import OPENING, Demand, PoissonLevels
 from gridspares.planner.problem.from_study import process_of_study
-from gridspares.planner.search.evaluator.evaluator import Effort, Evaluator
+from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.planner.search.evaluator.parts import Effort
 from gridspares.planner.search.first_plan import Segment
 from tests.planner.studies import NO_AGEING, solved, study, summary
 

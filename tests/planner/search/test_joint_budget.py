@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from gridspares.planner.problem.from_study import process_of_study
+from gridspares.planner.problem.rules import Budget
 from gridspares.planner.problem.study import FleetStudy
-from gridspares.planner.search.schedule import Budget
 from gridspares.planner.simulation.measures import COST
 from gridspares.planner.simulation.simulator import Sample, Simulator
 from tests.engines.studies import solve_keys

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridspares.planner.search.schedule import NEVER, Budget, schedule
+from gridspares.planner.problem.rules import Budget
+from gridspares.planner.search.schedule import NEVER, schedule
 
 
 def random_items(seed, items, years):

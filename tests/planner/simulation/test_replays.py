@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from gridspares.planner.problem.process import Process
-from gridspares.planner.search.evaluator.evaluator import SCREEN, Effort, Evaluator
+from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.planner.search.evaluator.parts import SCREEN, Effort
 from gridspares.planner.simulation import simulator
 from gridspares.planner.simulation.replays import Replays, digest
 from gridspares.planner.simulation.simulator import Sample, Simulator, simulate

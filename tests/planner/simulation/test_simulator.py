@@ -9,7 +9,8 @@ from scipy import integrate, stats
 from benchmarks.fleet_pools import LIFE_LAWS, invented_study
 from benchmarks.fleet_simpy import plain_histories
 from gridspares.planner.calculation.pricing import Pricing
-from gridspares.planner.search.evaluator.evaluator import DECIDE, SCREEN, Effort, Evaluator
+from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN, Effort
 from gridspares.planner.simulation import simulator
 from gridspares.planner.simulation.agreement import disagreements
 from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, UNIT_YEARS

@@ -18,13 +18,57 @@ from scipy.sparse.csgraph import connected_components
 from gridspares.errors import GridsparesError
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
+from gridspares.planner.search.constraints.constraint import Allows, Constraint
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation.opening import free_spares
 from gridspares.units import IntArray
 
-MAX_SETS_LISTED = 2_000
 _VOLTAGE_CLASS = re.compile(r"[^(]*?kV|")
 """A fit group's name starts with it. Groups that name no voltage are one class."""
 _EXACT = {"mip_rel_gap": 0.0, "presolve": False}
+
+
+class Restoration(Constraint):
+    name = "must_restore_stations"
+
+    @property
+    def applies(self) -> bool:
+        return self.rules.must_restore_stations > 0
+
+    def violation(self, plan: Plan) -> float:
+        """The spares that are missing from the sets of stocks that lack most."""
+        supply, requirements = (
+            _supply(self.process, plan),
+            _requirements(self.process, self.rules.must_restore_stations),
+        )
+        return float(
+            sum((each.needs - each.sets @ supply).max() for each in requirements if not each.met_by(supply))
+        )
+
+    def repaired(self, plan: Plan, allows: Allows) -> Plan:
+        if self.rules.least_ordered is not None:  # the budget cannot buy them now
+            return plan
+        return top_up(self.process, plan, self.rules.must_restore_stations)
+
+
+class LateRestoration(Constraint):
+    """Where a budget meets `must_restore_stations` only in later years, the orders that will do so."""
+
+    name = Restoration.name
+
+    @property
+    def applies(self) -> bool:
+        return self.rules.least_ordered is not None
+
+    def violation(self, plan: Plan) -> float:
+        return float((self._with_them(plan).ordered - plan.ordered).sum())
+
+    def repaired(self, plan: Plan, allows: Allows) -> Plan:
+        return self._with_them(plan)
+
+    def _with_them(self, plan: Plan) -> Plan:
+        assert self.rules.least_ordered is not None
+        return replace(plan, ordered=np.maximum(plan.ordered, self.rules.least_ordered))
 
 
 def can_restore(process: Process, plan: Plan, stations: int) -> bool:
@@ -155,7 +199,7 @@ def _connected_unions(reaches: np.ndarray) -> np.ndarray | None:
         grown = sorted({union | single for single in singles if union & single} - seen)
         unions += grown
         seen.update(grown)
-        if len(unions) > MAX_SETS_LISTED:
+        if len(unions) > SEARCH.most_sets_listed:
             return None
     return np.array(
         [[union >> stock & 1 for stock in range(reaches.shape[1])] for union in unions], dtype=bool

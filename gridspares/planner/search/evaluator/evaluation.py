@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.evaluator.evaluator import Evaluator, Outcome
-from gridspares.planner.simulation.measures import FAILURES
+from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.planner.search.evaluator.outcome import Outcome
 from gridspares.units import FloatArray, IntArray
 
 
@@ -59,9 +59,9 @@ class Evaluation:
 
     @cached_property
     def reorder_costs(self) -> FloatArray:
-        """By pool and year: each failure orders one unit like the one that it claims."""
+        """By pool and year: each unit that is lost orders one like the one that it claims."""
         claims = self.claims.sum(axis=0)
         price = np.divide(
             self.evaluator.process.prices @ self.claims, claims, out=0 * claims, where=claims > 0
         )
-        return price[:, None] * self.outcome.mean[..., FAILURES]
+        return price[:, None] * self.outcome.reorders

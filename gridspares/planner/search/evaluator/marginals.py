@@ -1,23 +1,21 @@
-"""A pool's spares in the order that they would be bought, and what each number of them does in each year."""
+"""Marginal analysis: a pool's spares in the order to buy them, and what each number does in each year."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.evaluation import Evaluation
-from gridspares.planner.search.evaluator.evaluator import DECIDE, SCREEN, Outcome, Part, by_order_year
+from gridspares.planner.search.evaluator.outcome import Outcome, by_order_year
+from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN, CalculatedPart
 from gridspares.planner.search.order_timing import Choices, Deliveries, a_year_earlier
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation.measures import ENERGY
 from gridspares.planner.threads import side_by_side
 from gridspares.units import FloatArray, IntArray
-
-SHOWN_PAST_THE_BEST = 4
-MAX_KNOTS = 7
-"""Rungs that are simulated. Those between them are interpolated."""
-MAX_RANKINGS = 4
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,9 @@ class Marginals:
     """The stock of each spare in turn: first the plan's, and then some more."""
     best: IntArray
     """The plan, as the number ordered so far."""
-    interruption: FloatArray
+    cost: FloatArray
+    """Of interruptions and of the response."""
+    response: FloatArray
     capital: FloatArray
     energy: FloatArray
     early: FloatArray
@@ -39,11 +39,38 @@ class Marginals:
     calculated: Choices | None = None
     """For a stock point, the choices that gave its plan."""
 
+    @staticmethod
+    def of(evaluation: Evaluation, pool: int) -> "Marginals":
+        evaluator = evaluation.evaluator
+        stocks = np.flatnonzero(
+            (evaluation.credited_pool == pool) & evaluator.process.of_stocks("can_be_bought")
+        )
+        part, *others = (part for part in evaluator.parts if pool in part.pools)
+        if not others and isinstance(part, CalculatedPart) and part.stock in stocks:
+            return _calculated(part, evaluation.plan, pool)
+        return _simulated(evaluation, pool, stocks)
+
+    def cheaper_paths(self) -> IntArray:
+        """Other numbers ordered now, and the plan less its last spares: those cheaper and no riskier."""
+        best = self.best
+        if self.calculated is not None:
+            return np.zeros((0, len(best)), dtype=np.int64)
+        paths = self.with_now(np.arange(min(best[0] + SEARCH.shown_past_the_best, len(self.sequence)) + 1))
+        paying = np.flatnonzero(self.savings[np.arange(best[-1]), self.years_bought] >= 0)
+        paths = np.vstack([paths, np.minimum(best, paying.max(initial=-1) + 1)])
+        totals = self.total(self.cost + self.capital, paths)
+        paths = paths[np.argsort(totals, kind="stable")[: (totals < totals[best[0]]).sum()]]
+        if self.risk_limit is None:
+            return paths
+        return paths[(self.risk(paths) <= self.risk(best).clip(min=self.risk_limit)).all(axis=1)]
+
     @cached_property
     def choices(self) -> Choices:
-        return self.calculated or Choices(
-            self.interruption + self.capital, self.risk_limit, (self.early, self.late)
-        )
+        return self.calculated or Choices(self.cost + self.capital, self.risk_limit, (self.early, self.late))
+
+    @property
+    def interruption(self) -> FloatArray:
+        return np.minimum.accumulate(np.maximum(self.cost - self.response, 0.0), axis=1)
 
     def with_now(self, numbers: IntArray) -> IntArray:
         """For each number ordered now, the best later orders: by number and year."""
@@ -66,7 +93,7 @@ class Marginals:
     @cached_property
     def savings(self) -> FloatArray:
         """By spare and year of purchase: what it saves from then on, after its own cost."""
-        yearly = -np.diff(self.interruption + self.capital, axis=1).T
+        yearly = -np.diff(self.cost + self.capital, axis=1).T
         return np.cumsum(yearly[:, ::-1], axis=1)[:, ::-1]
 
     @property
@@ -86,16 +113,18 @@ class Marginals:
         return self.on(plan, np.searchsorted(path, np.arange(path[-1]), side="right"))
 
 
-def marginals_of(evaluation: Evaluation, pool: int) -> Marginals:
-    evaluator = evaluation.evaluator
-    stocks = np.flatnonzero((evaluation.credited_pool == pool) & evaluator.process.of_stocks("can_be_bought"))
-    parts = [part for part in evaluator.parts if pool in part.pools]
-    if len(parts) == 1 and parts[0].only_stock in stocks:
-        return _calculated(parts[0], evaluation.plan, pool)
-    return _simulated(evaluation, pool, stocks)
+_known: WeakKeyDictionary[Evaluation, dict[int, Marginals]] = WeakKeyDictionary()
 
 
-def _calculated(part: Part, plan: Plan, pool: int) -> Marginals:
+def marginal_analysis(evaluation: Evaluation) -> dict[int, Marginals]:
+    """By pool, of those with units. It is kept for as long as the evaluation lives."""
+    if evaluation not in _known:
+        pools = np.unique(evaluation.evaluator.process.units.pool).tolist()
+        _known[evaluation] = {pool: Marginals.of(evaluation, pool) for pool in pools}
+    return _known[evaluation]
+
+
+def _calculated(part: CalculatedPart, plan: Plan, pool: int) -> Marginals:
     priced = part.pricing(plan)
     without, best = part.planner(plan).price(np.zeros_like(priced.ordered)), priced.ordered
     deliveries = Deliveries(priced.levels, at_least=int(best[-1]))
@@ -119,9 +148,10 @@ def _calculated(part: Part, plan: Plan, pool: int) -> Marginals:
     before = deliveries.before_next
     return Marginals(
         pool,
-        np.full(len(deliveries.numbers) - 1, part.only_stock),
+        np.full(len(deliveries.numbers) - 1, part.stock),
         best,
         anchored("cost", deliveries.discounts),
+        np.zeros_like(deliveries.capital),
         deliveries.capital,
         anchored("energy", np.ones(len(before))),
         anchored("shortage", before).clip(0, 1),
@@ -156,30 +186,33 @@ def _simulated(evaluation: Evaluation, pool: int, stocks: IntArray) -> Marginals
         return int(among[(gains / (process.prices[among] + 1)).argmax()])
 
     sequence: list[int] = []
-    left, size = plan.ordered[stocks, 0].copy(), -(-best[0] // MAX_RANKINGS)
+    left, size = plan.ordered[stocks, 0].copy(), -(-best[0] // SEARCH.most_rankings)
     while left.any():
         stock = best_next(sequence, stocks[left > 0], size)
         taken = min(size, left[stocks == stock].item())
         sequence, left[stocks == stock] = sequence + [stock] * taken, left[stocks == stock] - taken
     sequence += np.repeat(np.tile(stocks, len(years) - 1), plan.quantities[stocks, 1:].T.ravel()).tolist()
     if len(stocks):
-        sequence += [best_next(sequence, stocks, 1)] * max(best[0] + SHOWN_PAST_THE_BEST - len(sequence), 1)
+        sequence += [best_next(sequence, stocks, 1)] * max(
+            best[0] + SEARCH.shown_past_the_best - len(sequence), 1
+        )
 
     near = np.clip([best[0] - 1, best[0], best[0] + 1], 0, len(sequence))
-    knots = np.union1d(near, np.linspace(0, len(sequence), MAX_KNOTS - 2).round().astype(np.int64))
+    knots = np.union1d(near, np.linspace(0, len(sequence), SEARCH.most_knots - 2).round().astype(np.int64))
     outcomes, own = side_by_side(lambda k: holding(sequence[:k], DECIDE), knots), evaluation.outcome
     delay = evaluator.delays[pool]
     reached = np.minimum(years + evaluator.first_full_years[pool], len(years))
 
-    def every_number(at_knots: list[FloatArray]) -> FloatArray:
-        values = np.minimum.accumulate(np.array(at_knots), axis=0)
+    def every_number(at_knots: list[FloatArray], *, falling: bool = True) -> FloatArray:
+        values = np.minimum.accumulate(np.array(at_knots), axis=0) if falling else np.array(at_knots)
         return (PchipInterpolator(knots, values)(np.arange(len(sequence) + 1)) if sequence else values).T
 
-    def by_delivery(planned: FloatArray, totals: list[FloatArray]) -> FloatArray:
+    def by_delivery(planned: FloatArray, totals: list[FloatArray], *, falling: bool = True) -> FloatArray:
         """Equal to the plan's own figure along the plan."""
-        rises = every_number([by_order_year(total - totals[-1], delay) for total in totals])
+        rises = every_number([by_order_year(total - totals[-1], delay) for total in totals], falling=falling)
         level = by_order_year(planned, delay, from_delivery=False) - rises[years, best]
-        return np.minimum.accumulate(np.maximum(rises + level[:, None], 0.0), axis=1)
+        values = np.maximum(rises + level[:, None], 0.0)
+        return np.minimum.accumulate(values, axis=1) if falling else values
 
     def risk(outcome: Outcome) -> FloatArray:
         return np.append(outcome.shortage_probability[pool], 0.0)[reached]
@@ -196,6 +229,7 @@ def _simulated(evaluation: Evaluation, pool: int, stocks: IntArray) -> Marginals
         by_delivery(
             own.by_batch[:, pool].mean(axis=0), [o.by_batch.mean(axis=0).sum(axis=0) for o in outcomes]
         ),
+        by_delivery(own.response[pool], [each.response.sum(axis=0) for each in outcomes], falling=False),
         process.horizon.discounts()[:, None] * carrying,
         by_delivery(own.mean[pool, :, ENERGY], [each.mean[..., ENERGY].sum(axis=0) for each in outcomes]),
         early,

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from gridspares.errors import GridsparesError
 from gridspares.planner.search.constraints import restoration
 from gridspares.planner.search.constraints.restoration import can_restore, top_up
+from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation.opening import free_spares
 from tests.planner.small_fleets import process_of, random_process
 
@@ -33,13 +34,13 @@ def with_one_more(plan, stocks):
     return replace(plan, ordered=plan.ordered + np.bincount(stocks, minlength=len(plan.ordered))[:, None])
 
 
-@pytest.mark.parametrize("listed", [restoration.MAX_SETS_LISTED, 0])
+@pytest.mark.parametrize("listed", [SEARCH.most_sets_listed, 0])
 @given(st.integers(0, 9999), st.integers(1, 6), st.integers(0, 20))
 def test_any_stations_can_be_restored_after_a_top_up_and_not_with_one_order_fewer(
     listed, seed, stations, spares
 ):
     process = random_process(seed, spares=spares)
-    with patch.object(restoration, "MAX_SETS_LISTED", listed):
+    with patch.object(restoration, "SEARCH", replace(SEARCH, most_sets_listed=listed)):
         today = process.no_plan()
         assert can_restore(process, today, stations) == restores_any(process, today, stations)
         plan = top_up(process, today, stations)

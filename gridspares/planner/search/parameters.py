@@ -1,0 +1,70 @@
+"""Every number that steers the search. None depends on time or cores, so one input gives one plan."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameters:
+    # The evaluator
+    histories_to_decide: int = 2048
+    failures_to_decide: tuple[int, int] = (12_000, 48_000)
+    """Bounds on the failures in those histories: a young pool needs more histories, a large one fewer."""
+    published_error: float = 0.01
+    """The standard error at which cost and energy are good enough to publish, as a share."""
+
+    # The first plan
+    covered_share: float = 0.8
+    """A spare counts toward a segment if it can serve this share of its failures."""
+    most_merged_singly: int = 4
+    free_timing_rounds: int = 3
+    """After these, a stock point's plans are taken to alternate."""
+    most_timing_rounds: int = 12
+
+    # The local search
+    errors_to_accept: float = 1.5
+    """The standard errors by which a change must gain."""
+    most_rounds: int = 12
+    most_refusals: int = 4
+    """In a row, among changes that looked good when screened."""
+    most_swaps_of_a_stock: int = 4
+    fewest_histories_to_swap: int = 256
+    """A part too large to afford this many is only retimed: swapping one spare of so many changes little."""
+    most_depots_to_move: int = 8
+    """Among more than this, the first plan's moves stand."""
+    pruning_share: float = 0.4
+    """A stock whose first spare never repays this share of its cost is not tried again, but by a swap."""
+    most_settlings: int = 3
+
+    # Marginal analysis
+    shown_past_the_best: int = 4
+    most_knots: int = 7
+    """Numbers of spares that are simulated. Those between them are interpolated."""
+    most_rankings: int = 4
+
+    # Constraints
+    fewest_shortages: int = 10
+    """A risk limit that allows fewer than this a year in the whole sample is too fine for it to judge."""
+    most_risk_repairs: int = 60
+    most_sets_listed: int = 2_000
+    """Of the sets of stocks in Hall's condition. Past this, an integer programme finds the shortest."""
+
+    # The budget
+    most_items_at_once: int = 80
+    most_choices_at_once: int = 600
+    most_items_priced: int = 300
+    least_renewal_value: float = 1e-3
+    """The worth, over its price, of a renewal that only a rule calls for. It gets the money that is left."""
+    most_positions_to_restart: int = 100
+    most_restarts: int = 16
+
+    # Keeping the last run's plan
+    worth_a_change: float = 0.005
+    """As a share of the total cost."""
+    errors_to_change: float = 2
+
+    # Analyses
+    sensitivity_rounds: int = 1
+    sharing_rounds: int = 3
+
+
+SEARCH = Parameters()
