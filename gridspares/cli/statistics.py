@@ -12,6 +12,9 @@ def declare(command: Commands) -> None:
     file_options(each)
     each.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     each.add_argument(
+        "--unit", help="of the ages: years, months, weeks, days or hours; by default the heading's"
+    )
+    each.add_argument(
         "--column",
         action="append",
         metavar="NAME=HEADING",

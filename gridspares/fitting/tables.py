@@ -343,17 +343,19 @@ BACKTEST_SUMMARY = Table(
 
 LIVES = Table(
     "lives",
-    "The file that `gridspares fit` reads: one row a life, in any one unit of time.",
+    "The file that `gridspares fit` reads: one row a life. A heading or `--unit` may give another unit.",
     (
-        Column("time", "number", "The age at failure, or when last seen working.", minimum=0),
+        Column("time", "number", "The age at failure, or when last seen working.", "years", minimum=0),
         Column("event", "text", "1, yes or F marks a failure, and 0, no or S a survivor.", nullable=True),
         Column("censored", "text", "1 or yes marks a survivor, and 0 or no a failure.", nullable=True),
-        Column("entry", "number", "The age when records began; empty means 0.", nullable=True, minimum=0),
+        Column(
+            "entry", "number", "The age when records began; empty means 0.", "years", nullable=True, minimum=0
+        ),
         quantity("quantity", "How many lives the row stands for; empty means 1.", "", nullable=True),
         quantity(
             "last_working",
             "A failure lies between this age and time; empty means at time.",
-            "",
+            "years",
             nullable=True,
         ),
     ),

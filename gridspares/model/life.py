@@ -8,7 +8,16 @@ from pydantic import Field
 from scipy.special import erfcx, gammaln, log_ndtr, xlogy
 
 from gridspares.schema import Model, Positive
-from gridspares.units import FloatArray
+from gridspares.units import CALENDAR_DAYS_PER_YEAR, HOURS_PER_DAY, FloatArray
+
+PER_YEAR = {
+    "years": 1.0,
+    "months": 12.0,
+    "weeks": CALENDAR_DAYS_PER_YEAR / 7,
+    "days": CALENDAR_DAYS_PER_YEAR,
+    "hours": CALENDAR_DAYS_PER_YEAR * HOURS_PER_DAY,
+}
+"""The units that an age may be given in."""
 
 
 class Weibull(Model):

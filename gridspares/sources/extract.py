@@ -1,6 +1,6 @@
 """What reading a source gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 import pyarrow as pa
@@ -28,6 +28,8 @@ class Extract:
     """By code and message, the level of everything that was assumed or looks wrong."""
     hashes: dict[str, str]
     """SHA-256 of each file, or of a database table's rows."""
+    units: dict[str, str] = field(default_factory=dict)
+    """By heading, the cell of the units row."""
 
     @property
     def notes(self) -> tuple[tuple[str, str], ...]:

@@ -33,7 +33,7 @@ def fit_lives(
     last_working: ArrayLike | None = None,
     quantity: ArrayLike | None = None,
 ) -> Tables:
-    """`life_fits`, in the lives' own unit of time, and `warnings` if there are any.
+    """`life_fits`, and `warnings` if there are any.
 
     A failure lies between `last_working` and `time`. An empty entry is 0, an empty last_working is the time,
     and an empty quantity is 1. Errors name rows by `row_numbers`, by default counted from 1.

@@ -11,19 +11,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gridspares.errors import GridsparesError
+from gridspares.model.life import PER_YEAR
 from gridspares.sources.cells.column import Cells, Reading
 from gridspares.sources.grid import Ambiguity, Mask, mask_of
 from gridspares.sources.source import Source
 from gridspares.sources.spelling import is_empty
 from gridspares.tables.declaration import Column
-from gridspares.units import CALENDAR_DAYS_PER_YEAR, FloatArray
+from gridspares.units import FloatArray
 from gridspares.wording import quoted
 
 UNITS: dict[str, dict[str, float]] = {
     "MVA": {"VA": 1e6, "kVA": 1e3, "MVA": 1},
     "kV": {"V": 1e3, "kV": 1},
     "MW": {"W": 1e6, "kW": 1e3, "MW": 1, "GW": 1e-3},
-    "years": {"years": 1, "months": 12, "days": CALENDAR_DAYS_PER_YEAR},
+    "years": PER_YEAR,
     "money/MWh": {"money/MWh": 1, "money/kWh": 1e-3},
 }
 """For each declared unit, how many of another unit make one of it."""
