@@ -1,6 +1,6 @@
 """One run's published results, read at one moment."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import cache, cached_property
 
 import pandas as pd
@@ -12,10 +12,10 @@ from gridspares.dashboards.wording import currency_of, money_in_words
 from gridspares.duck import fetch
 from gridspares.engines.registry import engine
 from gridspares.errors import GridsparesError
-from gridspares.store.database import read_published
-from gridspares.store.results import open_results
-from gridspares.store.runs import find_run, run_number, runs_in, runs_table
-from gridspares.store.workspace import Workspace
+from gridspares.store.database import database_in_memory, read_published
+from gridspares.store.results import Opened, open_latest
+from gridspares.store.runs import Results, find_run, manifests, runs_in, runs_table
+from gridspares.store.workspace import Workspace, run_folders, run_number
 from gridspares.tables.declaration import PoolKey, to_pandas
 from gridspares.tables.pools import POOL_TABLES
 
@@ -33,21 +33,25 @@ _LATEST_RECORDS = """
 """
 
 
-def identity(workspace: Workspace) -> tuple[int, int, int] | None:
-    """Changes whenever a run is published; None before the first."""
-    try:
-        file = workspace.results.stat()
-    except FileNotFoundError:
-        return None
-    return file.st_ino, file.st_mtime_ns, file.st_size
+def identity(workspace: Workspace) -> tuple[object, ...] | None:
+    """Changes whenever a run is published, whether or not its database could be; None before the first."""
+    marks: list[object] = [folder.name for folder in run_folders(workspace.runs)[-1:]]
+    for path in (workspace.results, workspace.results_stamp):
+        with suppress(FileNotFoundError):
+            file = path.stat()
+            marks += [file.st_ino, file.st_mtime_ns, file.st_size]
+    return tuple(marks) or None
 
 
 class Published:
     """All is read at once and the file is closed, so a page never mixes two runs or holds up the next."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, run: Results | None = None) -> None:
+        """By default, of the latest run."""
         self.workspace = workspace
-        with closing(open_results(workspace)) as results:
+        opened = open_latest(workspace) if run is None else Opened(database_in_memory(workspace, run), None)
+        self.caution = opened.caution
+        with closing(opened.db) as results:
             self.tables = {name: to_pandas(read_published(results, name)) for name in _WHOLE_TABLES}
             self.latest_records = to_pandas(fetch(results, _LATEST_RECORDS)).iloc[0]
         self.run = self["runs"].iloc[0]
@@ -119,4 +123,4 @@ class Published:
         """Newest first. A failed run publishes nothing, so these are looked up afresh each time."""
         kept = runs_in(self.workspace.runs, self.workspace.failed)
         number = run_number(self.run["run_id"])
-        return runs_table([run.manifest for run in kept if run_number(run.run_id) > number])
+        return runs_table(manifests(run for run in kept if run_number(run.run_id) > number))

@@ -21,9 +21,10 @@ def refresh(
     region: str | None = None,
     accept_fewer_rows: bool = False,
     trigger: str = "manual",
+    accept_changes: bool = False,
 ) -> str:
     with start_run(config, as_of, trigger) as (run, audit):
-        cleaned = clean(run, audit, extract(run, audit, accept_fewer_rows))
+        cleaned = clean(run, audit, extract(run, audit, accept_fewer_rows, accept_changes))
         prepared = fit(run, audit, cleaned, region)
         sized = check_sizes(run, audit, prepared, spread(run, prepared.regions()))
         combined = combine(run, audit, sized, spread(run, sized.classes()))

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from gridspares.commands.publish import publish
     from gridspares.commands.replace import replace, withdraw
     from gridspares.commands.report import report
+    from gridspares.commands.reproduce import reproduce
     from gridspares.commands.run import run
     from gridspares.commands.runs import runs
     from gridspares.commands.serve import serve
@@ -45,6 +46,7 @@ __all__ = [
     "publish",
     "replace",
     "report",
+    "reproduce",
     "run",
     "runs",
     "serve",

@@ -56,10 +56,10 @@ def write_project(folder, settings="", top="", **tables):
     return folder / "gridspares.toml"
 
 
-def refresh(config, as_of=AS_OF, region=None, accept_fewer_rows=False):
+def refresh(config, as_of=AS_OF, region=None, accept_fewer_rows=False, accept_changes=False):
     """The refresh's stages without Prefect, whose server takes longer to start than they take to run."""
     with start_run(config, as_of, "manual") as (run, audit):
-        extracted = unopposed(extract(run, audit, accept_fewer_rows))
+        extracted = unopposed(extract(run, audit, accept_fewer_rows, accept_changes))
         cleaned = unopposed(clean(run, audit, extracted, run.scratch))
         return _finish(run, audit, fit(run, audit, cleaned, region))
 

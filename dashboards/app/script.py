@@ -12,14 +12,14 @@ from gridspares.dashboards.blocks import Heading, Text
 from gridspares.dashboards.markup import styles
 from gridspares.dashboards.published import Published, identity
 from gridspares.errors import GridsparesError
-from gridspares.store.runs import runs_in
+from gridspares.store.runs import manifests, runs_in
 from gridspares.store.workspace import Workspace
 
 WATCH_SECONDS = 5
 
 
 @st.cache_resource(max_entries=1, show_spinner="Reading the results…")
-def _published(_workspace: Workspace, file: tuple[int, int, int]) -> Published:
+def _published(_workspace: Workspace, file: tuple[object, ...]) -> Published:
     return Published(_workspace)
 
 
@@ -50,8 +50,8 @@ def _no_results(workspace: Workspace, config: str) -> None:
     quoted = f'"{config}"' if " " in config else config
     advice = f"Make them with this command, and they will show here:\ngridspares run -c {quoted}"
     draw([Heading("There are no results yet", 1), Text(advice, "lead")])
-    for run in runs_in(workspace.failed)[-1:]:
-        draw([Text(f"The last run failed:\n{run.manifest.get('error')}", "caution")])
+    for manifest in manifests(runs_in(workspace.failed)[-1:]):
+        draw([Text(f"The last run failed:\n{manifest.get('error')}", "caution")])
 
 
 def main(config: str) -> None:

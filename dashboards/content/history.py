@@ -9,7 +9,7 @@ from gridspares.dashboards.blocks import TEXT, Block, Grid, Heading, Text, facts
 from gridspares.dashboards.content.assumptions import setting_label, setting_value
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import BASIS, counted, day, figure, moment, money, percent, spaced
-from gridspares.store.runs import run_number
+from gridspares.store.workspace import run_number
 
 _TRIGGERS = {"manual": "by hand", "schedule": "by the schedule", "replacement": "by a recorded replacement"}
 _CHANGED: dict[str, tuple[str, Callable[[str], str]]] = {
@@ -39,16 +39,19 @@ def stamp(published: Published) -> Text:
 
 
 def staleness(published: Published) -> list[Block]:
-    """A warning that these are not the results of the latest run."""
+    """Warnings that these are not the latest run's results, or that `results.duckdb` lacks them."""
+    cautions = [published.caution] if published.caution else []
     later = published.later_runs()
-    if later.empty:
-        return []
-    if (later["status"] == "succeeded").any():
-        return [Text("A later run has not been published. If this lasts, run: gridspares publish", "caution")]
-    last = later.iloc[0]
-    cause = last["error"] if pd.notna(last["error"]) else "It gave no cause."
-    message = f"{counted(len(later), 'run')} failed after these results were made. The last began on "
-    return [Text(f"{message}{moment(last['started_at'])}:\n{cause}", "caution")]
+    if len(succeeded := later[later["status"] == "succeeded"]):
+        cautions.append(
+            f"These are not the latest results, which are run {run_number(succeeded['run_id'].iloc[0])}'s."
+        )
+    elif len(later):
+        last = later.iloc[0]
+        cause = last["error"] if pd.notna(last["error"]) else "It gave no cause."
+        message = f"{counted(len(later), 'run')} failed after these results were made. The last began on "
+        cautions.append(f"{message}{moment(last['started_at'])}:\n{cause}")
+    return [Text(caution, "caution") for caution in cautions]
 
 
 def freshness(published: Published) -> list[Block]:

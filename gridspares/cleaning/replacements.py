@@ -14,6 +14,7 @@ from gridspares.cleaning.roles import IS_INSTALLED
 from gridspares.cleaning.working_database import WorkingDatabase
 from gridspares.duck import fetch
 from gridspares.store.replacements import Replacement
+from gridspares.wording import quoted
 
 _OF_THE_POSITION = ("region", "pool", "station_id", "owner", "voltage_class", "bank")
 _OF_THE_UNIT = ("effective_age_years", "manufacturer", "health_score")
@@ -65,7 +66,10 @@ def _apply(
     if old is None:
         _warn(work, record, "the register has no usable row for the old unit, so it was not applied")
         return Outcome("unmatched", record.used_spare)
-    if has_left and (other := _successor(work, old, record, recorded)):
+    other, is_prompt = (None, False) if has_entered else _successor(work, old, record, recorded)
+    spare_is_gone = bool(record.used_spare) and (named is None or record.left_on_line is not None)
+    # Long after the swap, and with the spare still on the shelf, the other unit may as well be an added one.
+    if other and has_left and (is_prompt or spare_is_gone or named is None):
         if record.left_on_line is not None:  # a unit from a line is bound to get an id of its own
             return followed
         _warn(work, record, f'the register shows "{other}" in that position instead, and was followed')
@@ -85,10 +89,33 @@ def _apply(
         )
     if has_entered:
         return Outcome("applied", record.used_spare)
+    if other and record.used_spare and named is None:
+        _warn(
+            work, record, f'the register has dropped that spare and shows "{other}" there: they count as one'
+        )
+        return Outcome("applied", True)
     _install(work, record, old, named if record.left_on_line is not None else spare)
     if spare and record.left_on_line is not None:
         _take_from_line(work, record, due)
+    _warn_if_told_twice(work, record, old, other)
     return Outcome("applied", bool(spare or record.used_spare))
+
+
+def _warn_if_told_twice(work: WorkingDatabase, record: Replacement, old: Unit, other: str | None) -> None:
+    standing = work.db.execute(
+        f"""select asset_id from assets where station_id = ? and {IS_INSTALLED} and status <> 'retired'
+        and coalesce(in_service_date <= as_of(), true) order by 1""",
+        [old["station_id"]],
+    ).fetchall()
+    if other or len(standing) > (record.units_at_station or len(standing)):
+        work.note(
+            "replacement_told_twice",
+            "act",
+            f'Station "{old["station_id"]}" has gained a unit since {record}, and is taken to have '
+            f"{len(standing)}: {quoted(name for (name,) in standing)}. If the register shows that same swap "
+            f"under another id, use `gridspares replace {record.old_asset_id} --withdraw`. If not, show "
+            f'"{record.installed_id}" in service there.',
+        )
 
 
 def _take_from_line(work: WorkingDatabase, record: Replacement, due: list[Replacement]) -> None:
@@ -138,17 +165,24 @@ def _nameplate(old: Unit, spare: Unit | None) -> Unit:
     return plate | {"assumed": [name for name in assumed if plate[name] is not None]}
 
 
-def _successor(work: WorkingDatabase, old: Unit, record: Replacement, recorded: list[str]) -> str | None:
-    """A unit that the register installs in the old one's place, when no other retirement explains it."""
-    nearby = f"""from assets where station_id = $station and voltage_class is not distinct from $voltages
-        and abs({{}} - $date) <= {PAPERWORK_DAYS}"""
+def _successor(
+    work: WorkingDatabase, old: Unit, record: Replacement, recorded: list[str]
+) -> tuple[str | None, bool]:
+    """A unit that the register installs in the old one's place, when no other retirement explains it.
+
+    With it, whether it entered within the time that paperwork takes.
+    """
+    since = f"""from assets where station_id = $station and voltage_class is not distinct from $voltages
+        and asset_id <> $old and {IS_INSTALLED} and {{}} between $date - {PAPERWORK_DAYS}
+        and greatest(as_of(), $date + {PAPERWORK_DAYS})"""
     place = {"station": old["station_id"], "voltages": old["voltage_class"], "date": record.date}
+    place["old"] = record.old_asset_id
     entered = work.db.execute(
-        f"select asset_id {nearby.format('in_service_date')} order by 1", place
+        f"select asset_id, in_service_date - $date {since.format('in_service_date')} order by 2, 1", place
     ).fetchall()
-    left = work.db.execute(f"select asset_id {nearby.format('retired_date')}", place).fetchall()
-    others = [name for (name,) in entered if name not in recorded and name != record.old_asset_id]
-    return others[0] if others and len(entered) >= len(left) else None
+    left = work.db.execute(f"select asset_id {since.format('retired_date')}", place).fetchall()
+    others = [(name, days <= PAPERWORK_DAYS) for name, days in entered if name not in recorded]
+    return others[0] if others and len(entered) > len(left) else (None, False)
 
 
 def _unit(work: WorkingDatabase, asset_id: str) -> Unit | None:

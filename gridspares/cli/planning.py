@@ -18,7 +18,12 @@ def declare(command: Commands) -> None:
     each = command(run, "run the refresh and publish its results")
     each.add_argument("--as-of", metavar="DATE", help="see the data as they stood that day; default: today")
     each.add_argument("--region", help="size this region alone; the others keep their last results")
-    each.add_argument("--accept-fewer-rows", action="store_true", help="a source has really shrunk")
+    each.add_argument(
+        "--accept-changes", action="store_true", help="rows or cells that vanished are really gone"
+    )
+    each.add_argument(
+        "--accept-fewer-rows", action="store_true", help="the same, and a source has really shrunk"
+    )
 
     each = command(replace, "record a replacement, and rerun what it affects")
     each.add_argument("old", metavar="OLD", help="the unit that was taken out")

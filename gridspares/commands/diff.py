@@ -5,7 +5,7 @@ import pandas as pd
 from gridspares.changes import changes
 from gridspares.errors import GridsparesError
 from gridspares.settings.file import DEFAULT_CONFIG
-from gridspares.store.runs import find_run, require_last_run, runs_in
+from gridspares.store.runs import find_run, last_whole, require_last_run, runs_in
 from gridspares.store.workspace import Workspace
 
 
@@ -22,6 +22,6 @@ def diff(
         return changes(find_run(workspace, str(before)), new)
     runs = runs_in(workspace.runs)
     place = [run.run_id for run in runs].index(new.run_id)
-    if not place:
+    if (old := last_whole(runs[:place])) is None:
         raise GridsparesError(f"No run before {new.run_id} is kept, so there is nothing to compare it with.")
-    return changes(runs[place - 1], new)
+    return changes(old, new)

@@ -17,11 +17,13 @@ def run(
     as_of: date | str | None = None,
     region: str | None = None,
     accept_fewer_rows: bool = False,
+    accept_changes: bool = False,
 ) -> "Results":
     """Run the refresh and return its tables.
 
     It sees the data as they stood at the end of `as_of`, by default today. With `region`, the other regions
-    keep their last results. `accept_fewer_rows` lets a source that has really shrunk pass, this once.
+    keep their last results. `accept_changes` lets spares, orders, units or columns that have really gone
+    pass, this once. `accept_fewer_rows` does that too, and passes a source that has really shrunk.
     """
     day = None if as_of is None else as_date(as_of, "--as-of")
     workspace = Workspace(config)
@@ -30,4 +32,7 @@ def run(
         from gridspares.store.runs import Results
 
         server.wait()
-        return Results(workspace.runs / refresh(Path(config).absolute(), day, region, accept_fewer_rows))
+        run_id = refresh(
+            Path(config).absolute(), day, region, accept_fewer_rows, accept_changes=accept_changes
+        )
+        return Results(workspace.runs / run_id)

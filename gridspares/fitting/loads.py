@@ -22,6 +22,7 @@ _PROBLEMS = {
     "load_under_a_year": "Metered for less than a year, so the curve and its peak may miss a season",
     "load_spike": "The peak is over twice the 99th percentile; a faulty reading would distort the curve",
 }
+LOAD_CURVE_WARNINGS = tuple(_PROBLEMS)
 
 
 def derive_load_curves(loads: pd.DataFrame) -> Tables:

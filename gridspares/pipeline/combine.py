@@ -14,7 +14,7 @@ from gridspares.pipeline.size import Sized
 from gridspares.pools.linking import UNKNOWN_CLASS
 from gridspares.pools.sizing import combine_all, every_engine_table, gather
 from gridspares.quality.audit import Audit
-from gridspares.store.runs import SHARED_FOLDER, TableFolder
+from gridspares.store.runs import SHARED_FOLDER
 from gridspares.tables.declaration import Column, Invariant, Table, Tables, stack
 from gridspares.wording import counted
 
@@ -45,7 +45,7 @@ class Combined:
 def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> Combined:
     prepared, alone, planned = sized.prepared, sized.alone, gather(classes)
     shared = every_engine_table(planned)
-    last = TableFolder(run.previous.folder / SHARED_FOLDER) if prepared.partial and run.previous else {}
+    last = run.previous.part(SHARED_FOLDER) if prepared.partial and run.previous else {}
     for name, rows in shared.items():
         if name in last or len(rows):
             carried = last[name] if name in last else rows[:0]

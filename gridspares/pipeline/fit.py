@@ -9,7 +9,7 @@ from gridspares.fitting import derive_load_curves, load_shapes
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.estimates import estimate
 from gridspares.pipeline.intake import Cleaned
-from gridspares.pipeline.prepared import Partial, Prepared
+from gridspares.pipeline.prepared import MOST_DAYS_CARRIED, Partial, Prepared, is_stale
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.unpublished import touched_pools, unpublished
 from gridspares.pools.forming import form_pools, with_due_dates
@@ -26,12 +26,12 @@ from gridspares.wording import counted
 log = logging.getLogger(__name__)
 
 EVERY_POOL = "every pool"
-"""The scope of a partial run that follows a run of an earlier release."""
+"""The scope of a partial run that follows a run of an earlier release, or of long before."""
 _FORMED = [table.name for table in BY_POOL]
 
 
 def fit(run: Run, audit: Audit, cleaned: Cleaned, region: str | None = None) -> Prepared:
-    fits = estimate(run.config, cleaned.records, run.as_of)
+    fits = estimate(run.config, cleaned.records, run.as_of) | cleaned.load_curves
     fits = {name: carry_over.in_order(name, rows) for name, rows in fits.items()}
     tables = _with_pools(run, cleaned, fits)
     regions = tables["pools"]["region"]
@@ -71,12 +71,18 @@ def _for_one_region(run: Run, tables: Tables, region: str) -> tuple[Tables, Part
     touched = touched_pools(waiting, run.previous["assets"], tables["assets"])
     regions = {region} | {name for name, _ in touched}
     pools = carry_over.pool_keys(tables["pools"]) | carry_over.pool_keys(run.previous["pools"])
+    if is_stale(run.previous, run.as_of):
+        log.info(
+            "fit      the last plans are over %d days from this date, so every region is planned",
+            MOST_DAYS_CARRIED,
+        )
+        return tables, Partial(pools, EVERY_POOL, run.as_of, region)
     warnings = run.previous["warnings"]
     # The engines' warnings are carried over later, with their other rows.
     last = dict(run.previous) | {"warnings": warnings[~warnings["origin"].isin(ENGINE_NAMES)]}
     if run.previous.format_version == FORMAT_VERSION:
         fresh = {key for key in pools if key[0] in regions}
-        partial = Partial(fresh, ", ".join(sorted(regions)), run.as_of)
+        partial = Partial(fresh, ", ".join(sorted(regions)), run.as_of, region)
         return carry_over.by_region(tables, last, regions), partial
     log.info("fit      the last run was by an earlier release, so every pool is sized again")
     last["settings"] = with_current_defaults(last["settings"], last["pools"])
@@ -87,4 +93,4 @@ def _for_one_region(run: Run, tables: Tables, region: str) -> tuple[Tables, Part
     formed["pool_spares"] = with_due_dates(formed["pool_spares"], merged["settings"])
     known = pools | carry_over.pool_keys(formed["pool_mobile_units"])
     merged |= {name: rows[carry_over.in_pools(rows, known)] for name, rows in formed.items()}
-    return conformed(merged), Partial(pools, EVERY_POOL, run.as_of)
+    return conformed(merged), Partial(pools, EVERY_POOL, run.as_of, region)

@@ -1,8 +1,9 @@
 """The extract and clean stages. Each gives its objections: a refresh stops, and `check` lists them."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,10 +12,12 @@ import pyarrow as pa
 
 from gridspares.cleaning.steps import Records, clean_records
 from gridspares.errors import GridsparesError
+from gridspares.pipeline.continuity import against_last_run, columns_read, last_inputs
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
+from gridspares.quality.gate import accepted
 from gridspares.quality.ledger import Ledger
-from gridspares.quality.plausibility import Inputs, findings
+from gridspares.quality.plausibility import Finding, Inputs, findings
 from gridspares.settings.config import load_sources
 from gridspares.settings.record import run_settings
 from gridspares.sources.reader import read_sources
@@ -34,6 +37,8 @@ class Extracted:
     settings: pd.DataFrame
     warnings: pd.DataFrame
     objections: list[str]
+    last_inputs: dict[str, pa.Table]
+    changes_accepted: bool
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class Cleaned:
     """What a replacement needs to clean the same rows again."""
     tables: Tables
     objections: list[str]
+    load_curves: Tables = field(default_factory=dict)
+    """Where the readings themselves are not at hand, what was derived from them."""
 
 
 Stage = TypeVar("Stage", Extracted, Cleaned)
@@ -54,9 +61,12 @@ def unopposed(result: Stage) -> Stage:
     return result
 
 
-def extract(run: Run, audit: Audit, accept_fewer_rows: bool = False) -> Extracted:
+def extract(
+    run: Run, audit: Audit, accept_fewer_rows: bool = False, accept_changes: bool = False
+) -> Extracted:
     sources, quality = load_sources(run.config, run.config_file), run.config.quality
-    extracts = read_sources(sources, run.config_file.parent, date.today())
+    before = last_inputs(run)
+    extracts = read_sources(sources, run.config_file.parent, date.today(), columns_read(before))
     ledger = audit.open_ledger(extracts)
     log.info("extract  rows read: %s", ", ".join(f"{ledger.rows_read(name):,} {name}" for name in extracts))
     for name, each in extracts.items():
@@ -73,7 +83,8 @@ def extract(run: Run, audit: Audit, accept_fewer_rows: bool = False) -> Extracte
     if (age := sources["assets"].assumed_age_years) is not None:
         ages = pa.repeat(float(age), len(inputs["assets"]))
         inputs["assets"] = inputs["assets"].append_column("assumed_age_years", ages)
-    return Extracted(inputs, sources, ledger, run_settings(run.config, sources), warnings, objections)
+    settings, accepted = run_settings(run.config, sources), accept_changes or accept_fewer_rows
+    return Extracted(inputs, sources, ledger, settings, warnings, objections, before, accepted)
 
 
 def clean(run: Run, audit: Audit, extracted: Extracted, scratch: Path | None = None) -> Cleaned:
@@ -84,9 +95,10 @@ def clean(run: Run, audit: Audit, extracted: Extracted, scratch: Path | None = N
     counts = ledger.row_counts(records.kept)
     inputs_as_cleaned = Inputs(extracted.sources, ledger.extracts, records.tables | {"loads": records.loads})
     failing = [each for each in audit.failing(findings(inputs_as_cleaned)) if each.code]
+    failing += _changes(run, audit, extracted, records)
     # They are filed with the sources' own warnings, which a replacement keeps as they are.
     doubts = WARNINGS.frame(
-        {"origin": "extract", "code": each.code, "message": each.message, "level": "act"}
+        {"origin": "extract", "code": each.code, "message": each.message, "level": each.level}
         for each in failing
         if not each.stops
     )
@@ -100,6 +112,13 @@ def clean(run: Run, audit: Audit, extracted: Extracted, scratch: Path | None = N
     log.info("clean    %s", ", ".join(totals))
     inputs = {name: rows for name, rows in extracted.inputs.items() if name != "loads"}
     return Cleaned(records, inputs | {"metered_peaks": records.metered_peaks}, tables, objections)
+
+
+def _changes(run: Run, audit: Audit, extracted: Extracted, records: Records) -> list[Finding]:
+    """What has vanished since the last run. A change that was accepted stays on record, as a warning."""
+    both = extracted.last_inputs, extracted.inputs
+    found = audit.failing(against_last_run(run, *both, records, extracted.ledger, partial(clean_inputs, run)))
+    return [accepted(each) for each in found] if extracted.changes_accepted else found
 
 
 def clean_inputs(run: Run, inputs: dict[str, pa.Table], as_of: date, scratch: Path | None = None) -> Records:

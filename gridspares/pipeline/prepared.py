@@ -10,7 +10,10 @@ import pyarrow as pa
 from gridspares.pools.assembly import Case, assemble
 from gridspares.pools.linking import linked_classes
 from gridspares.pools.sizing import Work
+from gridspares.store.runs import Results
 from gridspares.tables.declaration import PoolKey, Tables
+
+MOST_DAYS_CARRIED = 30
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,14 @@ class Partial:
     scope: str
     """The same in words."""
     as_of: date
+    region: str | None = None
+    """The one that was asked for, if any."""
+
+
+def is_stale(last: Results, as_of: date) -> bool:
+    """Whether any pool's plan is dated too far from `as_of` to stand beside a new one."""
+    days = {last.as_of, *last.read("pools", ["as_of"])["as_of"].dt.date}
+    return any(abs((as_of - day).days) > MOST_DAYS_CARRIED for day in days)
 
 
 class Prepared:

@@ -14,24 +14,24 @@ import pyarrow.parquet as pq
 
 from gridspares.catalogue import catalogue
 from gridspares.pipeline.combine import Combined
+from gridspares.pipeline.keeping import keep_what_was_given, update_records, workspace_warnings
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
 from gridspares.quality.data_docs import write_data_docs
-from gridspares.store import replacements
-from gridspares.store.database import build_database, install_database
+from gridspares.store.database import NotReplacedError, build_database, install_database
 from gridspares.store.durable import move_into_place, write_json
+from gridspares.store.history import history_before
 from gridspares.store.replays import write_replays
 from gridspares.store.runs import (
     ALONE_FOLDER,
     INPUTS_FOLDER,
     MANIFEST,
     SHARED_FOLDER,
-    runs_in,
     runs_table,
     surplus_runs,
     write_table,
 )
-from gridspares.tables.declaration import Column, Invariant, Table, Tables
+from gridspares.tables.declaration import Column, Invariant, Table, Tables, stack
 
 log = logging.getLogger(__name__)
 
@@ -46,13 +46,17 @@ _FILES = Table(
 def publish(run: Run, audit: Audit, combined: Combined) -> str:
     workspace, declared = run.workspace, catalogue()
     pruned = {each.run_id for each in surplus_runs(workspace, run.config.keep_runs, coming=1)}
-    earlier = [each for each in runs_in(workspace.runs, workspace.failed) if each.run_id not in pruned]
+    history = history_before(workspace, run.run_id, run.skipped, pruned)
     manifest = run.manifest(
-        "succeeded", settings=_settings(combined.tables["settings"]), input_hashes=audit.hashes
+        "succeeded",
+        settings=_settings(combined.tables["settings"]),
+        input_hashes=audit.hashes,
+        last_replacement_id=run.last_number,
     )
     if combined.partial:
         manifest |= {"as_of": combined.partial.as_of.isoformat(), "scope": combined.partial.scope}
-    tables = combined.tables | {"runs": runs_table([*(each.manifest for each in earlier), manifest])}
+    tables = combined.tables | {"runs": runs_table([*history.manifests, manifest])}
+    tables |= stack([{"warnings": tables["warnings"]}, {"warnings": workspace_warnings(run)}])
     tables = {name: tables.get(name, pd.DataFrame()) for name in declared if name != "quality_checks"}
 
     rows = _as_declared(tables)
@@ -69,16 +73,23 @@ def publish(run: Run, audit: Audit, combined: Combined) -> str:
     rows["quality_checks"] = declared["quality_checks"].to_arrow(audit.quality_checks())
     write_table(run.draft, "quality_checks", rows["quality_checks"])
     write_data_docs(run.draft, run.run_id, audit.validations)
+    manifest["files"] = sorted(
+        file.relative_to(run.draft).as_posix() for file in run.draft.rglob("*.parquet")
+    )
+    keep_what_was_given(run, combined.partial.region if combined.partial else None)
     write_json(run.draft / MANIFEST, manifest)
 
     database = run.scratch / "results.duckdb"
-    build_database(database, rows, [each for each in earlier if each.manifest["status"] == "succeeded"])
+    build_database(database, rows, history)
     move_into_place(run.draft, workspace.runs / run.run_id)
-    install_database(workspace, database, run.run_id)
+    try:
+        install_database(workspace, database, run.run_id)
+    except NotReplacedError as error:
+        log.warning("%s", error)
     if combined.replays is not None:
         write_replays(workspace, combined.replays)
-    if combined.partial is None:
-        _retire_records(run, tables["replacements"])
+    shown = tables["replacements"].query("state == 'in_register'")["replacement_id"]
+    update_records(run, set() if combined.partial else set(shown))
     log.info("publish  run %s", run.run_id)
     return run.run_id
 
@@ -113,13 +124,3 @@ def _settings(rows: pd.DataFrame) -> list[dict[str, Any]]:
             entry["pools"] = same[["region", "pool"]].to_numpy().tolist()
         entries.append(entry)
     return entries
-
-
-def _retire_records(run: Run, states: pd.DataFrame) -> None:
-    """Once the register has shown a replacement, its record must not undo what the register shows later."""
-    shown = set(states.loc[states["state"] == "in_register", "replacement_id"])
-    if shown:
-        with replacements.editing(run.workspace) as records:
-            for record in records:
-                if record.replacement_id in shown and not record.in_register:
-                    replacements.save(run.workspace, record.model_copy(update={"in_register": True}))

@@ -8,7 +8,7 @@ import pandas as pd
 from gridspares.errors import GridsparesError
 from gridspares.pipeline.misfit import misfit
 from gridspares.schema import nearest, validate
-from gridspares.store.replacements import Replacement, editing, save
+from gridspares.store.replacements import Replacement, editing, last_number, save
 from gridspares.store.runs import Results, now, require_last_run
 from gridspares.store.workspace import Workspace
 
@@ -36,7 +36,7 @@ def record_replacement(
     require_last_run(workspace)
     with editing(workspace) as records:
         asked = {"old_asset_id": old.strip(), "new_asset_id": new.strip(), "date": day, "reason": reason}
-        number = max((each.replacement_id for each in records), default=0) + 1
+        number = last_number(workspace, records) + 1
         record = validate(Replacement, {"replacement_id": number, "recorded_at": now(), **asked}, "replace")
         active = [each for each in records if not each.withdrawn]
         last = require_last_run(workspace)
@@ -50,10 +50,13 @@ def record_replacement(
             earlier = [each for each in active if not each.in_register]
             _judge(record, assets, earlier)
             record = _with_its_source(record, assets, records, last)
+            record = record.model_copy(
+                update={"units_at_station": _units_beside(record.old_asset_id, assets)}
+            )
             if not force:
                 _require_fit(record, assets, earlier, last)
             save(workspace, record)
-    log.info("Recorded: %s (%s).", _in_words(record), record.reason)
+    log.info("Recorded: %s (%s).", record, record.reason)
     if record.left_on_line is not None:
         log.info(
             'That takes one from the line, leaving %d. Until the register names it, the unit is "%s".',
@@ -94,12 +97,8 @@ def record_withdrawal(workspace: Workspace, old: str) -> Replacement:
                 )
         record = record.model_copy(update={"withdrawn": True})
         save(workspace, record)
-    log.info("Withdrawn: %s.", _in_words(record))
+    log.info("Withdrawn: %s.", record)
     return record
-
-
-def _in_words(record: Replacement) -> str:
-    return f'"{record.old_asset_id}" replaced by "{record.new_asset_id}" on {record.date}'
 
 
 def _judge(record: Replacement, assets: pd.DataFrame, earlier: list[Replacement]) -> None:
@@ -156,6 +155,11 @@ def _with_its_source(
             "correct the register and run again."
         )
     return record.model_copy(update={"used_spare": True, "left_on_line": left if left or taken else None})
+
+
+def _units_beside(old: str, assets: pd.DataFrame) -> int | None:
+    stations = assets.loc[assets["status"].isin(["in_service", "away"]), "station_id"]
+    return int((stations == stations[old]).sum()) if old in stations.index else None
 
 
 def _require_fit(

@@ -14,7 +14,7 @@ from gridspares.cleaning.loads import LOAD_WARNINGS
 from gridspares.cleaning.steps import clean_records
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.fit import EVERY_POOL
-from gridspares.pipeline.prepared import Partial, Prepared
+from gridspares.pipeline.prepared import MOST_DAYS_CARRIED, Partial, Prepared, is_stale
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.unpublished import touched_pools, unpublished
 from gridspares.pools.forming import form_pools, with_due_dates
@@ -24,9 +24,10 @@ from gridspares.settings.defaults import default_warnings
 from gridspares.settings.record import with_current_defaults
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.replacements import Replacement
-from gridspares.store.runs import INPUTS_FOLDER, Results, TableFolder, read_table
-from gridspares.tables.declaration import PoolKey, Tables, stack
+from gridspares.store.runs import INPUTS_FOLDER, Results
+from gridspares.tables.declaration import WARNINGS, PoolKey, Tables, stack
 from gridspares.tables.inputs import PLACE
+from gridspares.wording import quoted
 
 log = logging.getLogger(__name__)
 
@@ -51,12 +52,17 @@ def prepare_rerun(run: Run, audit: Audit) -> Prepared | None:
         log.info("clean    the last run was by an earlier release, so every pool is sized again")
         tables["settings"] = with_current_defaults(tables["settings"], last["pools"])
     settings = tables["settings"]
-    fleet, touched = _clean_again(run, last, waiting, settings, as_of, outdated)
+    if stale := is_stale(last, as_of):
+        log.info(
+            "clean    the last plans are over %d days older, so every pool is sized again", MOST_DAYS_CARRIED
+        )
+    fleet, touched = _clean_again(run, last, waiting, settings, as_of, outdated or stale)
     # A withdrawal can bring back a pool that the last refresh did not see, and so has no fit or settings.
     fresh = touched & carry_over.pool_keys(settings)
-    for _, pool in sorted(touched - fresh):
-        log.warning('Pool "%s" is sized again at the next refresh.', pool)
-    scope = EVERY_POOL if outdated else ", ".join(sorted({pool for _, pool in fresh})) or "no pool"
+    fleet["warnings"] = stack([{"warnings": fleet["warnings"]}, _what_waits(touched - fresh, last, stale)])[
+        "warnings"
+    ]
+    scope = EVERY_POOL if outdated or stale else ", ".join(sorted({pool for _, pool in fresh})) or "no pool"
     log.info("clean    replacements laid over the last run's register, in %s", scope)
 
     regions = {region for region, _ in fresh}
@@ -87,8 +93,8 @@ def _clean_again(
     all_pools: bool,
 ) -> tuple[Tables, set[PoolKey]]:
     """The fleet, and the pools that the records touch. Its outages are whole in those pools' regions."""
-    stored = TableFolder(last.folder / INPUTS_FOLDER)
-    inputs = {name: read_table(stored.folder, name) for name in stored}
+    stored = last.part(INPUTS_FOLDER)
+    inputs = {name: stored.stored(name) for name in stored}
     years = json.loads(settings.loc[settings["name"] == "empty_position_years", "value"].item())
     touched = touched_pools(waiting, last.read("assets", PLACE))
     if all_pools:
@@ -96,10 +102,30 @@ def _clean_again(
 
     def touched_regions(assets: pd.DataFrame) -> set[str]:
         touched.update(touched_pools(waiting, assets))
+        if all_pools:
+            touched.update(carry_over.pool_keys(assets[assets["status"] == "in_service"]))
         return {region for region, _ in touched}
 
     fleet = clean_records(inputs, as_of, run.replacements, years, choose_regions=touched_regions)
     return fleet.tables, touched
+
+
+def _what_waits(unfitted: Collection[PoolKey], last: Results, stale: bool) -> Tables:
+    """Warnings of what only a refresh can bring up to date."""
+    said = []
+    if unfitted:
+        names = quoted(sorted(pool for _, pool in unfitted), 5)
+        message = f"Pools that the last refresh did not see have no fit, and so no plan: {names}."
+        said.append({"code": "pool_not_planned", "level": "act", "message": message})
+    if stale:
+        message = f"The register, the fits and the loads are those of the run as of {last.as_of}."
+        said.append({"code": "old_fits", "level": "check", "message": message})
+    remedy = " `gridspares run` mends that."
+    return {
+        "warnings": WARNINGS.frame(
+            row | {"origin": "clean", "message": row["message"] + remedy} for row in said
+        )
+    }
 
 
 def _warnings(last: Results, fleet: Tables, settings: pd.DataFrame) -> pd.DataFrame:

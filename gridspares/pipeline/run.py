@@ -1,15 +1,32 @@
 """What one run was asked, and what it found in the workspace when it started. No stage changes it."""
 
+import platform
+from dataclasses import dataclass
 from datetime import date
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Final
 
-from gridspares.settings.config import load_config
+from gridspares.settings.config import config_from, read_settings
 from gridspares.store import FORMAT_VERSION
-from gridspares.store.replacements import read_replacements
-from gridspares.store.runs import last_run, next_run_id, now
+from gridspares.store.replacements import Replacement, last_number, read_replacements
+from gridspares.store.runs import Results, Skipped, last_run, next_run_id, now
 from gridspares.store.workspace import Workspace
 from gridspares.version import __version__
+
+VERSIONS = {"python": platform.python_version()} | {
+    name: version(name) for name in ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy")
+}
+"""Of all that can move a figure, gridspares aside."""
+
+
+@dataclass(frozen=True)
+class Given:
+    """All that the results depend on, the sources' rows and the date aside."""
+
+    settings: dict[str, Any]
+    replacements: list[Replacement]
+    previous: Results | None
 
 
 class Run:
@@ -18,12 +35,27 @@ class Run:
     Like the stages' results, it is a plain class, so that Prefect passes it on without looking inside.
     """
 
-    def __init__(self, config_file: Path, as_of: date | None = None, trigger: str = "manual") -> None:
+    def __init__(
+        self,
+        config_file: Path,
+        as_of: date | None = None,
+        trigger: str = "manual",
+        again: Given | None = None,
+    ) -> None:
+        """`again` is what a kept run was given, in place of what the configuration and workspace now hold."""
         self.config_file: Final = config_file
-        self.config: Final = load_config(config_file)
+        self.is_reproduction: Final = again is not None
+        self.settings: Final = again.settings if again else read_settings(config_file)
+        self.config: Final = config_from(self.settings, config_file)
         self.workspace: Final = Workspace(config_file)
-        self.previous: Final = last_run(self.workspace)
-        self.replacements: Final = read_replacements(self.workspace)
+        self.skipped: Final = Skipped()
+        self.previous: Final = again.previous if again else last_run(self.workspace, self.skipped)
+        """The only way to an earlier run. What is read from it is kept with this run, for `reproduce`."""
+        # First, so that a replacement that is being recorded is not taken for a lost one.
+        self.last_number: Final = last_number(self.workspace, [])
+        self.replacements: Final = (
+            again.replacements if again else read_replacements(self.workspace, self.previous)
+        )
         self.as_of: Final = as_of or date.today()
         self.trigger: Final = trigger
         self.started_at: Final = now()
@@ -43,6 +75,7 @@ class Run:
         return {
             "format_version": FORMAT_VERSION,
             "package_version": __version__,
+            "versions": VERSIONS,
             "run_id": self.run_id,
             "as_of": self.as_of.isoformat(),
             "trigger": self.trigger,

@@ -14,7 +14,7 @@ from gridspares.pools.sizing import Work, every_engine_table, gather, last_actio
 from gridspares.quality.audit import Audit
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.replays import read_replays
-from gridspares.store.runs import ALONE_FOLDER, Results, TableFolder
+from gridspares.store.runs import ALONE_FOLDER, Results
 from gridspares.tables.declaration import Tables
 from gridspares.wording import counted
 
@@ -54,9 +54,10 @@ def check_sizes(run: Run, audit: Audit, prepared: Prepared, regions: Sequence[Ta
     audit.require("size", alone)
     log.info("size     %s", counted(sum(len(work.cases) for work in prepared.regions()), "pool"))
     if prepared.fresh is not None and run.previous is not None:
-        alone = carry_over.by_pool(alone, TableFolder(run.previous.folder / ALONE_FOLDER), prepared.fresh)
+        alone = carry_over.by_pool(alone, run.previous.part(ALONE_FOLDER), prepared.fresh)
     last = _last_actions(run, audit, prepared)
-    if prepared.partial and (replays := read_replays(run.workspace)) is not None:
+    recalls = prepared.partial and not run.is_reproduction
+    if recalls and (replays := read_replays(run.workspace)) is not None:
         last[REPLAYS] = replays
     return Sized(prepared, alone, _stale_classes(prepared, run.previous), last)
 

@@ -36,6 +36,9 @@ class Finding:
     trouble: str = ""
     """The warning, in which {} stands for the things that fail."""
     stops: bool = False
+    level: str = "act"
+    lists: bool = True
+    """False where the warning names them itself, and so may hold users' text."""
 
     @property
     def declaration(self) -> Table:
@@ -43,6 +46,8 @@ class Finding:
 
     @property
     def message(self) -> str:
+        if not self.lists:
+            return self.trouble
         failing = self.holds.index[~self.holds]
         return self.trouble.replace(
             "{}", f"{len(failing):,} of {len(self.holds):,} ({quoted(failing, 3)})", 1

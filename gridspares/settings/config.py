@@ -1,6 +1,7 @@
 """What `gridspares.toml` may hold."""
 
 from collections.abc import Collection, Iterator
+from copy import deepcopy
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from pydantic import Field, field_validator
 
 from gridspares.errors import GridsparesError
 from gridspares.fitting import History
-from gridspares.schema import Model, NonNegative, PositiveCount, Share, nearest, validate
+from gridspares.schema import Count, Model, NonNegative, PositiveCount, Share, nearest, validate
 from gridspares.settings.file import DEFAULT_WORKSPACE, expand, read_config
 from gridspares.settings.operating import Alerts, Dask, Serve
 from gridspares.settings.overrides import Overrides, layer_models
@@ -34,6 +35,14 @@ class Quality(Model):
     """A run stops when more than this share of a table's rows is quarantined."""
     max_row_drop_share: Share = 0.2
     """A run stops when a source gives this share fewer rows than at the last run, or worse."""
+    max_vanished_spares: Count = 1
+    """A run stops when more spares than this have left the register since the last, with no explanation."""
+    max_vanished_orders: Count = 1
+    """The same for orders. A row is one order, whatever its quantity."""
+    max_vanished_units: Count = 0
+    """The same for units in service. One that is newly quarantined is not counted."""
+    max_emptied_share: Share = 0.5
+    """A run stops when a column is empty on more than this share of the rows where the last found a value."""
 
 
 SECTIONS = (History, Quality, Serve, Alerts, Dask)
@@ -79,11 +88,20 @@ class Config(Supply, Overrides):
 
 
 def load_config(path: Path) -> Config:
+    return config_from(read_settings(path), path)
+
+
+def read_settings(path: Path) -> dict[str, Any]:
     """The sources are left as written, so that a replacement needs none of their passwords."""
     data = {
         key: value if key == "sources" else expand(value, path) for key, value in read_config(path).items()
     }
     _gather_company_keys(data)
+    return data
+
+
+def config_from(settings: dict[str, Any], path: Path) -> Config:
+    data = deepcopy(settings)
     _refuse_misplaced_keys(data, path)
     config = validate(Config, data, str(path))
     config.check_values(str(path))

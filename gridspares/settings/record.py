@@ -110,8 +110,21 @@ def with_current_defaults(settings: pd.DataFrame, pools: pd.DataFrame) -> pd.Dat
     return SETTINGS.conform(pd.concat([part.astype(object) for part in parts], ignore_index=True))
 
 
+def given_settings(settings: pd.DataFrame) -> dict[str, Any]:
+    """The configuration, less its sources, that gave an earlier release's table."""
+    given = settings[settings["given"]]
+    sections = _as_given(given[given["pool"].notna()]).model_dump(exclude_unset=True)
+    for name, value in given.loc[given["pool"].isna(), ["name", "value"]].itertuples(index=False):
+        group, _, entry = name.partition(".")
+        if not entry:
+            sections[name] = json.loads(value)
+        elif group != "sources":
+            sections.setdefault(group, {})[entry] = json.loads(value)
+    return sections
+
+
 def _as_given(rows: pd.DataFrame) -> Overrides:
-    """The sections that one pool's given rows came from."""
+    """The sections that pools' given rows came from."""
     sections: dict[str, Any] = {}
     for row in rows.to_dict("records"):
         layer = sections.setdefault(row["origin"], {})

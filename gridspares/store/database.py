@@ -1,6 +1,6 @@
 """Building `results.duckdb` aside and renaming it into place, so that no reader sees half a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -10,47 +10,67 @@ import pyarrow as pa
 from gridspares.duck import connect, fetch, literal
 from gridspares.errors import GridsparesError
 from gridspares.store.durable import move_into_place
+from gridspares.store.history import HISTORY, History, history_before
 from gridspares.store.older_formats import with_declared_columns
-from gridspares.store.runs import Results, read_table, runs_in
+from gridspares.store.runs import Results, Skipped, require_last_run
+from gridspares.store.seal import discard_edits, seal
 from gridspares.store.workspace import Workspace
-from gridspares.tables.run import RUNS
-
-HISTORY = ("actions", "recommendations", "failure_rates", "life_fits")
-_WHICH_RUN = [RUNS.column("run_id").field, RUNS.column("as_of").field]
 
 
-def build_database(file: Path, tables: Mapping[str, pa.Table], earlier: Sequence[Results]) -> None:
-    """The tables carry their own descriptions, so a run can be published again by any later version."""
+class NotReplacedError(GridsparesError):
+    """`results.duckdb` still holds what it did."""
+
+
+def build_database(file: Path, tables: Mapping[str, pa.Table], history: History) -> None:
     with closing(connect(file)) as db:
-        db.execute("begin; create schema history")
-        for name, rows in sorted(tables.items()):
-            _create(db, f'"{name}"', rows)
-        for name in filter(tables.__contains__, HISTORY):
-            columns = tables[name].schema
-            none = pa.schema([*_WHICH_RUN, *columns], columns.metadata).empty_table()
-            parts = [none, *(_with_run(each, name) for each in earlier if name in each)]
-            _create(db, f"history.{name}", pa.concat_tables(parts, promote_options="permissive"))
-        db.execute("commit; checkpoint")
+        _fill(db, tables, history)
+        db.execute("checkpoint")
+
+
+def database_in_memory(workspace: Workspace, run: Results) -> duckdb.DuckDBPyConnection:
+    """What `results.duckdb` would hold, if this were the last run."""
+    contents, db = _contents(workspace, run), connect()
+    _fill(db, *contents)
+    return db
 
 
 def install_database(workspace: Workspace, file: Path, run_id: str) -> None:
+    seal(workspace, file, run_id)
     try:
+        discard_edits(workspace)
         move_into_place(file, workspace.results)
     except PermissionError:
-        raise GridsparesError(
-            f"Run {run_id} succeeded and is kept, but the system refused to replace {workspace.results}, "
-            "which still holds the earlier results.\nClose the programs that have that file open, then run "
-            "`gridspares publish`."
+        raise NotReplacedError(
+            f"The system refused to replace {workspace.results}, which still holds earlier results. "
+            f"gridspares' own commands, dashboard and alerts use run {run_id}; other programs do not.\n"
+            "Close those that have the file open, then run `gridspares publish`."
         ) from None
+    discard_edits(workspace)  # any that a client of the old file made meanwhile
 
 
 def publish_last_run(workspace: Workspace) -> Results:
     """The caller holds the workspace's turn."""
-    *earlier, last = runs_in(workspace.runs)
-    draft = workspace.staging / "results.duckdb"
-    build_database(draft, {name: read_table(last.folder, name) for name in last}, earlier)
-    install_database(workspace, draft, last.run_id)
+    last, draft = require_last_run(workspace), workspace.staging / "results.duckdb"
+    try:
+        build_database(draft, *_contents(workspace, last))
+        install_database(workspace, draft, last.run_id)
+    finally:
+        draft.unlink(missing_ok=True)
     return last
+
+
+def _contents(workspace: Workspace, run: Results) -> tuple[dict[str, pa.Table], History]:
+    return {name: run.stored(name) for name in run}, history_before(workspace, run.run_id, Skipped())
+
+
+def _fill(db: duckdb.DuckDBPyConnection, tables: Mapping[str, pa.Table], history: History) -> None:
+    """The tables carry their own descriptions, so a run can be published again by any later version."""
+    db.execute("begin; create schema history")
+    for name, rows in sorted(tables.items()):
+        _create(db, f'"{name}"', rows)
+    for name in filter(tables.__contains__, HISTORY):
+        _create(db, f"history.{name}", history.table(name, tables[name].schema))
+    db.execute("commit")
 
 
 def read_published(results: duckdb.DuckDBPyConnection, name: str) -> pa.Table:
@@ -58,13 +78,6 @@ def read_published(results: duckdb.DuckDBPyConnection, name: str) -> pa.Table:
     stored = "from duckdb_tables() where schema_name = 'main' and table_name = ?"
     rows = fetch(results, f'from "{name}"') if len(fetch(results, stored, [name])) else pa.table({})
     return with_declared_columns(name, rows)
-
-
-def _with_run(run: Results, name: str) -> pa.Table:
-    rows = read_table(run.folder, name)
-    for place, (field, value) in enumerate(zip(_WHICH_RUN, (run.run_id, run.as_of), strict=True)):
-        rows = rows.add_column(place, field, pa.array([value] * len(rows), field.type))
-    return rows
 
 
 def _create(db: duckdb.DuckDBPyConnection, name: str, rows: pa.Table) -> None:

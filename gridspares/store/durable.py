@@ -23,12 +23,26 @@ def write_json(path: Path, data: dict[str, Any]) -> None:
         draft.unlink(missing_ok=True)
 
 
+class DamagedError(GridsparesError):
+    """A stored file cannot be read. One from a newer release is not damaged, and is never passed over."""
+
+    def __init__(self, message: str, fault: str = "") -> None:
+        super().__init__(message)
+        self.fault = fault
+        """The message without its remedy."""
+
+
+def damaged(path: Path, cause: object, remedy: str = "Restore it from a backup.") -> DamagedError:
+    fault = f"{path.name} cannot be read"
+    return DamagedError(f"{path} is damaged ({cause}). {remedy}", fault)
+
+
 def read_json(path: Path) -> dict[str, Any]:
     try:
         data = json.loads(path.read_text(encoding="utf-8-sig"))
         newer = data["format_version"] > FORMAT_VERSION
     except (ValueError, KeyError, TypeError) as error:
-        raise GridsparesError(f"{path} is damaged ({error}). Restore it from a backup.") from None
+        raise damaged(path, error) from None
     if newer:
         raise GridsparesError(
             f"{path} has format version {data['format_version']}, from a newer gridspares; this one reads "

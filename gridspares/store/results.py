@@ -1,27 +1,67 @@
 """Opening the published results. This stays light: `sql` needs it, and must start at once."""
 
+import logging
+from typing import NamedTuple
+
 import duckdb
 
 from gridspares.duck import connect, literal
 from gridspares.errors import GridsparesError
-from gridspares.store.workspace import Workspace
+from gridspares.store.seal import is_edited
+from gridspares.store.workspace import Workspace, run_folders
+
+log = logging.getLogger(__name__)
+
+
+class Opened(NamedTuple):
+    db: duckdb.DuckDBPyConnection
+    caution: str | None
+    """Why `results.duckdb` was not used, if it was not."""
 
 
 def open_results(workspace: Workspace) -> duckdb.DuckDBPyConnection:
-    """A read-only view of the latest run.
+    """A view of the latest run, for reading."""
+    return open_latest(workspace).db
 
-    The file is attached, not opened: DuckDB would hand a process that has it open the old file again, after
-    a run has renamed a new one into place.
+
+def open_latest(workspace: Workspace) -> Opened:
+    """From `results.duckdb` if that equals the latest run, and else from the run's own files."""
+    newest = [folder.name for folder in run_folders(workspace.runs)[-1:]]
+    if not newest and not workspace.results.exists():
+        raise workspace.no_results()
+    db = connect()
+    if (fault := _attach(db, workspace, *newest)) is None:
+        return Opened(db, None)
+    db.close()
+
+    from gridspares.store.database import database_in_memory
+    from gridspares.store.runs import last_run
+
+    if (run := last_run(workspace)) is None:
+        raise GridsparesError(
+            f"{workspace.results} {fault}, and no whole run is kept. Make one with `gridspares run`."
+        )
+    caution = (
+        f"{workspace.results.name} {fault}, so these results are read from run {run.run_id} itself. To "
+        "mend it for other programs, close those that have it open, and run `gridspares publish`."
+    )
+    log.warning("%s", caution)
+    return Opened(database_in_memory(workspace, run), caution)
+
+
+def _attach(db: duckdb.DuckDBPyConnection, workspace: Workspace, newest: str = "") -> str | None:
+    """What is wrong with the file, if anything.
+
+    It is attached, not opened: DuckDB would hand a process that has it open the old file again, after a run
+    has renamed a new one into place.
     """
     if not workspace.results.exists():
-        raise workspace.no_results()
-    connection = connect()
+        return "is missing"
     try:
-        connection.execute(f"attach {literal(str(workspace.results))} as results (read_only); use results")
-    except duckdb.Error as error:
-        connection.close()
-        raise GridsparesError(
-            f"{workspace.results} cannot be opened: {error}\nClose any program that has it open for "
-            "writing, or build it again with `gridspares publish`."
-        ) from None
-    return connection
+        db.execute(f"attach {literal(str(workspace.results))} as results (read_only); use results")
+        [(run_id,)] = db.execute("select coalesce(max(run_id), '') from runs").fetchall()
+    except duckdb.Error:
+        return "cannot be opened: it is damaged, or a program has it open for writing"
+    if run_id < newest:
+        return "holds an earlier run"
+    return "has been edited" if is_edited(workspace, run_id) else None

@@ -1,8 +1,9 @@
 """Runs on disk: a folder of Parquet files and a manifest, which never change once the run has ended."""
 
-import re
+import logging
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
 from functools import cached_property
 from pathlib import Path
@@ -14,17 +15,22 @@ import pyarrow.parquet as pq
 
 from gridspares.errors import GridsparesError
 from gridspares.store import FORMAT_VERSION
-from gridspares.store.durable import read_json
+from gridspares.store.durable import DamagedError, damaged, read_json
 from gridspares.store.older_formats import declared_schema, with_declared_columns
-from gridspares.store.workspace import Workspace
+from gridspares.store.workspace import Workspace, run_folders, run_number
 from gridspares.tables.declaration import to_pandas
 from gridspares.tables.run import RUNS
+
+log = logging.getLogger(__name__)
 
 MANIFEST = "manifest.json"
 ALONE_FOLDER, SHARED_FOLDER, INPUTS_FOLDER = "rerun/alone", "rerun/shared", "rerun/inputs"
 """In a run's folder: what a later partial run builds on."""
+GIVEN, PREVIOUS_FOLDER = "rerun/given.json", "rerun/previous"
+"""Likewise, all else that the run was made from: what it was told, and what it took from the run before."""
 _STAMP = b"gridspares_format_version"
-_RUN_ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
+_OUTLASTS_PRUNING = (MANIFEST, "actions.parquet")
+_REMEDY = "Restore it, or delete that run."
 
 
 class TableFolder(Mapping[str, pd.DataFrame]):
@@ -34,8 +40,18 @@ class TableFolder(Mapping[str, pd.DataFrame]):
     that was not stored reads as empty, and is not `in` the folder.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, consulted: set[Path] | None = None) -> None:
         self.folder = folder
+        self.consulted = set() if consulted is None else consulted
+        """The files that were asked for, here or in a part. A run keeps a copy of those that it built on."""
+
+    def part(self, name: str) -> "TableFolder":
+        return TableFolder(self.folder / name, self.consulted)
+
+    def stored(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
+        """The rows as they were written."""
+        self.consulted.add(self.folder / f"{name}.parquet")
+        return read_table(self.folder, name, columns)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self and declared_schema(name) is None:
@@ -44,15 +60,17 @@ class TableFolder(Mapping[str, pd.DataFrame]):
 
     def read(self, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
         if name in self or (schema := declared_schema(name)) is None:
-            rows = read_table(self.folder, name, columns)
+            rows = self.stored(name, columns)
             if int((rows.schema.metadata or {}).get(_STAMP, 1)) < FORMAT_VERSION:
-                rows = with_declared_columns(name, read_table(self.folder, name))
+                rows = with_declared_columns(name, self.stored(name))
         else:
             rows = schema.empty_table()
         return to_pandas(rows if columns is None else rows.select(list(columns)))
 
     def __contains__(self, name: object) -> bool:
-        return (self.folder / f"{name}.parquet").exists()
+        file = self.folder / f"{name}.parquet"
+        self.consulted.add(file)
+        return file.exists()
 
     def __iter__(self) -> Iterator[str]:
         return iter(sorted(file.stem for file in self.folder.glob("*.parquet")))
@@ -70,7 +88,24 @@ class Results(TableFolder):
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        return read_json(self.folder / MANIFEST)
+        file = self.folder / MANIFEST
+        try:
+            manifest = read_json(file)
+            date.fromisoformat(manifest["as_of"])
+        except (OSError, KeyError, ValueError, TypeError) as error:
+            raise damaged(file, error, _REMEDY) from None
+        return manifest
+
+    def require_whole(self) -> None:
+        """That every file is there, and ends as Parquet does. The rows are not read."""
+        listed = {self.folder / name for name in self.manifest.get("files", ())}
+        if (self.folder / GIVEN).exists():
+            read_json(self.folder / GIVEN)
+        for file in sorted(listed or self.folder.rglob("*.parquet")):
+            try:
+                pq.read_metadata(file)
+            except (pa.ArrowException, OSError) as error:
+                raise damaged(file, error, _REMEDY) from None
 
     @property
     def as_of(self) -> date:
@@ -91,7 +126,7 @@ def read_table(folder: Path, name: str, columns: Sequence[str] | None = None) ->
         with pq.ParquetFile(path) as file:
             return file.read(columns)
     except (pa.ArrowException, OSError) as error:
-        raise GridsparesError(f"{path} cannot be read ({error}). Restore it, or delete that run.") from None
+        raise damaged(path, error, _REMEDY) from None
 
 
 def write_table(folder: Path, name: str, rows: pa.Table) -> None:
@@ -102,15 +137,49 @@ def write_table(folder: Path, name: str, rows: pa.Table) -> None:
     pq.write_table(stamped, folder / f"{name}.parquet", compression="zstd", use_dictionary=False)
 
 
+class Skipped:
+    """The damaged runs that were passed over. Each is warned of once."""
+
+    def __init__(self) -> None:
+        self.messages: dict[str, str] = {}
+
+    @contextmanager
+    def if_damaged(self, run: Results) -> Iterator[None]:
+        try:
+            yield
+        except DamagedError as error:
+            if run.run_id not in self.messages:
+                self.messages[run.run_id] = (
+                    f"Run {run.run_id} is damaged, and was skipped: {error.fault}. Restore it from a backup, "
+                    f"or delete its folder in {run.folder.parent.name}/."
+                )
+                log.warning("%s", self.messages[run.run_id])
+
+
 def runs_in(*folders: Path) -> list[Results]:
-    """Oldest first. The number leads the id, so a clock that steps back does not reorder them."""
-    found = [run for folder in folders for run in folder.glob("*") if _RUN_ID.fullmatch(run.name)]
-    return [Results(run) for run in sorted(found, key=lambda run: run_number(run.name))]
+    """Oldest first, damaged or not."""
+    return [Results(folder) for folder in run_folders(*folders)]
 
 
-def last_run(workspace: Workspace) -> Results | None:
-    runs = runs_in(workspace.runs)
-    return runs[-1] if runs else None
+def manifests(runs: Iterable[Results], skipped: Skipped | None = None) -> list[dict[str, Any]]:
+    found, skipped = [], skipped or Skipped()
+    for run in runs:
+        with skipped.if_damaged(run):
+            found.append(run.manifest)
+    return found
+
+
+def last_whole(runs: Sequence[Results], skipped: Skipped | None = None) -> Results | None:
+    skipped = skipped or Skipped()
+    for run in reversed(runs):
+        with skipped.if_damaged(run):
+            run.require_whole()
+            return run
+    return None
+
+
+def last_run(workspace: Workspace, skipped: Skipped | None = None) -> Results | None:
+    return last_whole(runs_in(workspace.runs), skipped)
 
 
 def require_last_run(workspace: Workspace) -> Results:
@@ -153,14 +222,26 @@ def surplus_runs(workspace: Workspace, keep: int, *, coming: int = 0) -> list[Re
 
 
 def prune(workspace: Workspace, keep: int) -> None:
+    """Of a run that succeeded, the manifest and the actions are kept for good, in `pruned`."""
     for run in surplus_runs(workspace, keep):
-        doomed = workspace.staging / f"pruned-{run.run_id}"
+        home = workspace.pruned if run.folder.parent == workspace.runs else workspace.staging
+        doomed = home / (run.run_id if home == workspace.pruned else f"pruned-{run.run_id}")
         try:
+            home.mkdir(exist_ok=True)
+            shutil.rmtree(doomed, ignore_errors=True)  # it was pruned before, and restored from a backup
             run.folder.replace(doomed)  # first out of sight, so that no one finds half a run
         except OSError:
             continue  # on Windows, while a file in it is open; the next run tries again
-        shutil.rmtree(doomed, ignore_errors=True)
+        if home == workspace.staging:
+            shutil.rmtree(doomed, ignore_errors=True)
+    for run in runs_in(workspace.pruned):
+        _strip(run.folder)
 
 
-def run_number(run_id: str) -> int:
-    return int(run_id.partition("-")[0])
+def _strip(folder: Path) -> None:
+    with suppress(OSError):
+        for each in [each for each in folder.iterdir() if each.name not in _OUTLASTS_PRUNING]:
+            if each.is_dir():
+                shutil.rmtree(each)
+            else:
+                each.unlink()

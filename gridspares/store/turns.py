@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from gridspares.errors import GridsparesError
 from gridspares.store.database import publish_last_run
 from gridspares.store.durable import HeldOpenError, move_into_place, write_json
-from gridspares.store.runs import MANIFEST, runs_in
+from gridspares.store.runs import MANIFEST, manifests, runs_in
 from gridspares.store.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -54,7 +54,7 @@ def _sweep(workspace: Workspace) -> None:
                 move_into_place(run.folder, workspace.runs / run.run_id)
             except HeldOpenError:
                 raise keep_for_next_turn(workspace, run.run_id) from None
-    killed = [run.manifest for run in runs_in(workspace.staging) if (run.folder / MANIFEST).exists()]
+    killed = manifests(run for run in runs_in(workspace.staging) if (run.folder / MANIFEST).exists())
     _empty_staging(workspace)  # first, in case the disk is full
     for manifest in killed:
         draft = workspace.staging / manifest["run_id"]

@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from gridspares.store.replacements import Replacement
-from tests.cleaning.cleaned import cleaned, codes, units
+from tests.cleaning.cleaned import cleaned, codes, levels, units
 
 HEAD = (
     "asset_id,in_service_date,station_id,status,retired_date,rating_mva\nmate,1980-01-01,S1,in_service,,10\n"
@@ -137,3 +137,19 @@ def test_a_spare_is_connected_for_its_position_and_takes_its_bank_and_its_overlo
     wanted = {"lv_kv": 6.6, "emergency_rating_mva": 26, "bank": "T1", "clock_number": 1, "manufacturer": "B"}
     assert new[list(wanted)].to_dict() == wanted
     assert {"emergency_rating_mva", "vector_group"} <= set(new["assumed"].split(","))
+
+
+OTHER = "other,2026-06-20,S1,in_service,,15\n"
+
+
+@pytest.mark.parametrize("register", [OLD_RETIRED + OTHER, OLD + OTHER], ids=["old retired", "old not yet"])
+def test_a_swap_that_the_register_tells_weeks_later_under_another_id_counts_once(register):
+    serving, _, fleet = outcome(register, record(used_spare=True))
+    assert serving == {"other"} and "replacement_differs" in codes(fleet)
+
+
+@pytest.mark.parametrize("other", [OTHER, "other,1995-01-01,S1,in_service,,15\n"], ids=["new", "used"])
+def test_a_station_that_gains_a_unit_which_may_be_the_same_swap_is_a_warning_to_act_on(other):
+    serving, _, fleet = outcome(OLD_RETIRED + SPARE + other, record(used_spare=True, units_at_station=2))
+    assert serving == {"new", "other"} and levels(fleet)["replacement_told_twice"] == "act"
+    assert "replacement_told_twice" not in codes(outcome(OLD + SPARE, record(units_at_station=2))[2])

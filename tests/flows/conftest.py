@@ -3,12 +3,13 @@ import shutil
 import pytest
 
 from tests.flows.webhook import Webhook
-from tests.refreshing import FLEET_ALONE, refresh, small_register, write_project
+from tests.pipeline.nights import QUICK
+from tests.refreshing import refresh, small_register, write_project
 
 
 @pytest.fixture(scope="session")
 def refreshed_once(tmp_path_factory):
-    config = write_project(tmp_path_factory.mktemp("refreshed"), FLEET_ALONE, assets=small_register())
+    config = write_project(tmp_path_factory.mktemp("refreshed"), QUICK, assets=small_register())
     refresh(config)
     return config.parent
 

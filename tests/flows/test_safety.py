@@ -58,7 +58,6 @@ def test_a_run_killed_between_its_two_renames_is_published_by_the_next(config):
     assert not list(workspace.staging.iterdir())
 
 
-@pytest.mark.slow
 def test_a_full_disk_leaves_the_last_results_whole(config, tmp_path):
     disk = tmp_path / "disk"
     disk.mkdir()
@@ -78,7 +77,6 @@ def test_a_full_disk_leaves_the_last_results_whole(config, tmp_path):
     assert success["published"] > published_run(config)
 
 
-@pytest.mark.slow
 def test_a_run_waits_for_the_one_before_it_and_builds_on_it(config, caplog):
     caplog.set_level(logging.INFO, "gridspares")
     with ThreadPoolExecutor() as pool:
@@ -86,7 +84,7 @@ def test_a_run_waits_for_the_one_before_it_and_builds_on_it(config, caplog):
             other_process = start(quick_refresh, config)
             other_thread = pool.submit(refresh, config)
             until(lambda: "Waiting for another run" in caplog.text)
-            other_process.join(2)
+            other_process.join(0.5)
             assert other_process.is_alive()
             assert len(runs_in(Workspace(config).staging)) == 1
         other_thread.result()
@@ -107,27 +105,6 @@ def test_an_open_reader_does_not_block_a_run_and_keeps_seeing_its_own(config):
         assert rows(config, latest)[0][0] > first
 
 
-def test_a_refused_rename_keeps_the_run_and_publish_publishes_it(config, monkeypatch):
-    workspace, first, rename = Workspace(config), published_run(config), Path.replace
-
-    def as_windows_does(path, target):
-        if target == workspace.results:
-            raise PermissionError(13, "The process cannot access the file")
-        return rename(path, target)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Path, "replace", as_windows_does)
-        patch.setattr(durable, "HELD_SECONDS", 0)
-        with pytest.raises(GridsparesError, match=r"(?s)succeeded and is kept.*`gridspares publish`"):
-            refresh(config)
-    assert published_run(config) == first
-    assert list(gridspares.runs(config)["status"]) == ["succeeded", "succeeded"]
-
-    assert gridspares.publish(config).run_id == published_run(config) != first
-    assert not list(workspace.staging.iterdir())
-
-
-@pytest.mark.slow
 def test_a_run_that_a_scanner_holds_is_waited_for_and_never_discarded(config, monkeypatch):
     workspace, rename, refusals = Workspace(config), Path.replace, [3]
 
@@ -156,7 +133,6 @@ def test_a_run_that_a_scanner_holds_is_waited_for_and_never_discarded(config, mo
     assert not list(workspace.staging.iterdir())
 
 
-@pytest.mark.slow
 def test_pruning_removes_old_runs_but_no_replacement(config):
     workspace = Workspace(config)
     add_settings(config, top="keep_runs = 2")

@@ -9,6 +9,7 @@ from gridspares.pipeline.recording import record_replacement, record_withdrawal
 from gridspares.store.replacements import read_replacements
 from gridspares.store.workspace import Workspace
 from tests.pipeline.editing import edit_register, latest, plan
+from tests.pipeline.nights import Utility, said
 from tests.refreshing import AS_OF, assert_same_tables, command, refresh, rerun
 
 pytestmark = pytest.mark.xdist_group("pipeline")
@@ -59,7 +60,6 @@ def test_a_rerun_holds_the_fits_carries_other_pools_over_and_can_be_withdrawn(co
     assert_same_tables(rerun(config), before, but={"replacements"})
 
 
-@pytest.mark.slow
 def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_counts_twice(config):
     record(config, reason="planned")
     recorded = refresh(config)
@@ -73,6 +73,18 @@ def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_count
     assert_same_tables(shown, recorded, but={"replacements"})
     with pytest.raises(GridsparesError, match="register itself"):
         record_withdrawal(Workspace(config), "N00")
+
+
+@pytest.mark.parametrize("by", ["replacement", "region"])
+def test_a_partial_run_long_after_the_last_plans_every_region_as_of_its_own_date(tmp_path, by):
+    config = Utility(tmp_path).export()
+    assert list(refresh(config, date(1995, 1, 1))["pools"]["positions"]) == [9, 9]
+    if by == "replacement":
+        record(config, day=AS_OF)
+    results = rerun(config) if by == "replacement" else refresh(config, region="North")
+    assert list(results["pools"]["as_of"].dt.date) == [AS_OF, AS_OF]
+    assert list(results["recommendations"]["units_in_service"]) == [12, 12]
+    assert ("old_fits" in said(results)) == (by == "replacement")
 
 
 def test_a_spare_from_another_region_lowers_that_regions_shelf(config):
