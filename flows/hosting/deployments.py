@@ -1,13 +1,10 @@
-"""Telling a Prefect server about the schedule and the event."""
+"""Telling a Prefect server about the two flows and the schedule."""
 
 import asyncio
 from pathlib import Path
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.deployments.runner import RunnerDeployment
-from prefect.events.actions import RunDeployment
-from prefect.events.schemas.automations import AutomationCore, EventTrigger
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
 from prefect.server.schemas.schedules import CronSchedule
@@ -15,7 +12,6 @@ from prefect.types.entrypoint import EntrypointType
 
 from gridspares.errors import GridsparesError
 from gridspares.flows.hosting import deployed_flows
-from gridspares.flows.hosting.event import AS_TEXT
 from gridspares.settings.operating import Serve
 from gridspares.version import __version__
 
@@ -39,8 +35,7 @@ def deploy(client: SyncPrefectClient, settings: Serve, workspace: Path, *, share
     schedule = Cron(settings.cron, timezone=settings.timezone)
     flows = {}
     for flow, when in ((deployed_flows.refresh, schedule), (deployed_flows.replacement, None)):
-        deployment = RunnerDeployment.from_flow(
-            flow,
+        deployment = flow.to_deployment(
             settings.name,
             schedule=when,
             paused=False,
@@ -48,9 +43,7 @@ def deploy(client: SyncPrefectClient, settings: Serve, workspace: Path, *, share
             version=__version__,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        deployed = UUID(str(deployment.apply()))
-        flows[deployed] = flow.name
-    _listen(client, settings.name, deployed, shared)
+        flows[UUID(str(deployment.apply()))] = flow.name
     return flows
 
 
@@ -65,26 +58,3 @@ def _refuse_taken_name(client: SyncPrefectClient, name: str, description: str) -
             f"({other.description}).\nGive this workspace its own name under [serve]. If it is the same "
             f"one, moved, run `prefect deployment delete {deployed_flows.refresh.name}/{name}`."
         )
-
-
-def _listen(client: SyncPrefectClient, name: str, deployment: UUID, shared: bool) -> None:
-    """A deployment's own triggers are deleted and made anew at each start, and would miss events meanwhile.
-
-    This one also catches events with a mistaken name or address, so that the flow can refuse them aloud.
-    """
-    trigger = {"expect": {"gridspares.*"}, "match": {"prefect.resource.id": name} if shared else {}}
-    action = {
-        "deployment_id": deployment,
-        "parameters": {"event": {"__prefect_kind": "jinja", "template": AS_TEXT}},
-    }
-    automation = AutomationCore(
-        name=f"gridspares replacements for {name}" if shared else "gridspares replacements",
-        trigger=EventTrigger.model_validate(trigger),
-        actions=[RunDeployment.model_validate(action)],
-    )
-    if existing := client.read_automations_by_name(automation.name):
-        # An update sends only the fields that were set, and the server needs all but the owner.
-        fields = automation.model_dump(exclude={"owner_resource"})
-        client.update_automation(existing[0].id, AutomationCore.model_validate(fields))
-    else:
-        client.create_automation(automation)

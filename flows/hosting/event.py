@@ -2,18 +2,19 @@
 
 import datetime as dt
 import json
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import field_validator
 
 from gridspares.errors import GridsparesError
 from gridspares.schema import Model, validate
+from gridspares.store.inbox import Letter
 
-REPLACED = "gridspares.transformer.replaced"
+if TYPE_CHECKING:
+    from prefect.events import Event
 
-AS_TEXT = "{{ dict(event=event.event, resource=event.resource.id, payload=event.payload) | tojson }}"
-"""Prefect hands the flow the whole event as one text. If it had to match typed parameters, a malformed event
-would start no run, and no one would hear of it."""
+PREFIX = "gridspares."
+REPLACED = f"{PREFIX}transformer.replaced"
 
 
 class Payload(Model):
@@ -46,6 +47,12 @@ class _Event(Model):
     payload: Payload
 
 
+def as_letter(event: "Event") -> Letter:
+    """However mistaken it is, so that it can be refused aloud. A database may have reordered its keys."""
+    parts = {"event": event.event, "resource": event.resource.id, "payload": event.payload}
+    return Letter(str(event.id), json.dumps(parts, sort_keys=True))
+
+
 def addressee(text: str) -> str | None:
     try:
         return str(json.loads(text)["resource"])
@@ -58,7 +65,7 @@ def read_event(text: str, name: str) -> Payload:
     try:
         data = dict(json.loads(text))
     except (TypeError, ValueError):
-        raise GridsparesError(f"This flow is started by the event {REPLACED}. Send that.") from None
+        raise GridsparesError(f"It is no event. Send {REPLACED}.") from None
     if data.get("event") != REPLACED:
         raise GridsparesError(f'The only event that gridspares takes is "{REPLACED}".')
     if data.get("resource") != name:

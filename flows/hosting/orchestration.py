@@ -45,7 +45,7 @@ class Server:
 
     def _require_login(self) -> None:
         import httpx
-        from prefect.client.orchestration import get_client
+        from prefect import get_client
         from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
         try:

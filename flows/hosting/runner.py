@@ -1,10 +1,11 @@
-"""Carrying out the deployments' runs as they fall due: one at a time, which keeps events in order.
+"""Carrying out the deployments' runs as they fall due: one at a time, with the events between them.
 
 Prefect's own runner starts Python only once a run is due, and loading the libraries takes longer than
 a replacement does. This one keeps a `standby` process ready.
 """
 
 import logging
+import math
 import os
 import subprocess
 import time
@@ -15,20 +16,24 @@ from uuid import UUID
 
 import httpx
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.objects import FlowRun, State, StateType
+from prefect.client.schemas import FlowRun, State, StateType
 from prefect.exceptions import ObjectNotFound
 from prefect.settings import get_current_settings
-from prefect.states import Cancelled, Crashed, Scheduled
+from prefect.states import Cancelled, Crashed, Failed, Scheduled
 
 from gridspares.flows.hosting import backlog
 from gridspares.flows.hosting.children import start_child, stop_child
-from gridspares.pipeline.alerts.sending import alert_failure
+from gridspares.flows.hosting.events import Events
+from gridspares.pipeline.alerts.sending import alert_failure, send_due
+from gridspares.store.inbox import Letter
 
 log = logging.getLogger(__name__)
 
 STOP_SECONDS = 30
 """How long an interrupted run has to clear up."""
 HEARTBEAT_SECONDS = 20
+SETTLING_SECONDS = 4
+"""By then a new server has made its first plans."""
 MAX_ATTEMPTS = 3
 """A run that takes `serve` down with it, by using all the memory, must not be started for ever."""
 _ENDED = (StateType.COMPLETED, StateType.FAILED, StateType.CANCELLED)
@@ -37,16 +42,21 @@ _ENDED = (StateType.COMPLETED, StateType.FAILED, StateType.CANCELLED)
 class Runner:
     """It also speaks for the runs that cannot: those that were killed, alone or together with `serve`."""
 
-    def __init__(self, client: SyncPrefectClient, flows: Mapping[UUID, str], config: Path) -> None:
+    def __init__(
+        self, client: SyncPrefectClient, flows: Mapping[UUID, str], config: Path, events: Events
+    ) -> None:
         """`flows` names the flow of each deployment."""
-        self._client, self._flows, self._config = client, flows, config
+        self._client, self._flows, self._config, self._events = client, flows, config, events
+        self._deployments = {flow: deployment for deployment, flow in flows.items()}
         settings = get_current_settings().to_environment_variables(exclude_unset=True)
         self._environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **settings}
         self._process: subprocess.Popen[bytes] | None = None
         self._run: FlowRun | None = None
-        self._next_heartbeat = 0.0
+        self._next_heartbeat, self._settled = 0.0, time.monotonic() + SETTLING_SECONDS
 
     def recover(self) -> None:
+        send_due(self._config)
+        self._events.resume()
         for run in backlog.find(self._client, list(self._flows), backlog.UNDER_WAY):
             if run.state_type == StateType.CANCELLING:
                 self._set(run, Cancelled())
@@ -58,6 +68,9 @@ class Runner:
 
     def step(self) -> None:
         """Never waits for a run. If the server fails a request, the next step takes up the same work."""
+        if time.monotonic() > self._settled:
+            backlog.drop_outdated(self._client, self._deployments["refresh"])
+            self._settled = math.inf
         if self._run is not None:
             self._follow(self._run)
         if self._run is None:
@@ -77,7 +90,14 @@ class Runner:
             # Only this request tells the server that the deployments are served, but it writes, so is slow.
             self._client.get_scheduled_flow_runs_for_deployments(list(self._flows), limit=1)
             self._next_heartbeat = time.monotonic() + HEARTBEAT_SECONDS
-        run = backlog.next_due(self._client, list(self._flows))
+        due = backlog.due(self._client, list(self._flows))
+        for old in [run for run in due if "event" in run.parameters]:  # queued by version 1.1 or earlier
+            self._events.inbox.put([Letter(str(old.id), str(old.parameters["event"]))])
+            self._client.delete_flow_run(old.id)
+            due.remove(old)
+        if letters := self._events.waiting():
+            due += self._record(letters)
+        run = due[0] if due else None
         if run and self._process and self._process.poll() is not None:  # killed while it stood by
             stop_child(self._process)
             self._process = None
@@ -89,6 +109,16 @@ class Runner:
             with suppress(OSError):  # the next step finds that it has died
                 self._process.stdin.write(f"{self._flows[run.deployment_id]} {run.id}\n".encode())
                 self._process.stdin.close()
+
+    def _record(self, letters: list[Letter]) -> list[FlowRun]:
+        """Their rerun is queued first, so that no stop can leave a record without one."""
+        rerun = self._client.create_flow_run_from_deployment(self._deployments["replacement"])
+        refusals = [self._events.record(letter) for letter in letters]
+        send_due(self._config)
+        if all(refusals):
+            self._set(rerun, Failed(message=refusals[-1]))
+            return []
+        return [rerun]
 
     def _follow(self, run: FlowRun) -> None:
         assert self._process is not None
@@ -116,7 +146,8 @@ class Runner:
         self._client.set_flow_run_state(run.id, state, force=True)
 
     def _report(self, run: FlowRun, error: str) -> None:
-        if event := run.parameters.get("event"):
-            error += f"\nIt is harmless to send its event again: {event}"
+        trigger = backlog.trigger_of(run)
+        if run.deployment_id == self._deployments["replacement"]:
+            trigger, error = "replacement", f"{error}\nNo record is lost: the next run applies them."
         log.error("Error: %s", error)
-        alert_failure(self._config, error, None, backlog.trigger_of(run))
+        alert_failure(self._config, error, None, trigger)

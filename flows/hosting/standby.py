@@ -4,6 +4,7 @@ It then reads one line, with the flow's name and the flow run's id, carries that
 """
 
 import gc
+import os
 import select
 import signal
 import sys
@@ -36,31 +37,36 @@ def main(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # `serve` hears Ctrl+C too, and decides
     end_with(parent)
     gc.set_threshold(200_000, 20, 100)  # the libraries make millions of lasting objects
-    from prefect.engine import handle_engine_signals
-    from prefect.flow_engine import load_flow_run, run_flow
+    from prefect import get_client
+    from prefect.flow_engine import run_flow
 
     from gridspares.flows.hosting import deployed_flows
 
-    for _ in _warm_up():
-        if _is_called():
-            break
+    with suppress(Exception):  # a run that meets the same fault will say what it is
+        for _ in _warm_up():
+            if _is_called():
+                break
     gc.freeze()
     if line := sys.stdin.readline():
         name, run_id = line.split()
-        with handle_engine_signals(UUID(run_id)):
-            run = load_flow_run(UUID(run_id))
+        try:
+            with get_client(sync_client=True) as client:
+                run = client.read_flow_run(UUID(run_id))
             if run.state and run.state.is_scheduled():  # and not cancelled meanwhile
                 run_flow(getattr(deployed_flows, name), run, return_type="state")
+        except BaseException:  # a signal, or a fault outside the flow: `serve` says what became of the run
+            if os.environ.get("GRIDSPARES_DEBUG"):
+                raise
+            sys.exit(1)
 
 
 def _warm_up() -> Iterator[None]:
     """In steps. None reads the configuration or the workspace, which may change before the run."""
     yield
-    for module in ("pipeline.recording", "catalogue", "flows.refresh", "flows.replacement"):
+    for module in ("catalogue", "flows.refresh", "flows.replacement"):
         import_module(f"gridspares.{module}")
         yield
-    import httpx
-    from prefect.client.orchestration import get_client
+    from prefect import get_client
 
     from gridspares.engines.registry import engine
     from gridspares.quality.audit import Audit
@@ -68,7 +74,7 @@ def _warm_up() -> Iterator[None]:
 
     # The libraries load much more on first use than on import.
     import_module("prefect.task_engine")
-    with suppress(httpx.HTTPError), get_client(sync_client=True) as client:  # the run will say what is wrong
+    with get_client(sync_client=True) as client:
         client.read_flow_runs(limit=1)
     yield
     row = {"origin": "", "code": "", "message": ""}

@@ -14,7 +14,7 @@ from threading import Thread
 from typing import Any
 
 import httpx
-from prefect.client.orchestration import get_client
+from prefect import get_client
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings, temporary_settings
 
 from gridspares.errors import GridsparesError
@@ -22,6 +22,7 @@ from gridspares.flows.hosting import deployed_flows
 from gridspares.flows.hosting.address import advertised, wait_for_users
 from gridspares.flows.hosting.deployments import deploy
 from gridspares.flows.hosting.event import REPLACED
+from gridspares.flows.hosting.events import Events
 from gridspares.flows.hosting.lasting_server import CLOSING_SECONDS
 from gridspares.flows.hosting.orchestration import Server, child_server, prefect_server
 from gridspares.flows.hosting.runner import Runner
@@ -39,7 +40,7 @@ OWN_PATIENCE_SECONDS, SHARED_PATIENCE_SECONDS = 6, 60
 
 def serve_until(stopped: Callable[[], bool], config: Path, settings: Serve, workspace: Workspace) -> None:
     shared = bool(get_current_settings().api.url)
-    with prefect_server(partial(_lasting_server, config, settings.port, workspace), config) as server:
+    with prefect_server(partial(_lasting_server, config, settings, workspace), config) as server:
         starting = _in_background(server.wait)
         while not starting.done():
             if stopped():
@@ -50,10 +51,11 @@ def serve_until(stopped: Callable[[], bool], config: Path, settings: Serve, work
         try:
             with (
                 get_client(sync_client=True) as client,
-                _told_to_runs(config, settings),
+                _told_to_runs(config),
                 advertised(workspace, address),
             ):
-                runner = Runner(client, deploy(client, settings, workspace.folder, shared=shared), config)
+                flows = deploy(client, settings, workspace.folder, shared=shared)
+                runner = Runner(client, flows, config, Events(client, config, settings.name, shared=shared))
                 runner.recover()
                 _announce(settings, workspace, address, shared)
                 _keep_running(runner, stopped, shared)
@@ -91,7 +93,8 @@ def _keep_running(runner: Runner, stopped: Callable[[], bool], shared: bool) -> 
 
 
 @contextmanager
-def _lasting_server(config: Path, port: int, workspace: Workspace) -> Iterator[Server]:
+def _lasting_server(config: Path, settings: Serve, workspace: Workspace) -> Iterator[Server]:
+    port = settings.port
     try:
         socket.create_server(("127.0.0.1", port)).close()
     except OSError as error:
@@ -104,17 +107,16 @@ def _lasting_server(config: Path, port: int, workspace: Workspace) -> Iterator[S
     folder.mkdir(exist_ok=True)
     with (
         (folder / "server.log").open("a+b") as errors,
-        child_server("lasting_server", errors, folder, port, grace=CLOSING_SECONDS) as server,
+        child_server("lasting_server", errors, folder, port, settings.name, grace=CLOSING_SECONDS) as server,
     ):
         yield server
 
 
 @contextmanager
-def _told_to_runs(config: Path, settings: Serve) -> Iterator[None]:
+def _told_to_runs(config: Path) -> Iterator[None]:
     """The runs' processes inherit this."""
     variables = {
         deployed_flows.CONFIG_VARIABLE: str(config),
-        deployed_flows.NAME_VARIABLE: settings.name,
         FALLBACK_VARIABLE: as_fallback(config),
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # a run reports in its own words
     }

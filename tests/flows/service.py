@@ -7,6 +7,7 @@ import sys
 import uuid
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import httpx
 import psutil
@@ -16,6 +17,19 @@ from tests.flows.watching import PATIENCE_SECONDS, has_ended, until, without_pre
 REPLACED = "gridspares.transformer.replaced"
 NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 """Unused on plain HTTP. Without it, each request would load all the system's certificates."""
+
+
+def envelope(payload, event=REPLACED, resource="gridspares"):
+    sent = {"id": str(uuid.uuid4()), "occurred": datetime.now(UTC).isoformat(), "event": event}
+    return sent | {"resource": {"prefect.resource.id": resource}, "payload": payload}
+
+
+def chain(unit, length):
+    """Payloads that each replace the unit that the one before put in, so that no other order is accepted."""
+    ids = [unit, *(f"{unit}.{n}" for n in range(length))]
+    return [
+        {"old": old, "new": new, "date": "2026-05-01", "reason": "condition"} for old, new in pairwise(ids)
+    ]
 
 
 class Service:
@@ -56,9 +70,8 @@ class Service:
         reply = until(answered)
         return reply.raise_for_status().json() if reply.content else reply.raise_for_status()
 
-    def send(self, payload, event=REPLACED, resource="gridspares"):
-        envelope = {"id": str(uuid.uuid4()), "occurred": datetime.now(UTC).isoformat(), "event": event}
-        self.post("/events", [envelope | {"resource": {"prefect.resource.id": resource}, "payload": payload}])
+    def send(self, payload, **addressed):
+        self.post("/events", [envelope(payload, **addressed)])
 
     def flow_runs(self, flow, *states):
         wanted = {"flows": {"name": {"any_": [flow]}}, "flow_runs": {"state": {"type": {"any_": states}}}}
