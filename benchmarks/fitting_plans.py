@@ -56,7 +56,9 @@ def plan_costs(seed: int, ratio: float, priors: Sequence[Prior]) -> FloatArray:
 def _study(rng: np.random.Generator, units: pd.DataFrame) -> Study:
     """At a run's defaults, with stations loaded as the sample's are."""
     settings = Assumptions(spare_cost=default_spare_cost(RATING_MVA), carrying_rate=1)
-    keys = settings.model_dump(exclude={"carrying_rate", "transport_days", "max_spares"})
+    keys = settings.model_dump(
+        exclude={"carrying_rate", "transport_days", "max_spares", "repair_share", "repair_years"}
+    )
     ages = (pd.Timestamp(END) - units["in_service_date"]).dt.days / CALENDAR_DAYS_PER_YEAR
     stations = pd.DataFrame({"station_id": units["station_id"].unique()})
     stations["peak_load_mw"] = RATING_MVA * rng.uniform(0.7, 1.35, len(stations))

@@ -5,7 +5,7 @@ import logging
 from gridspares.catalogue import conformed
 from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.errors import GridsparesError
-from gridspares.fitting import derive_load_curves, load_shapes
+from gridspares.fitting import derive_load_curves, fitted_settings, load_shapes
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.estimates import estimate
 from gridspares.pipeline.intake import Cleaned
@@ -55,7 +55,9 @@ def _with_pools(run: Run, cleaned: Cleaned, fits: Tables) -> Tables:
     fleet = cleaned.records.tables
     pools = form_pools(fleet, load_shapes(fits), run.as_of)
     check_groups(run.config, pools["pool_units"], fleet["assets"])
-    settings = conformed({"settings": pool_settings(run.config, pools["pools"])})["settings"]
+    settings = conformed({"settings": pool_settings(run.config, pools["pools"], fitted_settings(fits))})[
+        "settings"
+    ]
     pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
     more = {"settings": settings, "warnings": default_warnings(settings)}
     return conformed(stack([conformed(cleaned.tables), conformed(fits), pools, conformed(more)]))
