@@ -1,4 +1,4 @@
-"""Searching again from other first steps, where a budget buys only a few things for a small fleet.
+"""Searching again from other first steps, where a budget buys only a few things.
 
 A mobile unit here and a spare there may then be far worse than the other way round, and no single change
 leads from the one plan to the other.
@@ -10,20 +10,19 @@ import numpy as np
 
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import operators
-from gridspares.planner.search.evaluator.parts import DECIDE
+from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN
 from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.parameters import SEARCH
 
 
 def best_of_restarts(search: Search, plan: Plan) -> Plan:
-    process = search.process
-    if len(process.units) > SEARCH.most_positions_to_restart or not search.parts:
+    if not search.parts:
         return plan
     best = search.improved(search.constraints.repaired(plan))
-    starts = sorted(
-        _first_steps(search, best), key=lambda start: -search.objective.gain(best, start, DECIDE)[0]
-    )
-    for start in starts[: SEARCH.most_restarts]:
+    bare = _bare(search, best)
+    gains = [(search.objective.gain(bare, start, SCREEN)[0], start) for start in _first_steps(search, bare)]
+    starts = [start for gain, start in sorted(gains, key=lambda each: -each[0]) if gain > 0]
+    for start in starts[: min(SEARCH.most_restarts, SEARCH.restart_work // max(len(starts), 1) + 1)]:
         other = search.improved(start)
         gain, error = search.objective.gain(best, other, DECIDE)
         if gain > SEARCH.errors_to_accept * error and search.constraints.allows(best, other):
@@ -31,12 +30,16 @@ def best_of_restarts(search: Search, plan: Plan) -> Plan:
     return best
 
 
-def _first_steps(search: Search, plan: Plan) -> Iterator[Plan]:
-    """Each does one thing alone, as soon as the budget allows. Calculated orders stay as they are."""
-    process, rules = search.process, search.rules
+def _bare(search: Search, plan: Plan) -> Plan:
+    """Without what the search chooses."""
     searched = np.any([part.serving for part in search.parts], axis=0)
-    location = process.spares.stock if rules.moves else plan.location
-    bare = Plan(plan.ordered * ~searched[:, None], location, np.zeros_like(plan.mobiles))
+    location = search.process.spares.stock if search.rules.moves else plan.location
+    return Plan(plan.ordered * ~searched[:, None], location, np.zeros_like(plan.mobiles))
+
+
+def _first_steps(search: Search, bare: Plan) -> Iterator[Plan]:
+    """Each does one thing alone, as soon as the budget allows."""
+    process, rules = search.process, search.rules
     changes = list(operators.moves(process, bare)) if rules.moves else []
     for part in search.parts:
         changes += [*operators.additions(part, bare), *operators.mobiles(part, bare)]

@@ -105,3 +105,23 @@ def test_a_budget_too_small_to_restore_the_stations_now_buys_their_spares_year_b
     needed, bought = (rows[rows["action"] == "buy"] for rows in (free, held))
     assert needed["now"].all() and needed["quantity"].sum() == 6
     assert bought["year"].sort_values().tolist() == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(("seed", "limit", "carries_over"), [(2, 0.55, True), (4, 0.75, False)])
+def test_units_that_cannot_matter_leave_a_budgeted_plan_as_good(seed, limit, carries_over):
+    keys = case(seed, budget_per_year=limit * PRICE, budget_carries_over=carries_over)
+    young = {"age_years": 0, "rating_mva": 10, "hazard_factor": 0.01}
+    padded = keys | {
+        "stations": [
+            *keys["stations"],
+            *({"station_id": f"I{n}", "region": "N", "peak_load_mw": 0} for n in range(400)),
+        ],
+        "units": [
+            *keys["units"],
+            *(young | {"asset_id": f"Y{n}", "station_id": f"I{n}"} for n in range(400)),
+        ],
+    }
+    process = process_of_study(FleetStudy(**keys))
+    price = pricer(process, 32768)
+    alone, among = (price(plan_of(process, solve_keys("fleet", each)["actions"])) for each in (keys, padded))
+    assert among <= 1.01 * alone
