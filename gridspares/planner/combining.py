@@ -23,7 +23,7 @@ from gridspares.planner.report.actions import in_order
 from gridspares.planner.report.fleet_wide import budget_curve, with_fleet_totals
 from gridspares.planner.report.spending import spending
 from gridspares.planner.report.wording import rounded
-from gridspares.planner.search.budget import budget_of, total_by_year, within_budget
+from gridspares.planner.search.budget import affords, budget_of, within_budget
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import WARNINGS, Tables, stack
@@ -85,23 +85,23 @@ def held_to_budget(plans: Sequence[LinkedPlan], spent: Sequence[FloatArray] = ()
     if not given:
         return [kept_steady(each) for each in plans]
     terms = min(given, key=lambda settings: settings.budget_per_year or 0.0)
-    reorders = [_reorder_costs(each) for each in plans] if terms.budget_covers_reorders else []
+    covers = terms.budget_covers_reorders
+    owed = [_owed(each) for each in plans] if covers else []
     years = max(each.result.process.horizon.years for each in plans)
-    budget = budget_of(terms.budget_per_year or 0.0, terms.budget_carries_over, years, [*reorders, *spent])
-    held = within_budget([each.result for each in plans], budget)
+    budget = budget_of(terms.budget_per_year or 0.0, terms.budget_carries_over, years, [*owed, *spent])
+    held = within_budget([each.result for each in plans], budget, covers_reorders=covers)
     new = [replace(each, result=result) for each, result in zip(plans, held, strict=True)]
     kept = [kept_steady(each) for each in new]
     # Each class keeps to what the others' new plans leave, which their old ones may not.
-    return kept if budget.allows(total_by_year([each.result.outlays for each in kept], years)) else new
+    return kept if affords([each.result for each in kept], budget, covers_reorders=covers) else new
 
 
-def _reorder_costs(linked: LinkedPlan) -> FloatArray:
-    """By year: those that are owed now, and those that failures are expected to bring."""
-    process, costs = linked.result.process, linked.result.evaluation.reorder_costs.sum(axis=0)
+def _owed(linked: LinkedPlan) -> FloatArray:
+    """By year, the price of the reorders that are owed now."""
+    process = linked.result.process
     first = opening(process, linked.result.plan)
     owed = np.append(first.stock[first.orders], [each.stock for each in linked.reorders]).astype(np.int64)
-    costs[0] += process.prices[owed].sum()
-    return costs
+    return np.array([process.prices[owed].sum()])
 
 
 def _cautions(settings: Sequence[FleetAssumptions], plans: pd.DataFrame) -> Iterator[dict[str, str]]:

@@ -64,9 +64,8 @@ def _planned(study: FleetStudy) -> Result:
     result = plan_fleet(process, plan, rules, EFFORT, terms)
     if study.budget_per_year is None:
         return result
-    reorders = list(result.evaluation.reorder_costs) if study.budget_covers_reorders else []
-    budget = budget_of(study.budget_per_year, study.budget_carries_over, study.years, reorders)
-    return within_budget([result], budget)[0]
+    budget = budget_of(study.budget_per_year, study.budget_carries_over, study.years)
+    return within_budget([result], budget, covers_reorders=study.budget_covers_reorders)[0]
 
 
 def _about_the_study(study: FleetStudy, report: Report) -> Iterator[Caution]:

@@ -44,7 +44,45 @@ def budget_of(per_year: float, carries_over: bool, years: int, spent: Sequence[F
     return Budget(np.full(years, float(per_year)), carries_over).less(total_by_year(spent, years))
 
 
-def within_budget(plans: Sequence[Result], budget: Budget) -> list[Result]:
+def within_budget(plans: Sequence[Result], budget: Budget, *, covers_reorders: bool = False) -> list[Result]:
+    """With `covers_reorders`, the budget first pays for the reorders that failures are expected to bring.
+
+    Those depend on the plan: a large spare is dearer to replace, and an empty position cannot fail. So plans
+    are made within what the last ones' reorders leave, and the cheapest that can bear its own is taken.
+    """
+    if not covers_reorders:
+        return _within(plans, budget)
+    years, tried = len(budget.limits), [list(plans)]
+    for _ in range(SEARCH.most_reorder_rounds):
+        tried.append(_within(plans, budget.less(_reorders(tried[-1], years))))
+        if any(
+            all(a.plan.same_as(b.plan) for a, b in zip(each, tried[-1], strict=True)) for each in tried[:-1]
+        ):
+            break
+    while not (bearable := [each for each in tried[1:] if affords(each, budget, covers_reorders=True)]):
+        # They alternate. Holding back the most that any has needed must end with one that needs no more.
+        most = np.max([_reorders(each, years) for each in tried], axis=0)
+        tried.append(_within(plans, budget.less(most)))
+        if (_reorders(tried[-1], years) <= most).all():
+            return tried[-1]
+    return min(bearable, key=lambda each: (sum(map(_violation, each)), sum(r.total_cost_pv for r in each)))
+
+
+def affords(plans: Sequence[Result], budget: Budget, *, covers_reorders: bool = False) -> bool:
+    years = len(budget.limits)
+    left = budget.less(_reorders(plans, years)) if covers_reorders else budget
+    return left.allows(total_by_year([result.outlays for result in plans], years))
+
+
+def _reorders(plans: Sequence[Result], years: int) -> FloatArray:
+    return total_by_year([result.evaluation.reorder_costs.sum(axis=0) for result in plans], years)
+
+
+def _violation(result: Result) -> float:
+    return sum(each.violation(result.plan) for each in result.constraints.all)
+
+
+def _within(plans: Sequence[Result], budget: Budget) -> list[Result]:
     """What a risk limit or `must_restore_stations` takes comes first; then the total cost is least."""
     years, outlays = len(budget.limits), [result.outlays for result in plans]
     if not budget.allows(total_by_year(outlays, years)):

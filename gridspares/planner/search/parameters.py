@@ -54,6 +54,8 @@ class Parameters:
     most_items_priced: int = 300
     least_renewal_value: float = 1e-3
     """The worth, over its price, of a renewal that only a rule calls for. It gets the money that is left."""
+    most_reorder_rounds: int = 3
+    """Of planning within what the last plan's reorders leave."""
     most_restarts: int = 16
     restart_work: int = 160
     """Restarts × the first steps that would pay, since a restart weighs about that many changes a round."""

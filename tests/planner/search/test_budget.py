@@ -10,6 +10,7 @@ from gridspares.planner.calculation.stock_point import stock_point
 from gridspares.planner.problem.from_pools import LinkedPools
 from tests.engines.studies import warning_codes
 from tests.planner.linked import QUICK, members_of, run
+from tests.planner.small_fleets import PRICE, keys_of
 from tests.planner.studies import as_orders, reference, solved, summary
 from tests.pools.invented import invented_pool
 
@@ -137,3 +138,17 @@ def test_given_orders_are_priced_as_they_stand_whatever_the_budget(budget, warne
     tables = solved(reference(budget_per_year=budget))
     assert list(tables["fleet_orders"]["quantity"]) == [2, 1]
     assert warning_codes(tables) == warned
+
+
+def test_a_budget_that_covers_reorders_holds_back_those_of_the_plan_that_is_published():
+    # With no spares, positions stand empty for years and cannot fail, so the plan's own reorders are fewer.
+    keys = keys_of([{}] * 10, chance_rate_per_year=0.3, hazard_log_sd=0.05)
+    free = solved(keys)["fleet_years"]["reorder_cost"]
+    budget = 3.7 * PRICE
+    tables = solved(keys, budget_per_year=budget, budget_covers_reorders=True)
+    reorders = tables["fleet_years"].set_index("year")["reorder_cost"]
+    bought = (
+        tables["fleet_orders"].groupby("year")["purchase_cost"].sum().reindex(reorders.index, fill_value=0)
+    )
+    assert ((bought == 0) | (bought + reorders <= budget)).all()
+    assert (bought.to_numpy() > np.maximum(budget - free, 0)).any()
