@@ -1,7 +1,7 @@
 """Cleaning the register."""
 
 from gridspares.cleaning.nameplates import read_nameplates
-from gridspares.cleaning.roles import IS_INSTALLED
+from gridspares.cleaning.roles import IS_INSTALLED, IS_PROJECT
 from gridspares.cleaning.stock import count_stock, warn_of_stock
 from gridspares.cleaning.working_database import COMMONEST, MEDIAN, THE_ONLY, WorkingDatabase
 from gridspares.errors import GridsparesError
@@ -57,8 +57,15 @@ def place_units(work: WorkingDatabase) -> None:
 
 def wind_back(work: WorkingDatabase) -> None:
     """Leave the register as it stood on the as-of date, with a date for every installed unit."""
-    work.db.execute("create table registered as select asset_id from assets")
-    work.ignore("assets", "in_service_date > as_of() and status <> 'on_order'", "after_as_of")
+    later = f"in_service_date > as_of() and status <> 'on_order' and not {IS_PROJECT}"
+    work.warn(
+        "installed_later",
+        "note",
+        f"select asset_id from assets where {later} and status = 'in_service'",
+        "Units that entered service after the as-of date: {count} ({examples}). The records show failures or "
+        "retirements since then, so the run looks back, and leaves these units out.",
+    )
+    work.ignore("assets", later, "after_as_of")
     work.db.execute("""
         update assets set status = if(status = 'retired', 'in_service', status), retired_date = null
         where retired_date > as_of();

@@ -1,6 +1,7 @@
 """Positions whose own unit is away for repair, and comes back at its `due_date`."""
 
 from gridspares.cleaning.outages import PAPERWORK_DAYS
+from gridspares.cleaning.roles import IS_PROJECT
 from gridspares.cleaning.working_database import WorkingDatabase
 
 _AWAY = "status = 'in_repair' and station_id is not null"
@@ -21,7 +22,7 @@ def wind_back_repairs(work: WorkingDatabase) -> None:
     work.db.execute(f"""
         update assets set status = 'in_service', due_date = null,
             assumed = list_distinct(assumed || ['status'])
-        where status in ('spare', 'in_repair') and not ({_AWAY})
+        where status in ('spare', 'in_repair') and not ({_AWAY}) and not {IS_PROJECT}
             and quantity = 1 and in_service_date is not null
             and region in (select region from assets where status = 'in_service')
             and asset_id in (
@@ -56,9 +57,10 @@ def find_repairs(work: WorkingDatabase) -> None:
     )
     work.warn(
         "overdue_repair",
-        "check",
+        "act",
         f"{away} and due_date < as_of()",
-        "Units whose repair is overdue: {count} ({examples}). They are taken to be back now.",
+        "Units whose repair is overdue: {count} ({examples}). Each is expected after as long again as it is "
+        "late. Get a new due_date from the workshop, or close the outage.",
     )
     work.warn(
         "repair_without_due_date",

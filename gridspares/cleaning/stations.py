@@ -9,7 +9,10 @@ from gridspares.tables.inputs import STATIONS
 DEFAULT_LOADING = 0.5
 """A placeholder: an unknown peak, as a share of the station's ratings."""
 
-POSITIONS = f"assets where {IS_POSITION}"
+PLACES = f"""(
+    select *, null::bigint as copy from assets where {IS_POSITION}
+    union all select *, unnest(range(new_positions)) from assets where new_positions > 0)"""
+"""One row a position. Those that a project's row will add are numbered by `copy`."""
 
 
 def clean_stations(work: WorkingDatabase, metered_peaks: pa.Table) -> None:
@@ -23,7 +26,10 @@ def clean_stations(work: WorkingDatabase, metered_peaks: pa.Table) -> None:
         full join (
             select station_id, min(region) as region, sum(rating_mva order by rating_mva) as installed_mva,
                 sum(coalesce(emergency_rating_mva, rating_mva) order by asset_id) as capacity_mva
-            from {POSITIONS} group by all
+            -- A station is judged as it stands, unless all of it is yet to be built.
+            from (from {PLACES}
+                qualify copy is null or bool_and(copy is not null) over (partition by station_id))
+            group by all
         ) using (station_id)
         left join metered_peaks using (station_id)
     """)

@@ -14,9 +14,10 @@ from gridspares.cleaning.banks import form_banks
 from gridspares.cleaning.ids import compare_outages, compare_stations, ids_in, matched, one_spelling_a_station
 from gridspares.cleaning.loads import clean_loads
 from gridspares.cleaning.outages import clean_outages, find_empty_positions, load_outages_for
+from gridspares.cleaning.projects import Known, find_projects, place_projects
 from gridspares.cleaning.repairs import find_repairs, wind_back_repairs
 from gridspares.cleaning.replacements import Outcome, apply_replacements
-from gridspares.cleaning.stations import POSITIONS, clean_stations
+from gridspares.cleaning.stations import PLACES, clean_stations
 from gridspares.cleaning.working_database import WorkingDatabase
 from gridspares.duck import fetch
 from gridspares.fitting import metered_peaks
@@ -51,6 +52,7 @@ def clean_records(
     empty_position_years: float,
     working_file: Path | None = None,
     choose_regions: Callable[[pd.DataFrame], Collection[str]] | None = None,
+    last: Known | None = None,
 ) -> Records:
     """`inputs` holds each source's declared columns and `position`, its place among the source's rows.
 
@@ -70,6 +72,8 @@ def clean_records(
         registered_pools = work.db.execute("select distinct region, pool from assets").fetchall()
         outcomes = apply_replacements(work, replacements, as_of)
         known = {name: work.ids(f"select distinct {name} from assets") for name in _SHARED_IDS}
+        work.db.execute("create table registered as select asset_id from assets")
+        find_projects(work, last or Known(), given["outages"])
         wind_back(work)
         log = matched(work, "outages", given["outages"], "asset_id", known["asset_id"])
         compare_outages(work, ids_in(log, "asset_id"), known["asset_id"])
@@ -82,6 +86,7 @@ def clean_records(
         clean_outages(work)
         find_empty_positions(work, empty_position_years)
         find_repairs(work)
+        place_projects(work, last or Known(), as_of)
         form_banks(work)
         _load_stations_and_loads(work, given, known)
         loads = clean_loads(work)
@@ -110,7 +115,7 @@ def _load_stations_and_loads(
 ) -> None:
     """With their ids as the register spells them."""
     stations = matched(work, "stations", given["stations"], "station_id", known["station_id"], key=True)
-    serving = work.ids(f"select distinct station_id from {POSITIONS}")
+    serving = work.ids(f"select distinct station_id from {PLACES}")
     compare_stations(work, ids_in(stations, "station_id"), serving, known["station_id"])
     work.load("stations", stations)
     loads = given["loads"]

@@ -23,18 +23,20 @@ def count_stock(work: WorkingDatabase) -> None:
 
 
 def warn_of_stock(work: WorkingDatabase) -> None:
-    orders = f"select asset_id from assets where {IS_ON_ORDER} and quantity > 0"
+    orders = f"select asset_id from assets where ({IS_ON_ORDER} or status = 'on_order') and quantity > 0"
     work.warn(
         "overdue_order",
-        "check",
+        "act",
         f"{orders} and due_date < as_of()",
-        "Units on order that are overdue: {count} ({examples}). They are taken to arrive now.",
+        "Units on order that are overdue: {count} ({examples}). Each is expected after as long again as it "
+        "is late. Get a new due_date from the maker, or show the unit as delivered.",
     )
     work.warn(
         "no_due_date",
         "check",
-        f"{orders} and due_date is null",
-        "Units on order with no due date: {count} ({examples}). They are taken to need a whole lead time.",
+        f"{orders} and due_date is null and ({IS_ON_ORDER} or in_service_date is null)",
+        "Units on order with no due date: {count} ({examples}). They are taken to need a whole lead time: "
+        "from its ordered_date for a spare that has one, and else from now.",
     )
     work.warn(
         "mobile_at_station",

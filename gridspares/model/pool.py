@@ -1,7 +1,7 @@
 """What a run knows about one pool: the input of every engine's adapter."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridspares.model.assumptions import Assumptions
 from gridspares.model.life import LifeLaw
+from gridspares.tables.orders import ORDERS, RECENT_FAILURES
 from gridspares.units import FloatArray
 
 Basis = Literal["fitted", "pooled", "prior"]
@@ -39,11 +40,13 @@ class Reliability:
 
 @dataclass(frozen=True)
 class Logistics:
-    """What all pools draw on: the tables `designs`, `depots` and `pool_mobile_units`."""
+    """What all pools draw on: the tables `designs`, `depots`, `pool_mobile_units` and the order book."""
 
     designs: pd.DataFrame = field(default_factory=pd.DataFrame)
     depots: pd.DataFrame = field(default_factory=pd.DataFrame)
     mobile_units: pd.DataFrame = field(default_factory=pd.DataFrame)
+    orders: pd.DataFrame = field(default_factory=ORDERS.frame)
+    recent_failures: pd.DataFrame = field(default_factory=RECENT_FAILURES.frame)
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,14 @@ class Pool:
     @property
     def spares_on_hand(self) -> int:
         return len(self.spares) - self.spares_on_order
+
+    def as_it_stands(self) -> "Pool":
+        """Without the positions that are yet to come, for a method that has no dates."""
+        if "start_years" not in self.units or self.units["start_years"].isna().all():
+            return self
+        units = self.units[self.units["start_years"].isna()].reset_index(drop=True)
+        stations = self.stations[self.stations["station_id"].isin(units["station_id"])]
+        return replace(self, units=units, stations=stations.reset_index(drop=True))
 
     def load_curves(self, settings: Assumptions) -> list[tuple[float, ...]]:
         """Each station's load curve, in shares of its peak."""

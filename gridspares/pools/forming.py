@@ -1,5 +1,6 @@
 """Forming the pool tables from the cleaned register."""
 
+import math
 from collections.abc import Collection
 from contextlib import closing
 from datetime import date
@@ -7,8 +8,9 @@ from datetime import date
 import pandas as pd
 import pyarrow as pa
 
-from gridspares.cleaning.roles import IS_MOBILE, IS_ON_HAND, IS_ON_ORDER
-from gridspares.cleaning.stations import POSITIONS
+from gridspares.cleaning.projects import arrival
+from gridspares.cleaning.roles import IS_MOBILE, IS_ON_HAND, IS_ON_ORDER, expected
+from gridspares.cleaning.stations import PLACES
 from gridspares.duck import connect, fetch
 from gridspares.tables.declaration import Tables, to_pandas
 from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_STATIONS
@@ -22,12 +24,21 @@ def _years_until(day: str) -> str:
     return f"if({day} is null, null, greatest({day} - $as_of, 0) / {CALENDAR_DAYS_PER_YEAR})"
 
 
+def _assumed(column: str) -> str:
+    return f"list_contains(string_split(coalesce(assumed, ''), ','), '{column}')"
+
+
+_DUE = _years_until(expected("due_date", "$as_of"))
+# Infinity stands for a lead time, which depends on the settings: see `with_lead_times`.
+_SUCCEEDED = f"if(successor_id is null, null, coalesce({_years_until('successor_date')}, 'inf'::double))"
+_STARTS = f"if(copy is null, null, coalesce({_years_until(arrival('$as_of'))}, 'inf'::double))"
+_RENEWED = _years_until("if(planned_replacement_date < $as_of, null, planned_replacement_date)")
 _AGE = f"coalesce(effective_age_years, greatest($as_of - in_service_date, 0) / {CALENDAR_DAYS_PER_YEAR})"
-_POOL_GIVEN = "not list_contains(string_split(coalesce(assumed, ''), ','), 'pool')"
+_POOL_GIVEN = f"not {_assumed('pool')}"
 _NAMEPLATE = f"voltage_class, other_voltage_classes, clock_number, phases, {_POOL_GIVEN} as pool_given, owner"
 
 _POSITIONS_AND_STOCK = f"""
-    create table positions as from {POSITIONS};
+    create table positions as from {PLACES};
     create table stock as
     select * exclude (copy) from (
         select *, unnest(range(coalesce(quantity, 1))) as copy
@@ -41,19 +52,25 @@ _QUERIES = {
                 / sum(rating_mva::decimal(18, 6)) over (partition by station_id) as share
             from positions),
         named as (select region, pool, bool_or({_POOL_GIVEN}) as pool_given from assets group by all)
-        select shared.region, shared.pool, asset_id, station_id, rating_mva, {_AGE} as age_years,
+        select shared.region, shared.pool, asset_id || if(copy > 0, ' #' || (copy + 1), '') as asset_id,
+            station_id, rating_mva, if(copy is null, {_AGE}, 0) as age_years,
             epoch($as_of + interval 1 day - empty_since) / 86400 as out_days,
-            voltage_class, null as fit_group, clock_number, coalesce(phases, 3) as phases, pool_given, bank,
-            emergency_rating_mva, owner,
-            if(empty_since is not null, {_years_until("due_date")}, null) as repair_years,
-            if(status <> 'retired', {_years_until("planned_replacement_date")}, null) as renewal_years,
+            voltage_class, null as fit_group, clock_number, coalesce(phases, 3) as phases, pool_given,
+            coalesce(bank, if(phases = 1, 'new bank', null)) as bank, emergency_rating_mva, owner,
+            if(empty_since is not null, coalesce({_SUCCEEDED}, {_DUE}), null) as repair_years,
+            case when status = 'retired' or copy is not null then null
+                when successor_id is null then {_RENEWED}
+                when empty_since is null then {_SUCCEEDED} end as renewal_years,
             share * peak_load_mw as station_peak_mw, share * transfer_mw as station_transfer_mw,
-            share * emergency_mw as station_emergency_mw
+            share * emergency_mw as station_emergency_mw, {_STARTS} as start_years,
+            if(empty_since is null, epoch($as_of + interval 1 day - tripped) / 86400, null)
+                as open_outage_days
         from shared join named using (region, pool) join stations using (station_id)
-        order by 1, 2, station_id, asset_id""",
+            left join undecided using (asset_id)
+        order by 1, 2, station_id, 3""",
     "pool_spares": f"""
         select region, pool, asset_id, rating_mva, {IS_ON_ORDER} as on_order,
-            if({IS_ON_HAND}, 0, {_years_until("due_date")}) as due_years,
+            if({IS_ON_HAND}, 0, {_DUE}) as due_years,
             null as design, coalesce(depot, region) as depot, coalesce({_AGE}, 0) as age_years, {_NAMEPLATE}
         from stock where not {IS_MOBILE} order by region, pool, asset_id""",
     "pool_mobile_units": f"""
@@ -83,15 +100,15 @@ _QUERIES = {
         from shares join stations using (station_id) order by 1, 2, 3""",
     "pools": f"""
         select region, pool,
-            coalesce(mode(voltage_class order by voltage_class) filter (placed),
+            coalesce(mode(voltage_class order by voltage_class) filter (place),
                 mode(voltage_class order by voltage_class)) as voltage_class,
             $as_of as as_of, count_if(placed) as positions, count(empty_since) as positions_empty,
             count_if({IS_ON_HAND}) as spares_on_hand, count_if({IS_ON_ORDER}) as spares_on_order,
-            coalesce(quantile_disc(rating_mva, {COVERED_SHARE}) filter (placed), max(rating_mva))
+            coalesce(quantile_disc(rating_mva, {COVERED_SHARE}) filter (place), max(rating_mva))
                 as spare_rating_mva,
             avg($as_of - in_service_date) filter (placed) / {CALENDAR_DAYS_PER_YEAR} as mean_age_years
-        from (select *, true as placed from positions
-            union all select *, false from stock where not {IS_MOBILE})
+        from (select * exclude (copy), true as place, copy is null as placed from positions
+            union all select *, false, false from stock where not {IS_MOBILE})
         group by all order by 1, 2""",
 }
 
@@ -103,6 +120,7 @@ def form_pools(fleet: Tables, metered: Collection[tuple[str, str]], as_of: date)
         db.register("assets", CLEAN_ASSETS.to_arrow(fleet["assets"]))
         db.register("stations", CLEAN_STATIONS.to_arrow(fleet["stations"]))
         db.register("metered", pa.Table.from_pylist([{"kind": k, "name": n} for k, n in metered], curves))
+        db.register("undecided", _undecided(fleet.get("outages")))
         db.execute(_POSITIONS_AND_STOCK)
         formed = {}
         for table in BY_POOL:
@@ -112,8 +130,32 @@ def form_pools(fleet: Tables, metered: Collection[tuple[str, str]], as_of: date)
     return formed
 
 
+def _undecided(outages: pd.DataFrame | None) -> pa.Table:
+    """The units whose last forced outage is open, and minor only for want of a severity."""
+    schema = pa.schema({"asset_id": pa.string(), "tripped": pa.timestamp("us")})
+    if outages is None:
+        return schema.empty_table()
+    forced = outages[outages["kind"] == "forced"]
+    rows = forced[forced["ended_at"].isna() & (forced["severity"] == "minor")]
+    rows = rows[rows["assumed"].str.contains("severity", na=False)]
+    ended = forced[forced["asset_id"].isin(rows["asset_id"]) & forced["ended_at"].notna()]
+    later = ended.groupby("asset_id")["started_at"].max().reindex(rows["asset_id"]).to_numpy()
+    first = rows[~(later > rows["started_at"].to_numpy())].groupby("asset_id")["started_at"].min()
+    return pa.Table.from_pandas(first.rename("tripped").reset_index(), schema)
+
+
 def with_due_dates(spares: pd.DataFrame, settings: pd.DataFrame) -> pd.DataFrame:
     """An order with no due date is taken to have just been placed."""
+    return spares.assign(due_years=spares["due_years"].fillna(_lead_times(spares, settings)))
+
+
+def with_lead_times(units: pd.DataFrame, settings: pd.DataFrame) -> pd.DataFrame:
+    """Likewise a project's."""
+    years, names = _lead_times(units, settings), ("start_years", "repair_years", "renewal_years")
+    return units.assign(**{name: units[name].mask(units[name] == math.inf, years) for name in names})
+
+
+def _lead_times(rows: pd.DataFrame, settings: pd.DataFrame) -> pd.Series:
     lead = settings[(settings["name"] == "lead_time_years") & settings["engine"].isna()]
-    years = spares[["region", "pool"]].merge(lead, on=["region", "pool"], how="left")["value"].astype(float)
-    return spares.assign(due_years=spares["due_years"].fillna(years))
+    years = rows[["region", "pool"]].merge(lead, on=["region", "pool"], how="left")["value"]
+    return years.astype(float).set_axis(rows.index)

@@ -23,6 +23,7 @@ from gridspares.pools.fit_groups import (
     groups_of,
     nameplates_of,
 )
+from gridspares.pools.forming import with_lead_times
 from gridspares.schema import nearest
 from gridspares.settings.record import planner_setting, supply_settings
 from gridspares.settings.supply import Supply
@@ -65,7 +66,7 @@ def with_supply_matched(tables: Tables) -> Tables:
     depots = form_depots(supply.depots, units, stock, _transport_days(settings))
     matched = conformed(
         {
-            "pool_units": units.assign(fit_group=positions["fit_group"]),
+            "pool_units": with_lead_times(units, settings).assign(fit_group=positions["fit_group"]),
             "pool_spares": spares.assign(design=designs),
             "pool_mobile_units": mobile.assign(fits=[as_json(g) for g in stock["groups"][len(spares) :]]),
             "designs": catalogue.table(),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -31,7 +32,7 @@ class Work:
 def size_alone(cases: Sequence[Case]) -> Tables:
     parts = []
     for case in cases:
-        pool = case.pool
+        pool = case.pool.as_it_stands()
         for engine in engines():
             if engine.size_pool is not None and engine.name in case.settings:
                 with _blaming(engine, f'pool "{pool.name}" in {pool.region}'):
@@ -45,10 +46,9 @@ def size_together(cases: Sequence[Case], alone: Tables) -> Tables:
     parts, classes = [], sorted({case.pool.voltage_class for case in cases})
     for engine in engines():
         members = members_of(engine, cases, alone)
+        standing = [replace(member, pool=member.pool.as_it_stands()) for member in members]
         for name in filter(None, classes):
-            alike = [
-                member for member in members if member.pool.voltage_class == name and len(member.pool.units)
-            ]
+            alike = [each for each in standing if each.pool.voltage_class == name and len(each.pool.units)]
             if engine.size_shared is not None and len(alike) > 1:
                 with _blaming(engine, f"the {name} pools together"):
                     tables = engine.size_shared(alike)

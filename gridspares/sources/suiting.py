@@ -8,11 +8,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from gridspares.errors import GridsparesError
 from gridspares.sources.cells.column import Cells, Reading
 from gridspares.sources.grid import Ambiguity, Log, Mask, mask_of
 from gridspares.tables.declaration import Column
+from gridspares.tables.inputs import OF_AN_ORDER
 from gridspares.units import FloatArray
 from gridspares.wording import counted
 
@@ -41,7 +43,12 @@ def read_if_suited(
         if known or 2 * unsuited.sum() <= filled.sum():
             log.notes |= trial.log.notes
             log.settled = trial.log.settled | log.settled
-            return reading
+            if column.name not in OF_AN_ORDER:
+                return reading
+            cells.note(
+                "order_cell_unread", unsuited, f"what cannot be {_due(column)} was left empty", "check"
+            )
+            return Reading(pc.if_else(unsuited, None, reading.values))
         row = int(unsuited.argmax())
         why = (
             f"{counted(int(unsuited.sum()), 'cell')} of {filled.sum():,} cannot be {_due(column)}, such as "
@@ -72,6 +79,8 @@ def _unsuited(reading: Reading, column: Column) -> Mask:
 
 
 def _due(column: Column) -> str:
+    if column.choices:
+        return " or ".join(column.choices)
     if column.type != "number":
         return "a date" if column.type == "date" else "read"
     if column.maximum is not None:

@@ -74,6 +74,16 @@ ASSETS = Table(
         ),
         Column("other_hv_kv", "text", 'Further high-side voltages, joined by "/".', "kV", nullable=True),
         Column("other_lv_kv", "text", 'Further low-side voltages, joined by "/".', "kV", nullable=True),
+        Column("order_id", "text", "The number of the purchase order that it came by.", nullable=True),
+        Column("ordered_date", "date", "When it was ordered.", nullable=True),
+        quantity("price", "What one unit of the order costs.", "money", nullable=True),
+        Column(
+            "purpose",
+            "text",
+            "What it was ordered for. With none, an order that names a station is a project's.",
+            nullable=True,
+            choices=("stock", "project"),
+        ),
     ),
 )
 
@@ -133,10 +143,14 @@ INPUTS = {table.name: table for table in (ASSETS, STATIONS, OUTAGES, LOADS)}
 MUST_BE_PRESENT = {"assets": ("in_service_date",)}
 """Columns that a source must have although single cells may be empty."""
 
+OF_AN_ORDER = ("order_id", "ordered_date", "price", "purpose")
+"""A bad cell in one of these is read as empty: to set its row aside would have the unit ordered again."""
+
 READ_IF_SUITED = {
     "assets": (
         *("vector_group", "phases", "bank", "emergency_rating_mva", "depot", "manufacturer", "health_score"),
         *("planned_replacement_date", "quantity", "other_hv_kv", "other_lv_kv"),
+        *OF_AN_ORDER,
     ),
     "stations": ("emergency_mw", "latitude", "longitude"),
     "loads": ("asset_id",),
@@ -166,6 +180,15 @@ CLEAN_ASSETS = _cleaned(
             "Further classes that it can be connected for, as a JSON list.",
             nullable=True,
         ),
+        Column(
+            "new_positions",
+            "integer",
+            "How many positions a project's row adds to its station; null for any other row.",
+            nullable=True,
+            minimum=0,
+        ),
+        Column("successor_id", "text", "The project's unit that is to take its place.", nullable=True),
+        Column("successor_date", "date", "When that is expected.", nullable=True),
     ),
     Invariant("asset_id is unique", lambda rows: ~rows["asset_id"].duplicated()),
     Invariant(

@@ -42,7 +42,7 @@ POOLS = Table(
 
 POOL_UNITS = Table(
     "pool_units",
-    "One row a position in a pool.",
+    "One row a position in a pool, those that projects will add included.",
     (
         *_KEY,
         _UNIT,
@@ -60,11 +60,23 @@ POOL_UNITS = Table(
         Column("bank", "text", "The bank of single-phase units that it is one of.", nullable=True),
         Column("emergency_rating_mva", "number", "What it can carry, if given.", "MVA", True, positive=True),
         _OWNER,
-        quantity("repair_years", "The time until its own unit is back from repair.", "years", nullable=True),
+        quantity(
+            "repair_years",
+            "The time until its own unit comes, from repair or on order.",
+            "years",
+            nullable=True,
+        ),
         quantity("renewal_years", "The time until its planned replacement.", "years", nullable=True),
         quantity("station_peak_mw", "Its station's peak, split between voltage classes by rating.", "MW"),
         quantity("station_transfer_mw", "Its station's transfer capacity, split likewise.", "MW"),
         quantity("station_emergency_mw", "Its station's own limit, split likewise.", "MW", nullable=True),
+        quantity("start_years", "The time until it exists; null if it does now.", "years", nullable=True),
+        quantity(
+            "open_outage_days",
+            "The length so far of an open forced outage that has no severity, and is taken to be minor.",
+            "days",
+            nullable=True,
+        ),
     ),
 )
 
@@ -96,7 +108,7 @@ POOL_SPARES = Table(
         _UNIT,
         _RATING,
         Column("on_order", "boolean", "False if it is on the shelf."),
-        quantity("due_years", "The time until it arrives; a whole lead time if it has no due date.", "years"),
+        quantity("due_years", "The time until it is expected; as long again as it is late.", "years"),
         Column("design", "text", "Its row in `designs`."),
         _DEPOT,
         quantity("age_years", "The age at which it would enter service; 0 if it is new.", "years"),

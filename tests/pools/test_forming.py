@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from gridspares.pools.forming import form_pools
@@ -37,7 +39,11 @@ def test_ages_and_arrivals_count_from_the_as_of_date():
         d,,on_order,,2030-06-30
         e,,on_order,,2020-01-01""")
     assert list(tables["pool_units"]["age_years"]) == [40, 12]
-    assert list(tables["pool_spares"]["due_years"]) == [0, 4, 0]
+    assert list(tables["pool_spares"]["due_years"]) == [
+        0,
+        4,
+        (date(2026, 6, 30) - date(2020, 1, 1)).days / 365.25,
+    ]
     assert tables["pools"].loc[0, ["positions", "spares_on_hand", "spares_on_order"]].tolist() == [2, 1, 2]
 
 
