@@ -4,11 +4,8 @@ import json
 import re
 from itertools import product
 
-STANDARD_KV = (
-    *(0.4, 0.48, 0.69, 2.4, 3.3, 4.16, 4.8, 6, 6.6, 7.2, 10, 11, 12.47, 13.2, 13.8, 15, 20, 22, 25, 27.6),
-    *(30, 33, 34.5, 44, 46, 50, 60, 63, 66, 69, 88, 90, 110, 115, 120, 132, 138, 150, 161, 220, 230, 275),
-    *(330, 345, 380, 400, 500, 735, 765),
-)
+from gridspares.units import STANDARD_KV
+
 MAX_ABOVE = 1.055
 MAX_BELOW = 0.985
 USUAL_ABOVE = 1.05

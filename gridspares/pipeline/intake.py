@@ -21,6 +21,7 @@ from gridspares.quality.plausibility import Finding, Inputs, findings
 from gridspares.settings.config import load_sources
 from gridspares.settings.record import run_settings
 from gridspares.sources.reader import read_sources
+from gridspares.sources.shapes.station_rows import INFERRED
 from gridspares.sources.source import Source
 from gridspares.tables.declaration import WARNINGS, Tables, stack, to_pandas
 from gridspares.tables.inputs import INPUTS
@@ -79,7 +80,10 @@ def extract(
     warnings = stack({"warnings": each.warnings()} for each in extracts.values())[
         "warnings"
     ].drop_duplicates()
-    inputs = {name: ledger.sound_rows(name, INPUTS[name].names) for name in extracts}
+    inputs = {
+        name: ledger.sound_rows(name, [*INPUTS[name].names, *{INFERRED} & set(each.rows.column_names)])
+        for name, each in extracts.items()
+    }
     if (age := sources["assets"].assumed_age_years) is not None:
         ages = pa.repeat(float(age), len(inputs["assets"]))
         inputs["assets"] = inputs["assets"].append_column("assumed_age_years", ages)

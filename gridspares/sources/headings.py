@@ -119,6 +119,12 @@ def heading_named(asked: str, setting: str, grid: Grid, log: Log) -> str:
     return tidy(asked) if tidy(asked) in alike else alike[0]
 
 
+def headings_named(asked: str | tuple[str, ...], setting: str, grid: Grid, log: Log) -> tuple[str, ...]:
+    return tuple(
+        heading_named(each, setting, grid, log) for each in ((asked,) if isinstance(asked, str) else asked)
+    )
+
+
 def _asked(name: str, source: Source) -> tuple[str, ...]:
     asked = source.columns.get(name, name)
     return (asked,) if isinstance(asked, str) else asked

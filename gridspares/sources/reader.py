@@ -1,8 +1,6 @@
 """The one way in for every source: find the rows, match the headings, read each column by its type."""
 
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -11,32 +9,36 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gridspares.errors import GridsparesError
-from gridspares.sources.cells.column import Cells, Reading
-from gridspares.sources.cells.dates import read_dates
-from gridspares.sources.cells.numbers import read_numbers
-from gridspares.sources.cells.voltages import one_voltage_a_cell
-from gridspares.sources.cells.words import picked, read_words, translate
 from gridspares.sources.extract import Extract
 from gridspares.sources.formats.files import read_files
 from gridspares.sources.formats.layout import transformers_only
-from gridspares.sources.grid import Grid, Log, join, mask_of
-from gridspares.sources.headings import is_read_if_suited, match_headings, refuse_unknown_columns, wanted_by
+from gridspares.sources.grid import Grid, Log, join
+from gridspares.sources.headings import (
+    headings_named,
+    match_headings,
+    refuse_unknown_columns,
+    wanted_by,
+)
 from gridspares.sources.query import read_query
 from gridspares.sources.repeats import repeated_rows
+from gridspares.sources.rows import cells_of, typed_rows
 from gridspares.sources.shapes.demand import DEMAND, demand_above_zero
-from gridspares.sources.shapes.ids import clashes, numbered, units_on_each_row
-from gridspares.sources.shapes.intervals import as_time_of_day, reading_per_row
+from gridspares.sources.shapes.ids import clashes
+from gridspares.sources.shapes.intervals import reading_per_row
+from gridspares.sources.shapes.listings import ends, latest_listings
 from gridspares.sources.shapes.selection import selected
+from gridspares.sources.shapes.station_rows import unit_rows
+from gridspares.sources.shapes.station_totals import with_counts
 from gridspares.sources.shapes.status_changes import paired
 from gridspares.sources.source import Source
 from gridspares.sources.spelling import key
-from gridspares.sources.suiting import Pairs, read_if_suited
 from gridspares.sources.unread import note_unread, unread_headings
-from gridspares.tables.declaration import Table
+from gridspares.tables.declaration import Column, Table
 from gridspares.tables.inputs import INPUTS
-from gridspares.wording import abridged
+from gridspares.wording import abridged, counted
 
 IGNORED_REASONS = ("blank", "totals", "units", "duplicate", "by_setting")
+_LISTED_AT = Column("listed_at", "timestamp", "")
 _SIGNS_OF_A_UNIT = ("in_service_date", "status", "retired_date", "due_date")
 
 
@@ -106,20 +108,26 @@ def _read_path(table: Table, source: Source, folder: Path, log: Log) -> Grid:
 def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> Extract:
     if not len(grid):
         raise GridsparesError(f"{grid.name} has no rows. Check the export{log.and_block}.")
+    if source.listed_at:
+        log.found = match_headings(table, source, grid, Log(log.block))
+        stamps = headings_named(source.listed_at, "listed_at", grid, log)
+        grid = latest_listings(cells_of(_LISTED_AT, stamps, grid, source, log), source, today, log)
     grid, source = _as_records(selected(grid, source, log), source, log)
     if not len(grid):
         raise GridsparesError(f"{grid.name} has no rows left to read. Check only and skip under {log.block}.")
-    log.found = match_headings(table, source, grid, log)
-    grid = _without_strays(table, source, grid, log)
-    rows, found = _typed_rows(table, source, grid, today, log)
-    unread = unread_headings(source, grid, found, log)
-    note_unread(table, source, grid, found, unread, log)
     if source.number_units:
-        each = np.repeat(np.arange(len(grid)), units := units_on_each_row(rows, grid))
-        rows = _with(rows, "quantity", pc.if_else(units > 1, 1.0, rows["quantity"])).take(each)
-        grid = grid.take(each)
-        rows = _with(rows, "asset_id", numbered(rows, grid, log))
-    elif table.name in ("assets", "stations"):
+        source = with_counts(source, grid, match_headings(table, source, grid, Log(log.block)), log)
+    log.found = match_headings(table, source, grid, log)
+    grid = as_given = _without_strays(table, source, grid, log)
+    if source.number_units:
+        rows, found, grid = unit_rows(
+            grid, source, log, lambda g, heard: typed_rows(table, source, g, today, heard)
+        )
+    else:
+        rows, found = typed_rows(table, source, grid, today, log)
+    unread = unread_headings(source, grid, found, log)
+    note_unread(table, source, as_given, found, unread, log)
+    if table.name in ("assets", "stations") and not source.number_units:
         name, telling = table.names[0], [h for h in unread if key(h) not in map(key, source.unread)]
         rows = _with(
             rows, "problem", pc.coalesce(rows["problem"], clashes(rows[name], name, grid, telling, log))
@@ -127,6 +135,13 @@ def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> 
     if source.out_when:
         rows, kept = paired(rows, grid, source, log)
         rows, grid = rows.filter(kept), grid.keep(kept)
+    if source.listed_at:
+        ended, kept = ends(rows, grid, log)
+        rows, grid = _with(rows, "ended_at", ended).filter(kept), grid.keep(kept)
+    if source.assumed_kind and (unstated := rows["kind"].null_count):
+        rows = _with(rows, "kind", pc.fill_null(rows["kind"], source.assumed_kind))
+        what = f"{counted(unstated, 'outage')} of no stated kind taken as {source.assumed_kind}"
+        log.note("kind_assumed", f"{grid.name}: {what}, by assumed_kind.", "note")
     if demand := DEMAND.get(table.name):
         rows = _with(rows, demand, demand_above_zero(rows, demand, source, grid, log))
     return Extract(
@@ -159,91 +174,5 @@ def _without_strays(table: Table, source: Source, grid: Grid, log: Log) -> Grid:
     return grid.keep(~repeated)
 
 
-def _typed_rows(
-    table: Table, source: Source, grid: Grid, today: date, log: Log
-) -> tuple[pa.Table, dict[str, tuple[str, ...]]]:
-    """The rows, and the headings of the columns that were read."""
-    cells = {}
-    for name, headings in log.found.items():
-        part = picked(_cells(name, headings, grid, log), source.patterns.get(name))
-        cells[name] = translate(part, table.column(name), source.values.get(name, {}))
-    cells, alternatives = one_voltage_a_cell(cells, source)
-    pairs = [(cells[column.name], column) for column in table.columns if column.name in cells]
-    sure = [pair for pair in pairs if not is_read_if_suited(table, pair[1].name, source)]
-    readings = _read_columns(sure, source, today)
-    for each, column in pairs:
-        if column.name not in readings:
-            suited = read_if_suited(each, column, sure, lambda some: _read_columns(some, source, today))
-            readings |= {column.name: suited} if suited else {}
-    read = [pair for pair in pairs if pair[1].name in readings]
-    found = {name: log.found.get(name) or log.found["hv_kv"] for name in table.names if name in readings}
-    for name, listed in alternatives.items():
-        given = readings.get(name, listed)
-        readings[name] = replace(listed, values=pc.coalesce(listed.values, given.values))
-    nulls = {
-        kind: pa.nulls(len(grid), kind) for kind in {f.type for f in table.schema if f.name not in readings}
-    }
-    values = [readings[f.name].values if f.name in readings else nulls[f.type] for f in table.schema]
-    rows = pa.Table.from_arrays(values, schema=table.schema)
-    for name in ("source", "row_number"):
-        rows = rows.append_column(name, grid.places[name])
-    required = [] if source.number_units else [c.name for c in table.columns if not c.nullable]
-    return rows.append_column("problem", _problems(grid, read, readings, required)), found
-
-
 def _with(rows: pa.Table, name: str, values: pa.Array) -> pa.Table:
     return rows.set_column(rows.column_names.index(name), rows.field(name), values)
-
-
-def _cells(name: str, headings: tuple[str, ...], grid: Grid, log: Log) -> Cells:
-    parts = [grid.cells[heading] for heading in headings]
-    if len(parts) == 1:
-        return Cells(name, headings[0], parts[0], grid, log, grid.typed.get(headings[0]))
-    # A date that is joined to a time may carry a midnight of its own.
-    parts[0] = pc.replace_substring_regex(parts[0], r"[ T]00:00(:00)?$", "")
-    # A workbook stores 24:00 as its first day, unless the cell is formatted as a duration.
-    parts[-1] = pc.replace_substring_regex(
-        parts[-1], r"^(1900-01-01|1899-12-31|1904-01-02)( 00:00:00)?$", "24:00"
-    )
-    if name == "time":
-        parts[-1] = as_time_of_day(headings[-1], parts[-1])
-    joined = pc.binary_join_element_wise(*parts, " ", null_handling="replace")
-    return Cells(name, " + ".join(headings), joined, grid, log)
-
-
-def _read_columns(columns: Pairs, source: Source, today: date) -> dict[str, Reading]:
-    """Side by side, since Arrow and NumPy work outside the interpreter's lock."""
-    dates = [pair for pair in columns if pair[1].type in ("date", "timestamp")]
-    numbers = [pair for pair in columns if pair[1].type == "number"]
-    words = [pair for pair in columns if pair[1].type == "text"]
-    with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        read_as_dates = pool.submit(read_dates, dates, source, today)
-        read_as_numbers = pool.submit(read_numbers, numbers, source)
-        read_as_words = pool.map(lambda pair: read_words(*pair), words)
-        read = [*read_as_dates.result(), *read_as_numbers.result(), *read_as_words]
-    by_name = {column.name: each for (_, column), each in zip(dates + numbers + words, read, strict=True)}
-    return {column.name: by_name[column.name] for _, column in columns}
-
-
-def _problems(grid: Grid, columns: Pairs, readings: Mapping[str, Reading], required: list[str]) -> pa.Array:
-    """Each row's reasons, joined. A row whose cells are out of place needs no other."""
-    reasons: list[pa.Array] = []
-    for cells, column in columns:
-        reading = readings[column.name]
-        for each in (reading, readings.get(f"other_{column.name}")):
-            if each and each.problems is not None:
-                reasons.append(each.problems)
-        if column.name in required and reading.values.null_count:
-            empty = mask_of(reading.values.is_null())
-            if reading.problems is not None:
-                empty &= mask_of(reading.problems.is_null())
-            written = mask_of(pc.match_substring_regex(cells.text, r"\d")) & empty
-            kinds = pa.array(
-                [None, f"{column.name} is empty", f"{column.name} is a placeholder"], pa.string()
-            )
-            reasons.append(kinds.take(empty.astype(np.int8) + written))
-    problems = pa.nulls(len(grid), pa.string())
-    for each in reasons:
-        problems = pc.coalesce(pc.binary_join_element_wise(problems, each, "; "), problems, each)
-    broken = grid.places["problem"]
-    return problems if broken.null_count == len(grid) else pc.coalesce(broken, problems)

@@ -24,7 +24,11 @@ _FILE_KEYS = ("sheet", "header_row", "encoding", "delimiter")
 ONLY_FOR = {
     "assumed_age_years": ("assets",),
     "number_units": ("assets",),
+    "spare_count": ("assets",),
+    "rating_is_total": ("assets",),
     "out_when": ("outages",),
+    "listed_at": ("outages",),
+    "assumed_kind": ("outages",),
     "day_per_row": ("loads",),
     "demand_is_negative": ("loads", "stations"),
 }
@@ -90,10 +94,18 @@ class Source(FileOptions):
     """By heading, the words of the rows to leave out, as in Status = ["Withdrawn"]."""
     number_units: bool = False
     """For assets: every row is a unit, or `quantity` of them. Missing or shared ids are numbered."""
+    spare_count: Name | None = None
+    """With `number_units`: the heading that counts the spares held at each row's station."""
+    rating_is_total: bool | None = None
+    """With `number_units`: whether a row's rating is that of all its units. By default its heading says."""
     assumed_age_years: Annotated[NonNegative, Field(le=120)] | None = None
     """For assets: the age of each installed unit that has no date. The register then needs no dates."""
     out_when: Annotated[dict[str, Words], Field(max_length=1)] = Field(default_factory=dict)
     """For outages kept as changes of status: the heading, and the words for down, as in ISRUNNING = "0"."""
+    listed_at: Names | None = None
+    """For outages that are listed again and again: the heading of the time of each snapshot or revision."""
+    assumed_kind: Literal["forced", "planned"] | None = None
+    """For outages: the kind of each that states none."""
     day_per_row: bool = False
     """For loads: a row is a day, with a column for each interval."""
     demand_is_negative: bool | Words | None = None
@@ -142,6 +154,8 @@ class Source(FileOptions):
             raise ValueError('to query a file, give it a name: files = { name = "file.csv" }')
         if self.url and (keys := [key for key in _FILE_KEYS if getattr(self, key)]):
             raise ValueError(f"{keys[0]} is for a file, not a database")
+        if not self.number_units and (self.spare_count or self.rating_is_total):
+            raise ValueError("spare_count and rating_is_total need number_units = true")
         return self
 
     @property

@@ -16,6 +16,22 @@ NOTHING = frozenset(
 NOT_KNOWN = frozenset(
     {"unknown", "unk", "not known", "n/k", "tbd", "tbc", "tba", "???"}
     | {"missing", "no data", "not available", "not applicable", "n/d", "n.d.", "k.a."}
+    | {"not recorded", "not stated", "not set", "unspecified", "undefined", "no date"}
+    | {"no aplica", "no aplicable", "no disponible", "desconocido", "desconocida", "s/i", "s/d"}
+    | {"sin información", "sin informacion", "sin dato", "sin datos", "sin fecha", "no informado"}
+    | {"não se aplica", "nao se aplica", "não aplicável", "não informado", "nao informado", "não disponível"}
+    | {"desconhecido", "desconhecida", "sem informação", "sem informacao", "sem dados", "sem data"}
+    | {
+        "inconnu",
+        "inconnue",
+        "non renseigné",
+        "non renseignée",
+        "non disponible",
+        "sans objet",
+        "n.c.",
+        "n/c",
+    }
+    | {"unbekannt", "keine angabe", "k. a.", "nicht bekannt", "nicht vorhanden", "entfällt", "n.v."}
 )
 """Words that mean an empty cell where a number, date or keyword is due. As a cause, they are text."""
 
@@ -30,6 +46,17 @@ def tidy(text: str) -> str:
 def key(name: str) -> str:
     """What is left of a heading or keyword when case, spacing and punctuation do not count."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or tidy(name)
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case and without accents. "RatedVoltage_HV1" is rated, voltage, hv and 1."""
+    letters = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", letters).casefold())
+
+
+def plain_key(name: str) -> str:
+    """A key that accents do not tell apart either: for guesses, which meet words typed both ways."""
+    return "".join(words_of(name))
 
 
 def is_empty(text: str) -> bool:

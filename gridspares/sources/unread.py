@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from gridspares.sources import dotted
 from gridspares.sources.grid import Grid, Log
 from gridspares.sources.guessing.hints import hints
-from gridspares.sources.headings import heading_named
+from gridspares.sources.headings import heading_named, headings_named
 from gridspares.sources.source import Source
 from gridspares.sources.spelling import key
 from gridspares.tables.declaration import Table
@@ -17,6 +17,8 @@ def unread_headings(source: Source, grid: Grid, found: Mapping[str, Sequence[str
     used = {heading for headings in found.values() for heading in headings}
     for setting in ("only", "skip", "out_when"):
         used |= {heading_named(asked, setting, grid, log) for asked in getattr(source, setting)}
+    for setting in ("spare_count", "listed_at"):
+        used |= set(headings_named(getattr(source, setting) or (), setting, grid, log))
     return [heading for heading in grid.headings if heading not in used]
 
 

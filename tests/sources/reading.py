@@ -50,7 +50,7 @@ def codes(extract):
 
 def advice(message):
     """The settings that a message gives first, as TOML would read them."""
-    lines = re.search(r"[Ss]et (.*?),? (under \[sources|if so)", message)[1]
+    lines = re.search(r"\b[Ss]et (.*?),? (under \[sources|if so)", message)[1]
     return tomllib.loads(re.sub(r" and (?=[a-z_]+[. ][^=]*= )", "\n", lines))
 
 

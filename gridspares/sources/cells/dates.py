@@ -243,7 +243,8 @@ def _days(cells: Cells, times: _Times, source: Source) -> pa.Array:
     days = (wall // DAY).astype(np.int32)
     day_zero = times.known & (days == 0)
     others = days[times.known & ~day_zero]
-    if day_zero.sum() > 2 and day_zero.sum() > 2 * np.bincount(others - days.min()).max(initial=0):
+    many = day_zero.sum() > 2 and day_zero.sum() > 2 * np.bincount(others - days.min()).max(initial=0)
+    if many and cells.name != "in_service_date":  # which has a wider rule, in `shapes.placeholders`
         cells.note(
             "placeholder_suspect",
             day_zero,

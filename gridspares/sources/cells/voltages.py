@@ -16,6 +16,8 @@ from gridspares.tables.inputs import ASSETS
 _SIGN = "/|or|[-–:x×]"
 _FIGURE, _BETWEEN = r"\d[\d.,]*[\s\pZ]*(k?v)?", rf"[\s\pZ]*({_SIGN})[\s\pZ]*"
 _SEVERAL = rf"(?i)^[\s\pZ]*{_FIGURE}({_BETWEEN}{_FIGURE})+[\s\pZ]*$"
+SEVERAL_VOLTAGES = _SEVERAL.replace(r"\pZ", "")
+"""The same for Python's `re`, on tidy text."""
 # What a spreadsheet makes of 11/6: a date, or a time of day.
 _DATE = r"^\s*((19|20)\d\d-\d\d-\d\d|\d\d?[-/]\d\d?[-/](19|20)\d\d)\s*$|[-/:]0\d"
 _THREE = rf"(?i)({_BETWEEN}{_FIGURE}){{2}}"

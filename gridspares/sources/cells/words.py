@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 from gridspares.errors import GridsparesError
 from gridspares.sources.cells.column import Cells, Distinct, Reading, rewrite
 from gridspares.sources.grid import mask_of
-from gridspares.sources.spelling import NOTHING, is_empty, key, tidy
+from gridspares.sources.spelling import NOT_KNOWN, NOTHING, is_empty, key, tidy
 from gridspares.tables.declaration import Column
 from gridspares.wording import quoted
 
 # Names that group units: two spellings of one would split a pool.
 _GROUPS = ("region", "pool", "owner", "depot", "manufacturer")
+_NAMES_IN_A_REGISTER = ("station_id", "bank", "depot", "manufacturer")
 _SPREADSHEET_ERROR = r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|###+)"
 _ROUNDED_ID = r"\d([.,]\d+E|\.\d+e|[eE])\+\d\d"
 _MADE_FLOAT = r"\d+[.,]0+"
@@ -46,6 +47,20 @@ def translate(cells: Cells, column: Column, values: Mapping[str, str]) -> Cells:
     meant = cells.distinct.spread([meaning or None for meaning in meanings], pa.string())
     typed = given if cells.typed is None else cells.typed | given
     return replace(cells, text=pc.if_else(given, meant, cells.text), typed=typed, given=given)
+
+
+def without_unknowns(cells: Cells) -> Cells:
+    """Units whose station is "Unknown" do not stand together. Three letters may be a code, and are kept."""
+    if cells.name not in _NAMES_IN_A_REGISTER:
+        return cells
+    texts = [text.casefold() for text in cells.distinct.texts]
+    unknown = cells.distinct.rows_of([t in NOT_KNOWN and (len(t) > 3 or t in ("tbd", "???")) for t in texts])
+    if cells.given is not None:
+        unknown &= ~cells.given
+    cells.note(
+        "read_as_empty", unknown, "a word was read as an empty cell; if it is a name, list it in values"
+    )
+    return replace(cells, text=pc.if_else(unknown, None, cells.text)) if unknown.any() else cells
 
 
 def picked(cells: Cells, pattern: str | None) -> Cells:

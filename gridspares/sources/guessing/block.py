@@ -1,5 +1,7 @@
 """From a guess at a file's table and columns to the settings that would read it."""
 
+import re
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import pairwise
 
@@ -7,14 +9,18 @@ import pandas as pd
 
 from gridspares.sources.cells.notation import parse_clock
 from gridspares.sources.cells.numbers import FIRST_FIGURE, SEVERAL_FIGURES
+from gridspares.sources.cells.voltages import SEVERAL_VOLTAGES
 from gridspares.sources.dotted import flat, literal
 from gridspares.sources.grid import Grid
 from gridspares.sources.guessing.guess import Guess, Match, Profile, guess_columns, guess_values, profile
 from gridspares.sources.guessing.hints import hints
+from gridspares.sources.guessing.keywords import is_still_out, is_transformer, is_void, took_place
 from gridspares.sources.guessing.suggestion import Question, Suggestion
-from gridspares.sources.guessing.vocabulary import is_node
+from gridspares.sources.guessing.vocabulary import heading_fit, is_actual_time, is_node, is_planned_time
 from gridspares.sources.shapes.intervals import interval_clocks, numbers_intervals
+from gridspares.sources.shapes.station_totals import counts_its_own_rows
 from gridspares.sources.source import Source
+from gridspares.sources.spelling import key
 from gridspares.tables.declaration import Table
 
 _AGREED = 0.95
@@ -23,17 +29,31 @@ _MOST_INTERVALS = 400
 _EXAMPLE_AGE_YEARS = 40
 
 
-def ranked(tables: list[Table], grid: Grid) -> list[Guess]:
+def ranked(tables: list[Table], grid: Grid, ids: Collection[str] = ()) -> list[Guess]:
     """A guess for each table, the likeliest first."""
     intervals = interval_clocks(grid.headings)
-    profiles = profile(replace(grid, cells=grid.cells.drop_columns(list(intervals))))
-    guesses = [guess_columns(table, profiles) for table in tables]
+    profiles = profile(replace(grid, cells=grid.cells.drop_columns(list(intervals))), ids)
+    guesses = [_guess(table, profiles, grid) for table in tables]
     for at, guess in enumerate(guesses):
         if intervals and guess.table.name == "loads":
             whole = {name: replace(match, fits_well=True) for name, match in guess.matches.items()}
             readings = Match(next(iter(intervals)), True, ())
             return [replace(guess, matches=whole | {"load_mw": readings}), *guesses[:at], *guesses[at + 1 :]]
     return sorted(guesses, key=lambda guess: -guess.score)
+
+
+def _guess(table: Table, profiles: list[Profile], grid: Grid) -> Guess:
+    """With what the whole sheet shows of a register, and no one column."""
+    guess = guess_columns(table, profiles)
+    if table.name != "assets":
+        return guess
+    station, count = guess.matches.get("station_id"), guess.matches.get("quantity")
+    if station and count and counts_its_own_rows(grid, [station.heading], count.heading):
+        guess = guess_columns(table, [each for each in profiles if each.heading != count.heading])
+    sheet = re.search(r" \[(.*)]$", grid.name)
+    named = {True: 1.5, False: -3, None: 0}[is_transformer(sheet[1]) if sheet else None]
+    has_nameplates = {"rating_mva", "hv_kv", "in_service_date"} & set(guess.matches)
+    return replace(guess, named=named if has_nameplates else min(named, 0))
 
 
 def suggest(guess: Guess, grid: Grid, profiles: list[Profile], block: Suggestion) -> None:
@@ -52,7 +72,11 @@ def suggest(guess: Guess, grid: Grid, profiles: list[Profile], block: Suggestion
     if guess.table.name == "assets":
         _suggest_figures(guess, seen, block)
         _suggest_ids(guess, grid, block)
-    _follow_hints(guess, grid, list(intervals), block)
+    if guess.table.name == "outages":
+        _suggest_times(guess, seen, grid, block)
+    _follow_hints(guess, seen, grid, list(intervals), block)
+    if guess.table.name == "outages":
+        _suggest_kind(guess, grid, block)
     for name in guess.missing:
         if name == "in_service_date":
             asked = "no column looks like a date of installation; name one, or give the units' likely age"
@@ -86,7 +110,9 @@ def _join_clocks(guess: Guess, seen: dict[str, Profile], grid: Grid, block: Sugg
         names = [name for name, match in guess.matches.items() if match.heading in (day, after)]
         name = next((each for each in names if guess.table.column(each).type == "timestamp"), None)
         if name and seen[day].holds == "dates" and not seen[day].share(r"(?<![\d:])(?!0?0:00)\d\d?:\d\d"):
-            timed = [":" in cell and parse_clock(cell) for cell in seen[after].cells]
+            timed = [
+                ":" in cell and parse_clock(cell) for cell in seen[after].cells if not is_still_out(cell)
+            ]
             numbers = grid.cells[after].unique().drop_null()[:_MOST_INTERVALS].to_pylist()
             if (timed and all(timed)) or (name == "time" and numbers_intervals(after, numbers)):
                 block.set({"columns": {name: [day, after]}})
@@ -97,8 +123,37 @@ def _suggest_figures(guess: Guess, seen: dict[str, Profile], block: Suggestion) 
         several = seen[match.heading].share(SEVERAL_FIGURES)
         if guess.table.column(name).unit == "MVA" and several:
             block.set({"patterns": {name: FIRST_FIGURE}}, "the first of a cell's several ratings")
-        elif name == "hv_kv" and "lv_kv" not in guess.matches and several > 0.5:
+        elif (
+            name == "hv_kv"
+            and "lv_kv" not in guess.matches
+            and seen[match.heading].share(SEVERAL_VOLTAGES) > 0.5
+        ):
             block.set({"columns": {"lv_kv": match.heading}})
+
+
+def _suggest_times(guess: Guess, seen: dict[str, Profile], grid: Grid, block: Suggestion) -> None:
+    read = headings_read(guess, block)
+    for word in (word for heading in read.get("ended_at", ()) for word in seen[heading].cells):
+        if is_still_out(word):
+            block.set({"values": {"ended_at": {word: ""}}})
+    for start in read.get("started_at", [])[:1]:
+        if is_actual_time(start) and seen[start].filled < len(grid):
+            block.set({"skip": {start: [""]}}, "a row with no actual start is taken not to have begun")
+
+
+def _suggest_kind(guess: Guess, grid: Grid, block: Suggestion) -> None:
+    read = headings_read(guess, block)
+    if "kind" in read or "started_at" not in read:
+        return
+    start = read["started_at"][0]
+    actual = [h for h in grid.headings if is_actual_time(h) and heading_fit("started_at", h)]
+    if is_planned_time(start) or (actual and not is_actual_time(start)):
+        block.set({"assumed_kind": "planned"}, "the times are those of a schedule")
+    elif "severity" not in read:
+        asked = (
+            "no column tells failures from planned work; if all are one or the other, say forced or planned"
+        )
+        block.questions["assumed_kind",] = Question(asked, ("forced", "planned"))
 
 
 def _suggest_ids(guess: Guess, grid: Grid, block: Suggestion) -> None:
@@ -114,7 +169,10 @@ def _suggest_ids(guess: Guess, grid: Grid, block: Suggestion) -> None:
         )
         return [*region, *headings] if shared else headings
 
-    if "asset_id" not in guess.matches:
+    count = guess.matches.get("quantity")
+    if count and ("asset_id" not in guess.matches or key(count.heading) not in ("quantity", "qty")):
+        block.set({"number_units": True})
+    elif "asset_id" not in guess.matches:
         if nodes:
             ids = distinct_within_region(nodes, [cells[node] for node in nodes])
             block.set({"columns": {"asset_id": ids}}, "no column is an id, so the nodes stand for one")
@@ -141,7 +199,9 @@ def _shared_stem(cells: pd.DataFrame, nodes: list[str]) -> int | None:
     return max((n for n in sizes if (one.str[:n] == other.str[:n]).mean() >= _AGREED), default=None)
 
 
-def _follow_hints(guess: Guess, grid: Grid, intervals: list[str], block: Suggestion) -> None:
+def _follow_hints(
+    guess: Guess, seen: dict[str, Profile], grid: Grid, intervals: list[str], block: Suggestion
+) -> None:
     found = headings_read(guess, block)
     used = {heading for headings in found.values() for heading in headings}
     unread = [heading for heading in grid.headings if heading not in used and heading not in intervals]
@@ -150,8 +210,10 @@ def _follow_hints(guess: Guess, grid: Grid, intervals: list[str], block: Suggest
     understood = (
         "kind" not in guess.table.names or "kind" in found or any("values" in h.settings for h in given)
     )
+    understood |= any(is_actual_time(h) or is_planned_time(h) for h in found.get("started_at", ()))
     for hint in given:
-        if "skip" in hint.settings and not understood:
+        words = seen[hint.heading].cells
+        if "skip" in hint.settings and not understood and not all(is_void(w) or took_place(w) for w in words):
             block.questions |= {
                 path: Question(hint.looks, (words,), words) for path, words in flat(hint.settings)
             }

@@ -1,6 +1,6 @@
 """Opens a file with no configuration, works out the block that would read it, and tries that block."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -44,8 +44,15 @@ class Examination:
         return any(path[0] == "columns" for path in self.block.questions)
 
     @property
+    def opening(self) -> dict[str, object]:
+        return {path[0]: value for path, value in self.block.given.items() if path[0] in ("path", "sheet")}
+
+    @property
     def sure_of_table(self) -> bool:
-        close = any(self.guess.score - other.score < 1 and not other.missing for other in self.guesses[1:])
+        close = any(
+            self.guess.score - other.score < 1 and not other.missing and not other.is_bare
+            for other in self.guesses[1:]
+        )
         return not self.lacks_a_column and (bool(self.block.given.get(("day_per_row",))) or not close)
 
     @property
@@ -55,10 +62,12 @@ class Examination:
         return {heading: name for name in reversed(names) for heading in names[name]}
 
 
-def examine(opening: Mapping[str, Any], tables: list[Table], today: date) -> Examination:
-    """`opening` is the file's `path`, and any settings that say how to open it."""
+def examine(
+    opening: Mapping[str, Any], tables: list[Table], today: date, ids: Collection[str] = ()
+) -> Examination:
+    """`opening` is the file's `path`, and any settings that say how to open it. `ids` are the register's."""
     grid, log, other_sheets = _open(opening, tables)
-    profiles, guesses = profile(grid), ranked(tables, grid)
+    profiles, guesses = profile(grid), ranked(tables, grid, ids)
     block = Suggestion(guesses[0].table.name)
     log.block = f"[sources.{block.table}]"
     block.set(opening)
@@ -71,8 +80,14 @@ def examine(opening: Mapping[str, Any], tables: list[Table], today: date) -> Exa
     rows = _try_reading(guesses[0].table, block, grid, today, log)
     for name, value in sorted(log.settled.items()):
         if (path := tuple(name.split("."))) not in block.questions and path not in block.given:
-            doubt = "judged from the heading and the values" if path[0] == "units" else None
+            doubt = (
+                "judged from the heading and the values" if path[0] in ("units", "rating_is_total") else None
+            )
             block.set(dotted.nested({path: value}), doubt)
+    if any(code == "rating_in_doubt" for code, _ in log.notes) and ("rating_is_total",) not in block.given:
+        block.questions["rating_is_total",] = Question(
+            "is a row's rating that of all its units?", (True, False)
+        )
     return Examination(grid, profiles, guesses, block, log, rows, other_sheets)
 
 

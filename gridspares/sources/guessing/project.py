@@ -7,8 +7,9 @@ from pathlib import Path
 
 from gridspares.errors import GridsparesError
 from gridspares.sources.guessing.examination import Examination, examine
+from gridspares.sources.guessing.keywords import likely_keyword
 from gridspares.sources.guessing.suggestion import Question
-from gridspares.sources.spelling import key
+from gridspares.sources.spelling import key, words_of
 from gridspares.tables.inputs import INPUTS
 from gridspares.wording import quoted
 
@@ -18,14 +19,25 @@ Ask = Callable[[str, Question], object | None]
 _NONE = "none of these"
 
 
-def source_blocks(files: Sequence[Path], folder: Path, today: date, ask: Ask | None = None) -> list[str]:
+def source_blocks(
+    files: Sequence[Path], folder: Path, today: date, ask: Ask | None = None, age_years: float | None = None
+) -> list[str]:
     """A block for each input, with paths as seen from `folder`; and as comments, the files left over."""
     chosen: dict[str, list[tuple[Path, Examination]]] = {}
     left_over = []
     examined = [(file, each) for file in dict.fromkeys(files) for each in _sheets(file, today, ask)]
-    for file, each in sorted(examined, key=lambda pair: -pair[1].guess.score):
+    examined.sort(key=lambda pair: -pair[1].guess.score)
+    register = next((each.rows for _, each in examined if each.block.table == "assets"), None)
+    ids = set(register.rows["asset_id"].to_pylist()) if register else set()
+    for file, first in examined:
+        each = _by_its_ids(first, ids, today)
         rivals = chosen.get(each.block.table, [])
-        if each.lacks_a_column or (rivals and not _is_more_of(each, rivals[0][1])):
+        if (
+            each.lacks_a_column
+            or each.guess.is_bare
+            or each.guess.named < 0
+            or (rivals and not _is_more_of(each, rivals[0][1]))
+        ):
             left_over.append((file, each))
         else:
             chosen.setdefault(each.block.table, []).append((file, each))
@@ -35,6 +47,8 @@ def source_blocks(files: Sequence[Path], folder: Path, today: date, ask: Ask | N
             f"None of the files looks like a register of transformers: {taken}.\n"
             "Add the register, or try one as such with `gridspares inspect FILE --table assets`."
         )
+    for _, each in chosen["assets"] if age_years is not None else ():
+        each.block.set({"assumed_age_years": age_years})
     blocks = [_block(chosen[name], folder, ask) for name in INPUTS if name in chosen]
     return blocks + [_left_out(file, each, folder) for file, each in left_over]
 
@@ -57,7 +71,23 @@ def _sheets(file: Path, today: date, ask: Ask | None) -> Iterator[Examination]:
         yield each
 
 
+def _by_its_ids(log: Examination, ids: set[str], today: date) -> Examination:
+    """An operator's log names a unit in several ways. The one to read is the register's."""
+    read = [each for each in log.profiles if log.read_as.get(each.heading) == "asset_id"]
+    is_log = log.block.table == "outages" or (log.lacks_a_column and log.block.table != "assets")
+    if not is_log or any(ids & set(each.cells) for each in read):
+        return log
+    again = examine(log.opening, [INPUTS["outages"]], today, ids)
+    again.block.doubts.pop(("sheet",), None)
+    return log if again.lacks_a_column else again
+
+
 def _is_more_of(one: Examination, other: Examination) -> bool:
+    """A sheet of spares or of retired units is not, where only its name says what they are."""
+    statuses = INPUTS["assets"].column("status").choices
+    named = {likely_keyword(word, statuses) for word in words_of(one.log.facts.get("sheet", ""))}
+    if one.block.table == "assets" and "status" not in one.guess.matches and named - {None, "in_service"}:
+        return False
     return sorted(map(key, one.grid.headings)) == sorted(map(key, other.grid.headings))
 
 
@@ -84,7 +114,11 @@ def _block(parts: list[tuple[Path, Examination]], folder: Path, ask: Ask | None)
 
 def _left_out(file: Path, each: Examination, folder: Path) -> str:
     each.block.set({"path": _seen_from(folder, file)})
-    why = "It lacks a column that it would need" if each.lacks_a_column else "Another file is read for that"
+    why = "Another file or sheet is read for that"
+    if each.lacks_a_column or each.guess.is_bare:
+        why = "It lacks a column that it would need"
+    elif each.guess.named < 0:
+        why = "Its name is that of other equipment"
     lines = [
         f"unsure: this file is not read. It is most like {each.block.table}. {why}.",
         *str(each.block).splitlines(),

@@ -1,35 +1,43 @@
-"""What utilities call each column and keyword. It only ever suggests: no source is read by a guess."""
+"""What utilities call each column. `languages` has the headings that are not English."""
 
 import re
 from difflib import SequenceMatcher
+from functools import lru_cache
+from itertools import accumulate
 
-from gridspares.sources.spelling import key
+from gridspares.sources.guessing import languages
+from gridspares.sources.guessing.keywords import RETIRED as _RETIRED
+from gridspares.sources.spelling import key, words_of
 
 SURE, LIKELY = 2, 1
 
 _ID = "(id|no|nr|num|number|code|ref|reference|tag|key)"
-_UNIT = "(asset|equipment|equip|eq|transformer|xfmr|tx|unit|plant)"
+_UNIT = "(asset|equipment|equip|eq|transformer|xfmr|tx|unit|plant|element|device)"
 _SITE = "(station|substation|sub|site)"
 _WHEN = "(date|dt|on|at|time|datetime|year|timestamp)"
 _INSTALLED = "(inservice(since)?|energi[sz](ed|ation)|install(ed|ation)?|commission(ed|ing)?|startup)"
-_RETIRED = "(retire(d|ment)?|decommission(ed|ing)?|remov(ed|al)|dispos(ed|al)|scrapped)"
-_VOLTS = "(side)?(winding)?(voltage|volts?|kv|v)(kv|v)?"
+_VOLTS = "(side)?(winding)?(voltage|volts?|kv|v)(level)?(kv|v)?"
+_RATED = "(operating|nominal|rated|[uv](n|r|nom|rated)?|voltage|kv)"
 _SIDE = "(operating|nominal|rated|winding)?(voltage|kv){0}(kv)?|(node|bus|winding){0}(voltage|kv)(kv)?"
+_ACTUAL, _PLANNED = "(actual|act|real)", "(planned|plan|sched(uled)?|requested|expected|estimated|est)"
+_TIMED = f"(outage|{_WHEN}|since|{_ACTUAL}|{_PLANNED})*"
+_OF_A_STATION = f"(total|installed|inservice|transformer|transformation|(of)?{_SITE})"
 
 # For each column: the headings that mean it, as whole keys; then parts of headings that may.
 _HEADINGS = {
     "asset_id": (f"(network)?{_UNIT}{_ID}?", f"{_UNIT}({_ID}|name)|serial|^{_ID}$|^name$|^facility"),
     "in_service_date": (
         f"{_WHEN}?(of)?{_INSTALLED}{_WHEN}?",
-        f"{_INSTALLED}|service|manufact|built|vintage|^year$|baujahr|inbetrieb",
+        f"{_INSTALLED}|service|manufact|built|vintage|^year$",
     ),
     "region": (
         "(operating|service)?(region|district|division|area|zone|territory|licen[cs]e(area)?)(name)?",
         "region|area|dno|licen[cs]e",
     ),
     "station_id": (
-        f"(primary|zone|grid|bulk)?({_SITE}|supplypoint)({_ID}|name|functionallocation)?",
-        f"^{_SITE}|substation|supplypoint|location|standort|^name$|^(bsp|gsp|primary)(name)?$",
+        f"(primary|zone|grid|bulk)?({_SITE}|supplypoint)({_ID}|name(andlocation)?|functionallocation)?"
+        f"|name(andlocation)?of{_SITE}",
+        f"^{_SITE}|substation|supplypoint|location|^name$|^(bsp|gsp|primary)(name)?$",
     ),
     "pool": ("(spares?)?pool(name|id)?", "pool|sparegroup"),
     "owner": ("(asset)?owner|company|utility", "owner|operator"),
@@ -37,21 +45,25 @@ _HEADINGS = {
     "retired_date": (f"{_WHEN}?(of)?{_RETIRED}{_WHEN}?", f"{_RETIRED}|outofservice|endoflife"),
     "retirement_reason": (f"{_RETIRED}(reason|cause)|(reason(for)?|why){_RETIRED}", "reason"),
     "rating_mva": (
-        "(nameplate|onan|rated|nominal|normal|continuous|base|transformer)?((rating|capacity|size|power)([km]va)?|[km]va(rating)?)1?",
-        "[km]va|(?<!ope)rating|capacity|leistung",
+        "(nameplate|onan|rated|nominal|normal|continuous|base|transformer)?((rating|capacity|size|power)([km]va)?|[km]va(rating)?)1?"
+        f"|{_OF_A_STATION}*(capacity|[km]va){_OF_A_STATION}*([km]va)?|(s(n|r|nom|rated)|rateds)([km]va)?",
+        "[km]va|(?<!ope)rating|capacity",
     ),
     "hv_kv": (
-        f"hv|(hv|high|primary|pri|from){_VOLTS}|{_SIDE.format(1)}",
-        f"^(hv|primary|high)|^{_VOLTS}(ratio|s)?$|^ratio",
+        f"hv|(hv|high|primary|pri|from){_VOLTS}|{_SIDE.format(1)}|{_RATED}+(hv|high|pri(mary)?|1)(kv)?",
+        f"^(hv|primary|high)|^{_RATED}*{_VOLTS}s?$|ratio(kv)?$|^ratio|^transformation",
     ),
-    "lv_kv": (f"lv|(lv|low|secondary|sec|to){_VOLTS}|{_SIDE.format(2)}", "^(lv|secondary|low)"),
+    "lv_kv": (
+        f"lv|(lv|low|secondary|sec|to){_VOLTS}|{_SIDE.format(2)}|{_RATED}+(lv|low|sec(ondary)?|2)(kv)?",
+        "^(lv|secondary|low)",
+    ),
     "effective_age_years": (
         "(effective|apparent|condition|health)age(years|yrs)?",
         "effectiveage|^(asset|unit|transformer)?age(years|yrs)?$",
     ),
     "due_date": (f"(expected)?(due|delivery|arrival){_WHEN}?|eta", "due|deliver"),
     "vector_group": (
-        "vector(group|grp)?|connection(group|symbol)|schaltgruppe",
+        "vector(group|grp)?|connection(group|symbol)",
         "vector|winding(config|conn)",
     ),
     "phases": ("(no|number|num)?(of)?phases|phasecount", "^phase$"),
@@ -64,7 +76,7 @@ _HEADINGS = {
         "(spares?|storage)?(depot|store(room)?|warehouse|yard)(name)?|storagelocation",
         "depot|warehouse",
     ),
-    "manufacturer": ("manufacturer(name)?|manuf|mfr|mfg|make|maker|oem|hersteller", "^manufacturer|vendor"),
+    "manufacturer": ("manufacturer(name)?|manuf|mfr|mfg|make|maker|oem", "^manufacturer|vendor"),
     "health_score": ("(current|cnaim)?healthscore", "healthscore"),
     "planned_replacement_date": (
         f"(planned|scheduled|target)(replace(ment)?|renewal){_WHEN}?",
@@ -82,11 +94,11 @@ _HEADINGS = {
     "interruption_cost_per_mwh": ("voll|valueoflostload|interruptioncost.*", "interruptioncost|lostload"),
     "layout": ("(bus|switchgear)?(layout|arrangement)", "layout|busconfig|scheme"),
     "started_at": (
-        f"(outage)?{_WHEN}?(start(ed)?|begin|began|out|off|trip(ped)?|from){_WHEN}*",
-        "start|begin|fault|fail|event|occur|changedate|statusdate|^outage(date|time)|^date(time)?$",
+        f"{_TIMED}(start(ed)?|begin|began|out(ofservice)?|off|trip(ped|ping)?|from){_TIMED}|outage{_WHEN}+",
+        "start|begin|fault|fail|event|occur|changedate|statusdate|^date(time)?$",
     ),
     "ended_at": (
-        f"(outage)?{_WHEN}?(end(ed)?|finish(ed)?|restor(ed|e|ation)|in|on|to|return(ed)?){_WHEN}*",
+        f"{_TIMED}(end(ed)?|finish(ed)?|restor(ed|e|ation)|revival|in|on|to|return(ed)?(toservice)?){_TIMED}",
         "^end|finish|restor|return|back",
     ),
     "outage_id": (f"(outage|event|incident|ticket){_ID}", "workorder|incident"),
@@ -98,111 +110,129 @@ _HEADINGS = {
     "load_mw": ("(metered)?(load|demand)([km]w)?|[km]w", "[km]w$|load|demand"),
 }
 
-_NOT_A_NAME = "(type|class|kind|category|status|voltage|kv|count|latitude|longitude|easting|northing)$"
-_NOT_VOLTS = "tap|current|amps|(?<!ope)rating|name$"
+_NOT_A_NAME = "(type|class|kind|category|status|voltage|kv|[km]va|count|latitude|longitude|easting|northing)$"
+_NOT_VOLTS = (
+    "tap|current|amps|(?<!ope)rating|name$|(bus|node|busbar)(id|no|nr|number)?$|^[cv]tratio|bil$|percent"
+)
+_NOT_A_DATE = "[km]va|capacity|cost|price|value|last|next|inspect|count$"
 _BUT_NOT = {
     "asset_id": _NOT_A_NAME,
     "station_id": _NOT_A_NAME,
-    "rating_mva": "voltage|emergency|cyclic|overload|reverse|fault|impedance|[km]var",
+    "in_service_date": _NOT_A_DATE,
+    "rating_mva": "voltage|emergency|cyclic|overload|reverse|fault|impedance|[km]var|apparatus|loss|verlust"
+    "|shortcircuit|kurzschluss|co[ur]+to?circuit|curtocircuito|oil|factor",
     "hv_kv": _NOT_VOLTS,
     "lv_kv": _NOT_VOLTS,
     "load_mw": "[km]var",
     "peak_load_mw": "[km]var|date|time",
 }
 
-_KEYWORDS = {
-    "in_service": "inservice|insv|active|operating|operational|inoperation|energi[sz]ed|installed|live"
-    "|commissioned|existing|unchanged|updated|inst",
-    "spare": "(system|strategic)?spares?|spar|stock|instock|instores?|(in)?storage|stored|reserve",
-    "on_order": "onorder|ordered|ordr|inprocurement|awaitingdelivery",
-    "retired": "retired|scrapped|decommissioned|disposed|disp|removed|sold",
-    "mobile": "mobiles?(unit|sub(station)?|transformer|spare)?|portable|trailer",
-    "in_repair": "(in|under|awayfor|outfor|at|being)?(repair(ed|s)?|refurbishment|rewind|workshop)",
-    "condition": "(poor|bad)?condition|deteriorat(ed|ion)|imminentfailure|dga|gassing",
-    "failure": "fail(ed|ure)?|faulted|fault|inservicefailure",
-    "forced": "forced|auto(matic)?|unplanned|unscheduled|fault|trip(ped)?|emergency",
-    "planned": "plan(ned)?|scheduled|maintenance|proactive|preventive|upgrade|uprated?",
-    "major": "major|catastrophic|(non|un)repairable",
-    "minor": "minor|repairable",
-}
+# A row's number in a form, as in "1.2 Voltage"; and its unit or notation, as in "Primary Voltage (In MVa)".
+_NUMBERING = re.compile(r"^(\d+(\.\d+)+\.?|\d+[.)]|\([a-z]\))\s+")
+_NOTATION = re.compile(
+    r"(?i)[(\[]((in|en|em) )?([km]?(va|v|w)|utc|local|[a-z]{1,3}t|[dmyjta]+[-/.][^)\]]*)[)\]]"
+)
 
-# Headings of yes-or-no columns: the column that each stands in for, and what yes and no mean.
-_FLAGS = {
-    "unplanned|forced|unscheduled|fault|trip(ped)?|automatic|breakdown": ("kind", "forced", "planned"),
-    "planned|scheduled|maintenance": ("kind", "planned", "forced"),
-    "major|catastrophic": ("severity", "major", "minor"),
-    "repairable|repaired": ("severity", "minor", "major"),
-    "spare|instock": ("status", "spare", "in_service"),
-    "mobile": ("status", "mobile", "in_service"),
-    "onorder": ("status", "on_order", "in_service"),
-    f"{_RETIRED}|deleted|inactive": ("status", "retired", "in_service"),
-    "inservice|active|energi[sz]ed|operational": ("status", "in_service", "retired"),
-    "failed|failure": ("retirement_reason", "failure", "planned"),
-}
-_YES, _NO = r"t|true|y|yes|x|-?1(\.0+)?|ja|oui|si|✓", r"|f|false|n|no|0(\.0+)?|nein|non|-"
-_VOID = "withdrawn|cancell?ed|rejected|deleted|void(ed)?|duplicate|superseded|invalid|proposed|notbuilt"
-_DOWN = "down|out|off(line)?|outofservice|oos|notrunning|deenergi[sz]ed|tripped|broken|unavailable|open"
-_UP = "up|in|on(line)?|inservice|running|operating|energi[sz]ed|restored|available|closed?"
+_TRANSFORMERS = "(transformers|xfmrs|txs|trafos|transfos|transforma(dores|teurs|toren))"
+_THINGS = f"({_TRANSFORMERS}|units|unidades|unites|einheiten|items|outages|failures|events|trips)"
+_HOW_MANY = "(count|qty|quantity|anzahl|anz|stuck(zahl)?|cantidad|cant|quantidade|qtde?|quantite|nb|parallel)"
+_SPARE = "(spares?|reserv[ae]s?|repuestos?|sobressalentes?|secours|rechange|ersatz)"
+_IN_A_COUNT = (
+    f"{_THINGS}|{_HOW_MANY}|no|nr|n|num|number|numero|nombre|of|total|power|unit|transformer|xfmr|tx|trafo"
+    "|installed|in|service|servicio|servico|operac(ion|ao)|operation|operating|betrieb|instalados|installes"
+)
+
+
+@lru_cache(maxsize=4096)
+def _words(heading: str) -> tuple[str, ...]:
+    return tuple(words_of(_NUMBERING.sub("", heading)))
+
+
+def _foreign(heading: str) -> tuple[str, ...]:
+    return tuple(word for word in _words(heading) if word not in languages.SMALL_WORDS)
 
 
 def heading_fit(column: str, heading: str) -> int:
     """SURE, LIKELY or 0."""
-    word = key(heading)
-    sure, likely = _HEADINGS.get(column, (column, column))
-    if word == key(column) or re.fullmatch(sure, word):
-        return SURE
-    return LIKELY if re.search(likely, word) or is_misspelling(column, heading) else 0
+    english, foreign = _HEADINGS.get(column, (column, column)), languages.HEADINGS.get(column, ("$.", "$."))
+    for form in (heading, _NOTATION.sub("", heading)):
+        word, other = "".join(_words(form)), "".join(_foreign(form))
+        if word == key(column) or re.fullmatch(english[0], word) or re.fullmatch(foreign[0], other):
+            return SURE if form == heading or may_be(column, heading) else 0
+    bare = _NOTATION.sub("", heading)
+    found = any(_holds(english[1], _words(f)) or _holds(foreign[1], _foreign(f)) for f in (heading, bare))
+    return LIKELY if found or is_misspelling(column, heading) else 0
+
+
+def _holds(pattern: str, words: tuple[str, ...]) -> bool:
+    """Within one word, or from the start of one: "para la reactancia" holds no "area"."""
+    starts = {0, *accumulate(map(len, words))}
+    return any(
+        found.start() in starts or starts.isdisjoint(range(found.start(), found.end()))
+        for found in re.finditer(pattern, "".join(words))
+    )
 
 
 def may_be(column: str, heading: str) -> bool:
     """False where the heading names something else, though it holds the column's word."""
-    return not re.search(_BUT_NOT.get(column, "$^"), key(heading))
+    if column in ("hv_kv", "lv_kv"):  # FERC heads its voltages "(In MVa)"
+        heading = _NOTATION.sub("", heading)
+    return not re.search(_BUT_NOT.get(column, "$^"), "".join(_words(heading)))
 
 
 def is_misspelling(column: str, heading: str) -> bool:
     return SequenceMatcher(None, key(column), key(heading)).ratio() >= 0.87
 
 
-def likely_keyword(word: str, choices: tuple[str, ...]) -> str | None:
-    return next((each for each in choices if re.fullmatch(_KEYWORDS.get(each, each), key(word))), None)
-
-
-def flag_meaning(heading: str) -> tuple[str, str, str] | None:
-    forms = ((f"(is|was)?({words})(outage|unit)?(flag|ind(icator)?|yn)?", m) for words, m in _FLAGS.items())
-    return next((meaning for form, meaning in forms if re.fullmatch(form, key(heading))), None)
-
-
-def truth(word: str) -> bool | None:
-    """An empty cell is a box that was not ticked."""
-    return True if re.fullmatch(_YES, word.lower()) else False if re.fullmatch(_NO, word.lower()) else None
-
-
-def words_for_down(heading: str, words: list[str]) -> list[str]:
-    if re.fullmatch("(is)?(running|up|inservice|energi[sz]ed|available)", key(heading)):
-        return [word for word in words if truth(word) is False]
-    if re.fullmatch("(is)?(down|out)", key(heading)):
-        return [word for word in words if truth(word)]
-    has_up = any(re.fullmatch(_UP, key(word)) for word in words)
-    return [word for word in words if has_up and re.fullmatch(_DOWN, key(word))]
-
-
-def is_void(word: str) -> bool:
-    """Whether a row so marked records something that did not happen, or is not there."""
-    return bool(re.fullmatch(_VOID, key(word)))
-
-
-def is_unit(word: str) -> bool:
-    return bool(re.fullmatch(r"(?i)[kmg](va|w|wh|var)|kv|amps?", word))
-
-
 def is_count(heading: str) -> bool:
-    things = "(units|transformers|txs|spares|items|outages|failures|events|trips)"
-    counts = f"(no|nr|n|num|number|count|qty)(of)?{things}|({things}|unit|transformer|tx)(count|qty)"
-    return bool(re.fullmatch(f"count|qty|quantity|units|transformers|{counts}", key(heading)))
+    """Of the units in service, or of the events, that a row stands for."""
+    word = "".join(_foreign(heading))
+    return bool(re.fullmatch(f"({_IN_A_COUNT})+", word) and re.search(f"{_THINGS}|{_HOW_MANY}", word))
+
+
+def counts_transformers(heading: str) -> bool:
+    return is_count(heading) and bool(re.search("transf|trafo|xfmr|tx|servi", "".join(_words(heading))))
+
+
+def counts_spares(heading: str) -> bool:
+    word = "".join(_foreign(heading))
+    return bool(re.fullmatch(f"({_IN_A_COUNT})*{_SPARE}({_IN_A_COUNT}|held|onhand|onsite)*", word))
+
+
+def is_total(heading: str) -> bool | None:
+    """Whether a rating is that of all a row's units together. None where its heading does not say."""
+    words = _words(heading)
+    if _holds("^unit|each|(per|por|par|pro|je)(unit|unidad|tra)|unita(ri|ire)|einzel", words):
+        return False
+    return _holds("total|gesamt|summe|combined|aggregate|instal|station|estac|^site|poste", words) or None
+
+
+def is_planned_time(heading: str) -> bool:
+    return any(re.fullmatch(f"{_PLANNED}|{languages.PLANNED}", w) for w in _words(heading)) or bool(
+        re.match("planned|sched|geplant", "".join(_words(heading)))
+    )
+
+
+def is_actual_time(heading: str) -> bool:
+    return any(re.fullmatch(f"{_ACTUAL}|{languages.ACTUAL}|actual.*", word) for word in _words(heading))
+
+
+def names_a_type(heading: str) -> bool:
+    """Of equipment, as "Asset Class" and "Anlagenart" do."""
+    thing = (
+        f"({_UNIT}|object|facility|equip[ao]|equip[ae]mento?|ac?tivo|ouvrage|materiel|betriebsmittel|anlagen)"
+    )
+    kind = (
+        "(type|typ|tipo|class|clase|classe|klasse|category|categori[ae]|kind|family|famil(ia|le)|group|art)"
+    )
+    return bool(re.fullmatch(f"{thing}?{kind}{thing}?(code|name|desc.*)?|eqart", "".join(_foreign(heading))))
 
 
 def is_third_winding(heading: str) -> bool:
-    return bool(re.fullmatch(f"(tertiary|tert|third|tv|lv2)({_VOLTS})?|{_SIDE.format(3)}", key(heading)))
+    third = (
+        f"(tertiary|tert|third|tv|lv2)({_VOLTS})?|{_SIDE.format(3)}|.*(terciari[ao]|tertiaire|tertiar(sp.*)?)"
+    )
+    return bool(re.fullmatch(third, "".join(_words(_NOTATION.sub("", heading)))))
 
 
 def is_node(heading: str) -> bool:

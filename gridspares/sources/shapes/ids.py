@@ -6,29 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from gridspares.errors import GridsparesError
-from gridspares.limits import MAX_UNITS_A_ROW
 from gridspares.sources.cells.column import Distinct
 from gridspares.sources.grid import Grid, Log
-from gridspares.units import IntArray
 
-_STOCK = ("spare", "on_order", "mobile", "in_repair")
 _ROW_COUNTER = re.compile(r"(?i)column 1|unnamed: 0|index|row( ?(no|number))?\.?|#")
-
-
-def units_on_each_row(rows: pa.Table, grid: Grid) -> IntArray:
-    """A row of installed units stands for its `quantity`. One of stock keeps it."""
-    stock = pc.is_in(rows["status"], pa.array(_STOCK)).to_numpy()
-    quantity = pc.fill_null(rows["quantity"], 1).to_numpy()
-    units = np.where(stock | (quantity < 1) | (quantity % 1 > 0), 1, quantity)
-    if units.max() > MAX_UNITS_A_ROW:
-        raise GridsparesError(
-            f"{grid.place(int(units.argmax()))}: a quantity of {units.max():,.0f} units in service; "
-            f"the limit for one row is {MAX_UNITS_A_ROW:,}. Check that the column counts transformers."
-        )
-    return units.astype(np.int64)
 
 
 def numbered(rows: pa.Table, grid: Grid, log: Log) -> pa.Array:

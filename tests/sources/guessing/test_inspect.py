@@ -59,7 +59,9 @@ def test_what_the_file_cannot_settle_is_marked_and_left_to_the_user(tmp_path):
 
 
 def test_a_file_that_will_not_open_is_refused_with_the_flag_that_opens_it(tmp_path):
-    (tmp_path / "a.csv").write_text("asset_id,in_service_date,region\nT1,1990,Север\n", encoding="cp1251")
+    (tmp_path / "a.csv").write_text(
+        "asset_id,in_service_date,region\nT1,1990,Ѓорче Петров\n", encoding="cp1251"
+    )
     with pytest.raises(GridsparesError, match="Give --encoding"):
         inspect(tmp_path / "a.csv")
     assert 'encoding = "cp1251"' in inspect(tmp_path / "a.csv", encoding="cp1251").block
