@@ -53,6 +53,15 @@ def clean_outages(work: WorkingDatabase) -> None:
             region, pool, retired_date, status = 'in_repair' as in_repair
         from outages join assets using (asset_id)
     """)
+    work.warn(
+        "kind_unstated",
+        "act",
+        "select asset_id from outages where kind is null and severity is null",
+        "Units with outages of which nothing says that they were forced: {count} ({examples}). Those count "
+        "as failures, so planned work among them raises the failure rate, and the order. Under "
+        '[sources.outages], name the column that tells as columns.kind, or set assumed_kind = "forced" or '
+        '"planned".',
+    )
     work.fill("outages", "kind", "'forced'", "forced, so that it counts as a failure", level="check")
     _find_last_outages(work)
     days = "epoch(coalesce(ended_at, retired_date + interval 1 day, cutoff()) - started_at) / 86400"
