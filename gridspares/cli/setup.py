@@ -30,6 +30,7 @@ def declare(command: Commands) -> None:
     each.add_argument(
         "--from", dest="files", nargs="+", default=[], metavar="FILE", help="your exports, in any order"
     )
+    each.add_argument("--assumed-age-years", type=float, metavar="N", help="the age of units with no date")
 
     each = command(inspect, "show how a file is read, and suggest its [sources] block", config=False)
     file_options(each)
@@ -42,11 +43,11 @@ def declare(command: Commands) -> None:
     each.add_argument("--as-of", metavar="DATE", help="default: today")
 
 
-def init(folder: str, files: list[str]) -> None:
+def init(folder: str, files: list[str], assumed_age_years: float | None) -> None:
     from gridspares.commands.init import write_project
 
     for path in write_project(
-        Path(folder), files, _ask if sys.stdin.isatty() and sys.stderr.isatty() else None
+        Path(folder), files, assumed_age_years, _ask if sys.stdin.isatty() and sys.stderr.isatty() else None
     ):
         print(path)
     if not files:
