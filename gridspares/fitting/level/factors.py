@@ -17,17 +17,23 @@ from gridspares.wording import abridged
 
 # Ofgem's Common Network Asset Indices Methodology (CNAIM), for transformers.
 CURVE_CONSTANT, FLAT_BELOW_SCORE = 1.087, 4
-NEW_SCORE, END_OF_LIFE_SCORE, EXPECTED_LIFE_YEARS = 0.5, 5.5, 60
+NEW_SCORE, END_OF_LIFE_SCORE = 0.5, 5.5
 
 
-def health_ratio(score: FloatArray, age_years: FloatArray) -> FloatArray:
+def normal_expected_life(units: pd.DataFrame) -> FloatArray:
+    """50 years for a unit of 33 to 132 kV that was built from 1980 on, and otherwise 60."""
+    newer = units["in_service_date"].dt.year >= 1980
+    return np.where(newer & units["hv_kv"].astype(float).between(33, 132), 50.0, 60.0)
+
+
+def health_ratio(score: FloatArray, age_years: FloatArray, life_years: FloatArray) -> FloatArray:
     """g(H) / g(H₀), with g = 1 + x + x²/2 + x³/6, x = 1.087·max(H, 4), and H₀ the score usual at that age."""
 
     def curve(score: FloatArray) -> FloatArray:
         x = CURVE_CONSTANT * np.maximum(score, FLAT_BELOW_SCORE)
         return 1 + x + x**2 / 2 + x**3 / 6
 
-    aged = np.minimum(age_years / EXPECTED_LIFE_YEARS, 1)
+    aged = np.minimum(age_years / life_years, 1)
     return curve(score) / curve(NEW_SCORE * (END_OF_LIFE_SCORE / NEW_SCORE) ** aged)
 
 
@@ -96,7 +102,8 @@ def _unit_factors(fit: Estimates, units: pd.DataFrame, by_make: FloatArray) -> p
 
     by_age = units["effective_age_years"].isna().to_numpy()
     age = (fit.record.now - fit.record.units.loc[unit, "start"].to_numpy()) / CALENDAR_DAYS_PER_YEAR
-    health = np.nan_to_num(health_ratio(units["health_score"].to_numpy(float, na_value=np.nan), age), nan=1)
+    score = units["health_score"].to_numpy(float, na_value=np.nan)
+    health = np.nan_to_num(health_ratio(score, age, normal_expected_life(units)), nan=1)
     health = np.where(by_age, health / mean(health, risk * make * by_age, kind), 1)
     rows = units[["region", "pool", "asset_id", "manufacturer", "health_score"]].assign(
         hazard_factor=make * health, make_factor=make, health_factor=health

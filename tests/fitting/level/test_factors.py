@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 from pytest import approx
@@ -49,6 +51,20 @@ def test_a_health_score_counts_against_the_score_usual_at_its_age_unless_an_effe
         [curve(8) / curve(4), curve(8) / curve(5.5), curve(4) / curve(5.5)]
     )
     assert factor["Tested0"] == 1
+
+
+def test_cnaim_expects_fifty_years_of_a_primary_transformer_built_from_1980():
+    assets = [
+        *units(1, "1980-01-01", name="Newer", health_score=8.0, hv_kv=33.0),
+        *units(1, "1979-12-31", name="Older", health_score=8.0, hv_kv=132.0),
+        *units(1, "1980-01-01", name="Small", health_score=8.0, hv_kv=11.0),
+        *units(5),
+    ]
+    factor = fit(assets, as_of=date(2035, 12, 31))["unit_factors"].set_index("asset_id")["hazard_factor"]
+    at_56 = curve(8) / curve(0.5 * 11 ** (56 / 60))
+    assert list(factor[["Newer0", "Older0", "Small0"]] / factor["T0"]) == approx(
+        [curve(8) / curve(5.5), at_56, at_56], rel=1e-3
+    )
 
 
 def test_makes_named_for_survivors_alone_show_nothing():
