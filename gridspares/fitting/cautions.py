@@ -8,6 +8,7 @@ from scipy.special import betainc, chdtrc
 
 from gridspares.fitting.level.estimates import Estimates
 from gridspares.fitting.life_laws.history import Calibration, History
+from gridspares.fitting.prior import RTE_LIFE
 from gridspares.fitting.records.groups import FLEET
 from gridspares.fitting.records.record import calendar_day
 from gridspares.fitting.records.window import NEVER, SILENT_FAILURES, expected_wear
@@ -57,7 +58,7 @@ def level_cautions(fit: Estimates, outlook: pd.DataFrame, history: History | Non
         if fit.ageing.basis[row] == "prior" and rates[row] > 2 * SURVEYED_RATE_PER_YEAR:
             yield warning(
                 "prior_above_surveys",
-                "check" if "life" in fit.groups.priors[row].model_fields_set else "act",
+                "check" if fit.groups.priors[row].life_given else "act",
                 f"The prior expects {rates[row]:.1%} of these units to fail each year. CIGRE's surveys "
                 f"found about 0.6% and 0.3%, so the order may be too large. Give your count of past "
                 "failures under [history].",
@@ -245,13 +246,15 @@ def _units_too_old(fit: Estimates) -> Iterator[Mapping]:
     members = groups.members(ages.index.to_numpy())
     for row in range(groups.first_pool, len(groups)):
         own = ages.to_numpy()[members[row]]
-        old = own[groups.priors[row].life.log_survival(own) < np.log(OLD_SURVIVAL)]
+        prior = groups.priors[row]
+        life, source = (prior.life, "the prior") if prior.life_given else (RTE_LIFE, "RTE's law")
+        old = own[life.log_survival(own) < np.log(OLD_SURVIVAL)]
         if len(old) >= max(LEAST_OLD_UNITS, OLD_SHARE * len(own)):
             yield warning(
                 "units_older_than_prior",
                 "check",
                 f"{len(old):,} of {len(own):,} units in service are {old.min():.0f} years or older, an age "
-                f"that under {OLD_SURVIVAL:.0%} reach by the prior. Either their dates or `life` is wrong, "
+                f"that under {OLD_SURVIVAL:.0%} reach by {source}. Either their dates or `life` is wrong, "
                 "and their risk of failure may be overstated.",
                 *groups.where(row),
             )
@@ -265,8 +268,8 @@ def _prior_contradicted(fit: Estimates) -> Iterator[Mapping]:
     wear = expected_wear(fit.record, fit.groups, fit.window.unit_retirements_from, fit.record.now)[FLEET]
     expected = wear + prior.chance_rate_per_year * (lives["time"] - lives["entry"]).sum()
     failures, weight = int(lives["event"].sum()), prior.prior_weight_failures
-    odds = weight / (weight + expected)
-    if min(betainc(weight, failures + 1, odds), 1 - betainc(weight, failures, odds)) < 0.025:
+    low, high = weight / (weight + expected * np.array([1, prior.headroom]))
+    if min(betainc(weight, failures + 1, low), 1 - betainc(weight, failures, high)) < 0.025:
         yield warning(
             "failures_contradict_prior",
             "check",

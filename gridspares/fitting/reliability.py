@@ -95,6 +95,7 @@ def reliabilities(tables: Tables) -> dict[tuple[str, str], Reliability]:
             component_failures=components.get(key, {}),
             hazard_log_sd=today.hazard_log_sd if today else _doubt_without_outlook(major),
             planned_removal_factor=today.planned_removal_factor if today else 1.0,
+            rte_level_factor=rte if pd.notna(rte := getattr(today, "rte_level_factor", None)) else None,
         )
     return pools
 

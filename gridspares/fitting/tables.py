@@ -194,6 +194,13 @@ FAILURE_OUTLOOK = Table(
         ),
         _LAW,
         *map(LIFE_FITS.column, ("shape", "scale_years", "mean_years", "sd_years", "chance_rate_per_year")),
+        quantity(
+            "rte_level_factor",
+            "The failures that RTE's law expects of these units, over the plan's; null unless they rest on "
+            "the default prior.",
+            "",
+            nullable=True,
+        ),
         Column("repairs", "integer", "Major failures whose unit came back.", nullable=True, minimum=0),
         probability(
             "repair_share",

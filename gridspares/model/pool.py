@@ -36,6 +36,8 @@ class Reliability:
     """Doubt: the deviation of the log of a lognormal factor, of mean 1, on the whole major hazard."""
     planned_removal_factor: float = 1.0
     """How far the hazard would rise if planned removals were failures. Above 1 only where they are many."""
+    rte_level_factor: float | None = None
+    """The hazard at RTE's level, over this one. None unless the pool rests on the default prior."""
 
 
 @dataclass(frozen=True)

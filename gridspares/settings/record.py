@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from gridspares.engines.registry import engine, engines
+from gridspares.fitting import Prior
 from gridspares.model.assumptions import Assumptions, default_spare_cost
 from gridspares.model.money import annuity
 from gridspares.schema import Model, validate
@@ -107,7 +108,11 @@ def with_current_defaults(settings: pd.DataFrame, pools: pd.DataFrame) -> pd.Dat
         fitted.setdefault((row.region, row.pool), {})[row.name] = json.loads(row.value)
     for at, key in enumerate(zip(pools["region"], pools["pool"], strict=True)):
         parts.append(pool_settings(_as_given(given.take(places.get(key, []))), pools[at : at + 1], fitted))
-    return SETTINGS.conform(pd.concat([part.astype(object) for part in parts], ignore_index=True))
+    rows = SETTINGS.conform(pd.concat([part.astype(object) for part in parts], ignore_index=True))
+    # The stored fits are used as they are, so the prior is still the one that they were made with.
+    prior = settings[settings["name"].isin(Prior.model_fields)]
+    stored = rows[["region", "pool", "name"]].merge(prior, how="left")["value"]
+    return rows.assign(value=stored.fillna(rows["value"]))
 
 
 def given_settings(settings: pd.DataFrame) -> dict[str, Any]:

@@ -5,10 +5,13 @@ from datetime import date
 import pandas as pd
 
 from gridspares.fitting import BACKTEST, TABLES, Prior, fit_reliability
+from gridspares.fitting.prior import RTE_LIFE
 from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES
 from tests.pools.invented import assert_rows_as_declared
 
 START, AS_OF = date(2006, 1, 1), date(2025, 12, 31)
+GIVEN = {"life": RTE_LIFE, "chance_rate_per_year": 0.0037}
+"""A prior of the user's own, for figures that are worked out by hand."""
 
 
 def units(n=1, since="1990-01-01", *, name="T", pool="A", region="North", **columns):

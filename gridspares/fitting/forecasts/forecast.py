@@ -10,6 +10,7 @@ from gridspares.fitting.level.estimates import Estimates
 from gridspares.fitting.level.level import Level, mixed
 from gridspares.fitting.level.tally import constant_stream, tally
 from gridspares.fitting.life_laws.competing_risks import STEP_YEARS, by_age, step_ages
+from gridspares.fitting.prior import DEFAULT_LOG_SD
 from gridspares.fitting.records.groups import FLEET, Groups, ratio
 from gridspares.fitting.records.spread import USUAL_VARIANCE
 from gridspares.units import FloatArray
@@ -52,6 +53,9 @@ def major_failures(fit: Estimates, starts: FloatArray, ends: FloatArray) -> Fore
     following = (fit.repaired.mean * (1 - fit.repaired.own_weight))[:, None] * exposure
     variance += fit.ageing.relative_risk_variance[:, None] * following * (following + 2 * fatal)
     doubt = ratio(variance + fit.repaired.variance[:, None] * exposure**2, mean**2)
+    # That of a gamma level, whose shape grows by one with each failure.
+    least = 1 / (1 / np.expm1(DEFAULT_LOG_SD**2) + fit.tally.failures.sum())
+    doubt = np.maximum(doubt, least * ~(fit.groups.life_given | fit.groups.weight_given)[:, None])
     if fit.calibration:
         # The count fixes the fleet's level, and says nothing of how its parts differ.
         others = 1 - ratio(mean, mean[FLEET])

@@ -12,6 +12,7 @@ from gridspares.fitting.level.level import Level
 from gridspares.fitting.level.tally import Tally, major_tally
 from gridspares.fitting.life_laws.ageing import Ageing, fit_ageing
 from gridspares.fitting.life_laws.borrowing import Repairs
+from gridspares.fitting.life_laws.default_level import fit_from_default
 from gridspares.fitting.life_laws.history import Calibration, History, calibrate
 from gridspares.fitting.life_laws.rates import Rate, borrow_rate
 from gridspares.fitting.life_laws.scaling import expected_by_fit, scaled_ageing, scaled_prior, with_priors
@@ -93,7 +94,11 @@ def estimate_from(
     fatal_share = FATAL_SHARE if record.has_log else 1.0
     survived = logged[logged["major"] & ~logged["fatal"]]
     repairs = Repairs(groups.total(survived["unit"]), logged_years * covered)
-    ageing = fit_ageing(lives, repairs, groups, fatal_share)
+    prior_major_rate = _prior_major_rate(ages, groups)
+    if calibration:
+        ageing = fit_ageing(lives, repairs, groups, fatal_share)
+    else:
+        ageing, groups = fit_from_default(lives, repairs, groups, fatal_share)
     minor = borrow_rate(
         groups.total(logged["unit"], ~logged["major"]),
         logged_years,
@@ -110,7 +115,6 @@ def estimate_from(
         weight_share=1 - fatal_share,
         relative_risk=ageing.relative_risk,
     )
-    prior_major_rate = _prior_major_rate(ages, groups)
     major = borrow_rate(
         groups.total(majors["unit"]),
         years * covered,

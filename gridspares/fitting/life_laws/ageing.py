@@ -52,10 +52,14 @@ class Ageing:
         return self.selected(*(fit.covariance for fit in self.fits))
 
 
+def is_informative(lives: pd.DataFrame) -> bool:
+    """Whether some unit outlives a failure."""
+    return bool(lives.loc[lives["event"], "time"].min() < lives["time"].max())
+
+
 def fit_ageing(lives: pd.DataFrame, repairs: Repairs, groups: Groups, fatal_share: float) -> Ageing:
     """`fatal_share` is the part of the prior's chance failures that end a life."""
-    failed_at = lives.loc[lives["event"], "time"]
-    informative = bool(failed_at.min() < lives["time"].max())
+    informative = is_informative(lives)
     evidence = lives if informative else lives[:0]
     own = sum_by_age(evidence, groups)
     failures = groups.total(evidence.index, evidence["event"])

@@ -56,6 +56,10 @@ class Groups:
     def weight_given(self) -> NDArray[np.bool_]:
         return np.array([prior.weight_given for prior in self.priors])
 
+    @property
+    def life_given(self) -> NDArray[np.bool_]:
+        return np.array([prior.life_given for prior in self.priors])
+
     def spread(self, failures: FloatArray, expected: FloatArray) -> FloatArray:
         """For each row, the variance in level between pools, or between regions."""
         variance = np.zeros(len(self))

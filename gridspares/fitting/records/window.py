@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -69,10 +70,12 @@ def find_window(record: Record, groups: Groups, history_start: date | None) -> W
     first_failure = np.floor(failed_at.min()) if len(failed_at) else NEVER
     if first_failure == NEVER:
         retirements_from = NEVER
-    elif (missed := expected_wear(record, groups, retirements_from, first_failure)[FLEET]) > SILENT_FAILURES:
+    elif (
+        missed := _missed(record, groups, retirements_from, first_failure, len(failed_at))
+    ) > SILENT_FAILURES:
         message = (
             f"No unit is recorded as retired for failure from {calendar_day(retirements_from)} to "
-            f"{calendar_day(first_failure)}, where the prior expects {missed:.0f}. Lives are counted from "
+            f"{calendar_day(first_failure)}, where {missed:.0f} were to be expected. Lives are counted from "
             "the later day. Add the missing units, or set a longer `life` if none is missing."
         )
         warnings.append(warning("failures_start_late", "check", message))
@@ -127,6 +130,16 @@ def expected_wear(record: Record, groups: Groups, since: float | FloatArray, unt
     return groups.roll_up(np.array(expected, dtype=float))
 
 
+def _missed(record: Record, groups: Groups, since: float, first_failure: float, failures: int) -> float:
+    """Those due before the first one: by the prior, raised within its headroom to the later years' level."""
+    prior = groups.fleet_prior
+    before, after = (
+        expected_wear(record, groups, *span)[FLEET] for span in pairwise((since, first_failure, record.now))
+    )
+    level = (prior.prior_weight_failures + failures - 1) / (prior.prior_weight_failures + after)
+    return float(before * np.clip(level, 1, prior.headroom))
+
+
 def _purge(record: Record, groups: Groups, since: float) -> tuple[float, int, float] | None:
     """The day from which retirements are complete, the stray failures before it, and how many were due.
 
@@ -168,8 +181,7 @@ def _silent_regions(record: Record, groups: Groups, since: float, failed: pd.Ind
     if since == NEVER:
         return {}
     failures, expected = groups.total(failed), expected_wear(record, groups, since, record.now)
-    if failures[FLEET] < expected[FLEET]:
-        expected = expected * failures[FLEET] / expected[FLEET]
+    expected = expected * np.minimum(ratio(failures[FLEET], expected[FLEET]), groups.fleet_prior.headroom)
     regions = range(1, groups.first_pool)
     return {row: expected[row] for row in regions if not failures[row] and expected[row] > SILENT_FAILURES}
 

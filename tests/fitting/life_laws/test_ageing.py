@@ -17,7 +17,7 @@ from gridspares.invented import Laws, cleaned_records, invent_utility
 from gridspares.model.life import Normal, Weibull, failure_probability
 from gridspares.tables.declaration import to_pandas
 from tests.engines.studies import warning_codes
-from tests.fitting.invented import AS_OF, START, failed, fit, life, outage, rate, scoped, units
+from tests.fitting.invented import AS_OF, GIVEN, START, failed, fit, life, outage, rate, scoped, units
 
 NOW = pd.Timestamp(AS_OF) + pd.Timedelta(days=1)
 
@@ -108,14 +108,14 @@ def test_without_chance_failures_or_prior_a_run_agrees_with_the_plain_fit(law):
 def test_lives_that_fix_no_law_leave_the_prior_and_say_so(assets):
     tables = fit(assets)
     pool = reliabilities(tables)["North", "A"]
-    assert (pool.life.shape, pool.life.scale_years) == approx((3.47, 81.4))
-    assert (pool.chance_rate_per_year, pool.basis) == (approx(0.0037), "prior")
+    assert (pool.life.shape, pool.life.scale_years) == approx((3.47, 107.7))
+    assert (pool.chance_rate_per_year, pool.basis) == (approx(0.0014), "prior")
     assert "life_from_prior" in warning_codes(tables)
 
 
 def test_with_no_history_the_major_rate_is_the_priors_mean_hazard_over_each_pool():
     assets = [*units(2, effective_age_years=10.0), *units(2, name="B", pool="B", effective_age_years=60.0)]
-    pools = reliabilities(fit(assets))
+    pools = reliabilities(fit(assets, **GIVEN))
     for pool, age in (("A", 10), ("B", 60)):
         hazard = 3.47 / 81.4 * (age / 81.4) ** 2.47
         assert pools["North", pool].major_rate_per_year == approx(0.0037 + hazard)
@@ -127,7 +127,7 @@ def test_with_no_history_the_major_rate_is_the_priors_mean_hazard_over_each_pool
 def test_a_fixed_law_is_selected_everywhere_and_takes_the_priors_moments():
     fits = fit(*records(), life_law="normal")["life_fits"]
     assert set(fits.loc[fits["selected"], "law"]) == {"normal"}
-    normal, weibull = life(fit(units(3), life_law="normal")), stats.weibull_min(3.47, scale=81.4)
+    normal, weibull = life(fit(units(3), life_law="normal", **GIVEN)), stats.weibull_min(3.47, scale=81.4)
     assert (normal["mean_years"], normal["sd_years"]) == approx((weibull.mean(), weibull.std()))
     back = life(
         fit(units(3), life=Normal(mean_years=weibull.mean(), sd_years=weibull.std()), life_law="weibull")
@@ -211,7 +211,7 @@ def test_a_unit_that_fails_on_its_first_day_is_kept():
 def test_units_of_125_under_a_short_normal_prior_get_finite_risks_and_a_warning():
     tables = fit(units(5, "1901-01-01"), life=Normal(mean_years=45, sd_years=10))
     pool = reliabilities(tables)["North", "A"]
-    assert pool.major_rate_per_year == approx(0.0037 + stats.norm.pdf(8) / stats.norm.sf(8) / 10, rel=1e-3)
+    assert pool.major_rate_per_year == approx(0.0014 + stats.norm.pdf(8) / stats.norm.sf(8) / 10, rel=1e-3)
     assert "units_older_than_prior" in warning_codes(tables)
 
 

@@ -113,7 +113,7 @@ def test_each_night_that_records_a_failure_raises_the_forecast_by_about_one_in_t
 
 
 def test_a_pool_on_the_prior_far_above_the_surveys_is_pointed_to_history():
-    warnings = fit([*OLD, *units(9, "2015-01-01", name="N", pool="New")])["warnings"]
+    warnings = fit([*units(40, "1950-01-01"), *units(9, "2015-01-01", name="N", pool="New")])["warnings"]
     (row,) = warnings.query("code == 'prior_above_surveys'").itertuples()
     assert (row.pool, row.level) == ("A", "act")
     assert "[history]" in row.message

@@ -9,7 +9,7 @@ from scipy import stats
 
 from gridspares.fitting import Prior, reliabilities
 from tests.engines.studies import warning_codes
-from tests.fitting.invented import failed, fit, life, outage, rate, units
+from tests.fitting.invented import GIVEN, failed, fit, life, outage, rate, units
 
 YEAR = 365.25
 
@@ -143,7 +143,7 @@ def test_a_record_never_closed_does_not_swallow_later_outages():
     ],
 )
 def test_a_retirement_and_the_outage_that_caused_it_are_one_failure(start, end, failures):
-    tables = fit([*units(20), *failed("2015-06-01")], [outage("F0", start, end, "major")])
+    tables = fit([*units(20), *failed("2015-06-01")], [outage("F0", start, end, "major")], **GIVEN)
     major, law = rate(tables, "major"), life(tables)
     assert (major["failures"], law["failures"]) == (failures, 1)
     repaired = law["chance_rate_per_year"] - law["fatal_chance_rate_per_year"]
