@@ -32,6 +32,8 @@ _CODE = r"^\s*[-+]?(0\d|\d{16})|\d[eE]\d"
 _ID_HEADING = re.compile(r"(?i:(^|[\W_])(id|no|nr|number|code|ref)\W*$)|[a-z]I[Dd]$")
 _TIME_OF_DAY = r"(?i)[\s\pZ,T_:]+\d\d?(:\d\d|h\d\d|[\s\pZ]?[ap]m\b).*"
 _ZONED = r"(?i):\d\d(\.\d+)?\s*([-+]\d|z|[a-z]{1,3}t\b|utc)"
+_TOO_LARGE = r"Out of Memory Error|Invalid Input Error: Arrow Appender"
+_BATCH_ROWS = 512
 
 
 def read_query(source: Source, folder: Path, today: date, log: Log, others: Collection[Source]) -> Grid:
@@ -140,13 +142,14 @@ def _run(source: Source, tables: dict[str, pa.Table], log: Log) -> pa.Table:
             # Counting is quick and takes no room: it neither sorts the rows nor keeps them.
             (rows,) = result.limit(most + 1).count("*").fetchall()[0]
             refuse_too_many_rows(f"The query under {log.block}", rows, len(result.columns), most)
-            return result.to_arrow_table()
-        except duckdb.OutOfMemoryException:
-            raise GridsparesError(
-                f"The query under {log.block} needs more than its limit of {room / 2**30:.1f} GiB of memory. "
-                "Check that every join has its condition."
-            ) from None
-        except (duckdb.Error, OSError) as error:
+            return _fetch(result, room)
+        except (duckdb.Error, pa.ArrowException, OSError, MemoryError) as error:
+            # From within a stream, DuckDB's errors come as Arrow's, with only their words.
+            if isinstance(error, MemoryError) or re.match(_TOO_LARGE, str(error)):
+                raise GridsparesError(
+                    f"The query under {log.block} needs more than its limit of {room / 2**30:.1f} GiB of "
+                    "memory. Check that every join has its condition, and that it makes no very long text."
+                ) from None
             if alarm.finished.is_set():
                 raise GridsparesError(
                     f"The query took over {source.query_timeout_seconds:g} seconds. Check its joins. "
@@ -158,3 +161,13 @@ def _run(source: Source, tables: dict[str, pa.Table], log: Log) -> pa.Table:
             ) from None
         finally:
             alarm.cancel()
+
+
+def _fetch(result: duckdb.DuckDBPyRelation, room: int) -> pa.Table:
+    """DuckDB's limit does not count the rows that it has handed over."""
+    reader, batches = result.to_arrow_reader(_BATCH_ROWS), []
+    for batch in reader:
+        batches.append(batch)
+        if (room := room - batch.nbytes) < 0:
+            raise MemoryError
+    return pa.Table.from_batches(batches, reader.schema)

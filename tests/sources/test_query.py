@@ -86,3 +86,28 @@ def test_the_columns_that_no_query_names_are_said_to_be_unread(query):
     assert 'sites.csv: columns not read: "built", "metered".' in str(
         query("select site as station_id from sites").notes
     )
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "repeat(n, 4000)",
+        "repeat(n, 100000)",
+        "repeat('x', 30000)",
+        "[repeat(n, 4000)]",
+        "repeat(n, 4000) order by 2",
+    ],
+)
+def test_long_text_is_held_to_the_memory_limit(tmp_path, monkeypatch, remark):
+    monkeypatch.setattr("gridspares.sources.query.MAX_QUERY_WORKING_BYTES", 2**26)
+    (tmp_path / "t.csv").write_text("n\n" + "".join(f"S{n}\n" for n in range(6000)))
+    source = Source(files={"t": "t.csv"}, query=f"from t select n as station_id, {remark}")
+    with pytest.raises(GridsparesError, match=r"its limit of 0\.1 GiB of memory"):
+        read_sources({"stations": source}, tmp_path, TODAY)
+
+
+def test_a_fault_in_a_late_row_is_the_querys(tmp_path):
+    (tmp_path / "t.csv").write_text("n\n" + "".join(f"S{n}\n" for n in range(200_000)) + "Sx\n")
+    source = Source(files={"t": "t.csv"}, query="select n as station_id, n[2:]::int as peak_load_mw from t")
+    with pytest.raises(GridsparesError, match=r"the query failed.*'x'"):
+        read_sources({"stations": source}, tmp_path, TODAY)
