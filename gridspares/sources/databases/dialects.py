@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from gridspares.errors import GridsparesError
@@ -25,13 +25,15 @@ _OUR_DRIVERS = {
     "mariadb": "mariadb+pymysql",
 }
 _SNAPSHOT_LEVELS = dict.fromkeys(("postgresql", *MYSQL), "REPEATABLE READ")
-_MYSQL_TIMESTAMP = 7
+_MYSQL_TIMESTAMP, _MYSQL_ACCESS_DENIED = 7, 1045
+THICK_MODE = "thick_mode"
 
 
 def open_engine(secret: str, source: Source, folder: Path) -> Engine:
     url = _parse(secret)
     connect_seconds = math.ceil(source.connect_timeout_seconds)
     arguments: dict[str, Any] = {}
+    options: dict[str, Any] = {}
     if url.get_backend_name() == "sqlite":
         return _sqlite_engine(url, folder, source)
     if url.drivername.startswith("postgresql+psycopg"):
@@ -48,9 +50,13 @@ def open_engine(secret: str, source: Source, folder: Path) -> Engine:
         url, arguments = _with_odbc_driver(url), {"timeout": connect_seconds}
     elif url.get_backend_name() == "oracle" and url.get_driver_name() == "oracledb":
         arguments = {"tcp_connect_timeout": connect_seconds, "expire_time": 1}  # firewalls drop idle ones
+        url, options = url.difference_update_query([THICK_MODE]), {THICK_MODE: _thick_mode(url, folder)}
     unset = {name: value for name, value in arguments.items() if name not in url.query}
     level = _SNAPSHOT_LEVELS.get(url.get_backend_name())
-    return create_engine(url, poolclass=NullPool, connect_args=unset, isolation_level=level)
+    engine = create_engine(url, poolclass=NullPool, connect_args=unset, isolation_level=level, **options)
+    if engine.driver == "pymysql":
+        event.listen(engine, "do_connect", _with_password_as_bytes)
+    return engine
 
 
 def begin_snapshot(connection: Connection) -> None:
@@ -133,6 +139,32 @@ def _parse(secret: str) -> URL:
     return url.set(drivername=_OUR_DRIVERS.get(url.drivername, url.drivername))
 
 
+def _with_password_as_bytes(dialect: Any, _: Any, arguments: Any, options: dict[str, Any]) -> Any:
+    """The server compares bytes. PyMySQL sends Latin-1, which suits only a password that was set in that."""
+    password = options.get("password") or options.pop("passwd", "")
+    try:
+        return dialect.connect(*arguments, **options | {"password": password.encode()})
+    except dialect.loaded_dbapi.OperationalError as error:
+        if error.args[0] != _MYSQL_ACCESS_DENIED or not "\x80" <= max(password, default="") <= "\xff":
+            raise
+    return dialect.connect(*arguments, **options | {"password": password.encode("latin-1")})
+
+
+def _thick_mode(url: URL, folder: Path) -> bool | dict[str, str]:
+    """SQLAlchemy takes this only as an argument of the engine. It is true, false or the client's folder."""
+    given = url.normalized_query.get(THICK_MODE, ("false",))[-1]
+    if given.lower() in ("false", "no", "0"):
+        return False
+    client = {"config_dir": url.normalized_query["config_dir"][-1]} if "config_dir" in url.query else {}
+    if given.lower() in ("true", "yes", "1"):
+        return client or True
+    if not (folder / given).is_dir():
+        raise GridsparesError(
+            f'{THICK_MODE} in url should be true, or the folder of Oracle Client; "{given}" is neither.'
+        )
+    return client | {"lib_dir": str(folder / given)}
+
+
 def _with_odbc_driver(url: URL) -> URL:
     """A URL with a host and a database but no driver gets the newest of Microsoft's that is installed."""
     if not (url.host and url.database) or {"driver", "dsn", "odbc_connect"} & set(url.query):
@@ -148,4 +180,5 @@ def _sqlite_engine(url: URL, folder: Path, source: Source) -> Engine:
     if not path.is_file():
         raise GridsparesError(f"the SQLite file {path} does not exist. Check url.")
     wait = min(source.connect_timeout_seconds, source.query_timeout_seconds / 2)
-    return create_engine("sqlite://", creator=lambda: sqlite.connect(path, wait), poolclass=NullPool)
+    connection = sqlite.connect(path, wait)  # now, since the time limit on connecting is none on a large copy
+    return create_engine("sqlite://", creator=lambda: connection, poolclass=NullPool)

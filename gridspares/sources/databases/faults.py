@@ -35,7 +35,40 @@ class _Kind:
 
 _TOO_SLOW = "Narrow the query, or raise query_timeout_seconds."
 _NO_ANSWER = "Check the host, the port and any firewall between, or raise connect_timeout_seconds."
+_THICK = "install Oracle Instant Client, and add thick_mode=true to the options in url"
 _KINDS = (
+    _Kind(
+        "DPY-3001",
+        "",
+        "the server asks for something that only Oracle's own client has, such as native network encryption",
+        f"Use TLS instead, or {_THICK}.",
+    ),
+    _Kind("DPY-3010", "", "the server is older than 12.1", f"For that, {_THICK}. Client 19 reaches 11.2."),
+    _Kind(
+        "DPY-3015",
+        "",
+        "the account's password is stored in an old form",
+        f"Have the password set again, so that it gets a newer one, or {_THICK}.",
+    ),
+    _Kind(
+        "DPY-30(12|22|40)",
+        "",
+        "only Oracle's own client can read this character set or a named time zone",
+        f"Cast the column in a query, or {_THICK}.",
+    ),
+    _Kind(
+        "DPI-10(47|72)",
+        "",
+        "thick mode needs Oracle Client, and none that is recent enough was found",
+        "Install Oracle Instant Client. On Linux, add its folder with ldconfig or LD_LIBRARY_PATH; "
+        "on Windows and macOS, name it in url with thick_mode=FOLDER.",
+    ),
+    _Kind(
+        "DPY-201[79]",
+        "",
+        "this process has already used Oracle's driver in another way",
+        "Give every Oracle url the same thick_mode, and start again.",
+    ),
     _Kind(
         "ORA-29024|DPY-600[26]",
         "certificate.verify.failed|certificate chain was issued by|target principal name is incorrect"
@@ -50,7 +83,7 @@ _KINDS = (
         "Check its name in url, and that this user may open it.",
     ),
     _Kind(
-        "28...|1044|1045|1130|1698|MS-(1845[26]|1848[678]|18470|40615)|ORA-(01017|01045|2800[01])|DPY-3015",
+        "28...|1044|1045|1130|1698|MS-(1845[26]|1848[678]|18470|40615)|ORA-(01017|01045|2800[01])",
         'authentication failed|role ".*" (does not exist|is not permitted)|pg_hba|no password supplied'
         "|login failed|permission denied for database",
         "the database refused the login",
@@ -151,7 +184,10 @@ def diagnose(error: Exception, source: Source, *, connected: bool) -> Fault:
             "Leave it out, or cast it to text."
         )
     if kind := _kind(report, connected) or (getattr(error, "connection_invalidated", False) and _LOST):
-        return Fault(f"{kind.meaning} ({place}). {kind.remedy}\nThe driver said: {said}.", kind.passing)
+        # Many a server that requires native encryption just hangs up.
+        hung_up = not connected and "DPY-4011" in report.codes and "thick_mode" not in url
+        remedy = f"{kind.remedy} If the server requires encryption, {_THICK}." if hung_up else kind.remedy
+        return Fault(f"{kind.meaning} ({place}). {remedy}\nThe driver said: {said}.", kind.passing)
     if connected:
         return Fault(f"the query failed on {place}: {said}. Check {'table' if source.table else 'query'}.")
     return Fault(f"could not connect to {place}: {said}. Check url.")
@@ -177,7 +213,9 @@ def _report(error: Exception) -> _Report:
         numbers = re.findall(r"\((\d+)\)(?= \(SQL\w+\)|; \[|$)", words)
         return _Report(words, tuple(f"MS-{number}" for number in numbers), state)
     if library in ("oracledb", "cx_Oracle"):
-        return _Report(str(cause), tuple(re.findall(r"(?m)(?:^|Similar to )((?:DPY|ORA)-\d+)", str(cause))))
+        return _Report(
+            str(cause), tuple(re.findall(r"(?m)(?:^|Similar to )((?:DPY|DPI|ORA)-\d+)", str(cause)))
+        )
     number = cause.args[0] if cause.args and isinstance(cause.args[0], int) else None
     code = number or getattr(cause, "sqlstate", None) or getattr(cause, "pgcode", None)
     words = str(cause.args[-1] if number else cause).strip() or type(cause).__name__

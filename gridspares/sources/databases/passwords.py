@@ -8,7 +8,7 @@ HIDDEN = "***"
 _URL = re.compile(r"(?s)(?P<scheme>[\w+]+://)(?P<rest>.*)")
 _HARMLESS_OPTIONS = re.compile(
     r"(?i)host|port|user|dbname|database|driver|charset|sslmode|service_name|unix_socket|mode|uri|encrypt"
-    r"|autocommit|trustservercertificate|trusted_connection|applicationintent"
+    r"|autocommit|trustservercertificate|trusted_connection|applicationintent|thick_mode"
 )
 
 

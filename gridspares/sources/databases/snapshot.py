@@ -15,8 +15,10 @@ import pyarrow.compute as pc
 import sqlalchemy as sql
 
 from gridspares.errors import GridsparesError
+from gridspares.limits import MAX_FILE_BYTES
 from gridspares.sources.databases.dialects import (
     TESTED,
+    THICK_MODE,
     begin_snapshot,
     columns_in_utc,
     dropped_on_failure,
@@ -30,7 +32,9 @@ from gridspares.sources.source import Source
 from gridspares.sources.stored import column_of
 from gridspares.wording import quoted
 
-BATCH_ROWS = 20_000
+BATCH_ROWS, BATCH_BYTES = 20_000, 2**25
+_FIRST_ROWS = 20
+"""They tell how long a row is."""
 _GRACE_SECONDS = 0.5  # lets the server's own time limit speak first
 
 
@@ -39,7 +43,9 @@ def read_databases(sources: Mapping[str, Source], folder: Path, logs: Mapping[st
         if source.query and not is_select(source.query):
             raise GridsparesError(f"{logs[name].block}: query must be a SELECT, since sources are read-only.")
     grids: dict[str, Grid] = {}
-    for url in dict.fromkeys(source.url for source in sources.values()):
+    urls = dict.fromkeys(source.url for source in sources.values() if source.url)
+    # Oracle's thick mode holds for the whole process, and cannot be turned on after a connection without it.
+    for url in sorted(urls, key=lambda url: THICK_MODE not in url.get_secret_value()):
         grids |= _read_with_retries({n: s for n, s in sources.items() if s.url == url}, folder, logs)
     for name, grid in grids.items():
         logs[name].hashes[grid.name] = _hash_of_rows(grid.cells)
@@ -149,19 +155,32 @@ def _read_rows(result: sql.CursorResult[Any], statement: Statement, origin: str,
     refuse_too_many_columns(origin, len(headings))
     in_utc = columns_in_utc(result.connection, result.cursor.description if result.cursor else ())
     batches: list[list[tuple[pa.Array, Mask]]] = [[] for _ in headings]
-    count = 0
-    for rows in result.partitions(BATCH_ROWS):
+    count, wanted, sizes = 0, _FIRST_ROWS, np.zeros(len(headings), np.int64)
+    while rows := result.fetchmany(wanted):
         count += len(rows)
         refuse_too_many_rows(origin, count, len(headings))
         if abandoned.is_set():
             raise GridsparesError("the read was given up.")
         for column, values in zip(batches, zip(*rows, strict=True), strict=True):
             column.append(column_of(values))
+        latest = np.array([column[-1][0].nbytes for column in batches], np.int64)
+        sizes += latest
+        _refuse_too_much_text(origin, headings, sizes)
+        wanted = max(1, min(4 * wanted, BATCH_ROWS, BATCH_BYTES * len(rows) // max(int(latest.sum()), 1)))
     columns = [pa.chunked_array([text for text, _ in column], pa.string()) for column in batches]
     for position in (*in_utc, *statement.in_utc):
         columns[position] = pc.binary_join_element_wise(columns[position], "Z", "")
     typed = [np.concatenate([mask for _, mask in column]) if column else None for column in batches]
     return make_grid(origin, headings, columns, typed=typed, point_is_decimal=True)
+
+
+def _refuse_too_much_text(origin: str, headings: list[str], sizes: np.ndarray) -> None:
+    """As much as a file may hold, and half that in a column, which is all that Arrow can."""
+    if sizes.sum() > MAX_FILE_BYTES or sizes.max(initial=0) >= MAX_FILE_BYTES // 2:
+        raise GridsparesError(
+            f"{origin} gives more than its limit of {MAX_FILE_BYTES / 2**30:g} GiB of text, or half that "
+            f'in a column. The largest is "{headings[sizes.argmax()]}". Leave it out, with a query.'
+        )
 
 
 def _hash_of_rows(cells: pa.Table) -> str:

@@ -12,15 +12,18 @@ from types import SimpleNamespace
 import oracledb
 import pytest
 import sqlalchemy as sql
+from oracledb import errors
 from oracledb.errors import _Error
 
+from gridspares.errors import GridsparesError
 from gridspares.sources.databases import snapshot
 from gridspares.sources.databases.faults import diagnose
 from gridspares.sources.databases.statements import statement_for
+from gridspares.sources.reader import read_sources
 from gridspares.sources.source import Source
 from tests.certificates import untrusted_context
 from tests.sources.databases.reading import PASSWORD, read, refusal
-from tests.sources.reading import codes, records
+from tests.sources.reading import TODAY, codes, records
 
 URL = "oracle://reader:" + PASSWORD + "@127.0.0.1:{}/?service_name=assets"
 
@@ -92,6 +95,62 @@ def test_the_servers_errors_are_understood(number, words, meaning, passing):
     error = oracledb.DatabaseError(_Error(f"ORA-{number:05}: {words}", code=number))
     fault = diagnose(error, Source(url=URL.format(1), table="a"), connected=True)
     assert (meaning in fault.message, fault.passing) == (True, passing)
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+@pytest.mark.parametrize(
+    ("name", "details", "meaning"),
+    [
+        (
+            "FEATURE_NOT_SUPPORTED",
+            {"feature": "Native Network Encryption", "driver_type": "thick"},
+            "Use TLS",
+        ),
+        ("SERVER_VERSION_NOT_SUPPORTED", {}, "older than 12.1"),
+        ("UNSUPPORTED_VERIFIER_TYPE", {"verifier_type": 0x939}, "password set again"),
+        ("NCHAR_CS_NOT_SUPPORTED", {"charset_id": 871}, "this character set"),
+        ("DB_CS_NOT_SUPPORTED", {"charset_id": 871}, "this character set"),
+        ("NAMED_TIMEZONE_NOT_SUPPORTED", {}, "Cast the column"),
+        ("CONNECTION_CLOSED", {}, "requires encryption"),
+    ],
+)
+def test_what_needs_thick_mode_is_told_how_to_get_it(name, details, meaning, wrapped):
+    """The errors are made by the driver's own code, alone or as the cause of a failed connection."""
+    error = errors._create_err(getattr(errors, f"ERR_{name}"), **details)
+    if wrapped:
+        error = errors._create_err(errors.ERR_CONNECTION_FAILED, error.message, connection_id="a")
+    fault = diagnose(oracledb.DatabaseError(error), Source(url=URL.format(1), table="a"), connected=False)
+    assert meaning in fault.message and "thick_mode=true" in fault.message
+    assert fault.passing == (name == "CONNECTION_CLOSED")
+
+
+@pytest.mark.parametrize(
+    ("options", "client"),
+    [("true", {}), ("{0}", {"lib_dir": "{0}"}), ("1&config_dir={0}", {"config_dir": "{0}"}), ("false", None)],
+)
+def test_thick_mode_loads_oracles_client_and_is_no_argument_of_the_connection(
+    tmp_path, monkeypatch, options, client
+):
+    loaded = []
+    monkeypatch.setattr(oracledb, "init_oracle_client", lambda **given: loaded.append(given))
+    with refusing(12514) as port:
+        assert "no such database" in refusal(f"{URL.format(port)}&thick_mode={options.format(tmp_path)}")
+    assert loaded == ([] if client is None else [dict.fromkeys(client, str(tmp_path))])
+
+
+def test_thick_mode_is_turned_on_before_any_other_connection(tmp_path, monkeypatch):
+    def load_client(**_):
+        raise oracledb.DatabaseError(_Error("DPI-1047: Cannot locate a 64-bit Oracle Client library"))
+
+    monkeypatch.setattr(oracledb, "init_oracle_client", load_client)
+    with refusing(12514) as port:
+        urls = {"assets": URL.format(port), "outages": f"{URL.format(port)}&thick_mode=true"}
+        with pytest.raises(GridsparesError, match=r"outages\]: thick mode needs Oracle Client"):
+            read_sources({name: Source(url=url, table="a") for name, url in urls.items()}, tmp_path, TODAY)
+
+
+def test_a_mistaken_thick_mode_is_named():
+    assert '"ture" is neither' in refusal(f"{URL.format(1)}&thick_mode=ture")
 
 
 def described_as_oracle(*columns):

@@ -2,6 +2,7 @@ import socket
 import sys
 import uuid
 from datetime import date, datetime
+from hashlib import sha1
 
 import pytest
 
@@ -234,3 +235,37 @@ def test_a_query_may_begin_with_a_semicolon_but_must_still_select(database):
 def test_a_runaway_query_is_stopped_at_the_limit(server, monkeypatch):
     monkeypatch.setattr("gridspares.sources.grid.MAX_QUERY_CELLS", 1000)
     assert "more than its limit of 1,000 rows" in refusal(server.url, query=MANY[server.kind])
+
+
+def test_long_text_is_refused_by_its_column_soon_after_the_limit(database, monkeypatch):
+    row = f"('{'x' * 10_000}')"
+    database.run("create table notes (remark text)", f"insert into notes values {', '.join([row] * 30)}")
+    query = "select 'S' as station_id, a.remark from notes as a, notes as b"
+    fetched, column_of = [], reading.column_of
+    monkeypatch.setattr(reading, "column_of", lambda values: fetched.append(len(values)) or column_of(values))
+    monkeypatch.setattr(reading, "MAX_FILE_BYTES", 2_000_000)
+    monkeypatch.setattr(reading, "BATCH_BYTES", 200_000)
+    assert 'The largest is "remark"' in refusal(database.url, query=query)
+    assert sum(fetched[::2]) <= 120  # of 900, of which 100 fill the limit
+
+
+@pytest.mark.parametrize("server", ["mysql"], indirect=True)
+@pytest.mark.parametrize(
+    ("password", "set_in"), [("pässwort", "utf-8"), ("5€ пароль @/%", "utf-8"), ("pässwort", "latin-1")]
+)
+def test_a_mysql_password_may_hold_any_letter(server, password, set_in):
+    user = f"rëader_{uuid.uuid4().hex[:8]}"
+    stored = sha1(sha1(password.encode(set_in)).digest()).hexdigest().upper()  # mysql_native_password
+    login = f"'{password}'" if set_in == "utf-8" else f"password '*{stored}'"
+    accounts = [f"'{user}'@'{host}'" for host in ("%", "localhost")]
+    server.run(*(f"create user {account} identified by {login}" for account in accounts))
+    try:
+        server.run(f"grant select on {server.engine.url.database}.* to {', '.join(accounts)}")
+        query = "select 'S1' as station_id"
+        assert column(read(server.url_with(username=user, password=password), query=query), "station_id") == [
+            "S1"
+        ]
+        message = refusal(server.url_with(username=user, password=f"{password}ü"), query=query)
+        assert "refused the login" in message and password not in message
+    finally:
+        server.run(f"drop user {', '.join(accounts)}")

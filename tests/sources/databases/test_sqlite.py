@@ -9,7 +9,8 @@ import pytest
 
 from gridspares.sources.databases.sqlite import read_only_uri
 from tests.read_only import run_with_read_only
-from tests.sources.databases.reading import refusal
+from tests.sources.databases.reading import read, refusal
+from tests.sources.reading import column
 
 READ = """
 import sys
@@ -34,6 +35,35 @@ def test_a_file_in_wal_mode_is_read_in_a_read_only_folder_with_the_rows_still_in
         run_with_read_only([folder], command, env=os.environ | {"TMPDIR": str(scratch)}) == "S1 S2\nS1 S2\n"
     )
     assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize("beside", [(), ("-wal",), ("-shm",), ("-wal", "-shm")])
+def test_a_read_in_wal_mode_makes_no_file_that_could_lock_the_owner_out(tmp_path, beside):
+    folder = tmp_path / "owners"
+    folder.mkdir()
+    with closing(sqlite3.connect(tmp_path / "a.db", isolation_level=None)) as writer:
+        writer.executescript(
+            "pragma journal_mode = wal; create table stations (station_id);"
+            "insert into stations values ('S1'); pragma wal_checkpoint; insert into stations values ('S2')"
+        )
+        for suffix in ("", *beside):
+            shutil.copy(tmp_path / f"a.db{suffix}", folder)
+    before = sorted(folder.iterdir()), (folder / "a.db").read_bytes()
+    found = column(read(f"sqlite:///{folder / 'a.db'}", table="stations"), "station_id")
+    assert found == (["S1", "S2"] if "-wal" in beside else ["S1"])
+    assert (sorted(folder.iterdir()), (folder / "a.db").read_bytes()) == before
+
+
+def test_a_file_that_its_owner_has_open_is_read_in_place_without_what_is_not_committed(tmp_path, monkeypatch):
+    monkeypatch.delattr(shutil, "copyfile")  # a busy writer would spoil every copy
+    with closing(sqlite3.connect(tmp_path / "a.db", isolation_level=None)) as writer:
+        writer.executescript(
+            "pragma journal_mode = wal; create table stations (station_id);"
+            "insert into stations values ('S1'); begin; insert into stations values ('S2')"
+        )
+        assert column(read(f"sqlite:///{tmp_path / 'a.db'}", table="stations"), "station_id") == ["S1"]
+        writer.execute("commit")
+    assert [file.name for file in tmp_path.iterdir()] == ["a.db"]
 
 
 def test_a_file_that_is_no_database_is_not_blamed_on_the_query(tmp_path):
