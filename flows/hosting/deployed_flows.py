@@ -23,7 +23,7 @@ CONFIG_VARIABLE = "GRIDSPARES_SERVE_CONFIG"
 
 
 @flow(name="refresh", persist_result=False)
-def refresh(accept_fewer_rows: bool = False) -> str:
+def refresh(accept_fewer_rows: bool = False, accept_changes: bool = False) -> str:
     """The refresh. It also stands for the scheduled ones that were missed."""
     with _under_serve() as (config, own):
         trigger = backlog.trigger_of(own)
@@ -31,7 +31,9 @@ def refresh(accept_fewer_rows: bool = False) -> str:
             if missed := _drop_missed(own):
                 log.info("This refresh also stands for %d that were missed.", missed)
             from gridspares.flows.refresh import refresh as stages
-        return stages.fn(config, accept_fewer_rows=accept_fewer_rows, trigger=trigger)
+        return stages.fn(
+            config, accept_fewer_rows=accept_fewer_rows, accept_changes=accept_changes, trigger=trigger
+        )
 
 
 @flow(name="replacement", persist_result=False)
