@@ -6,12 +6,12 @@ from functools import cache, cached_property
 import pandas as pd
 
 from gridspares import fitting
-from gridspares.changes import changes
 from gridspares.dashboards.earlier_release import as_of_today
 from gridspares.dashboards.wording import currency_of, money_in_words
 from gridspares.duck import fetch
 from gridspares.engines.registry import engine
 from gridspares.errors import GridsparesError
+from gridspares.pipeline.causes import baseline, explained
 from gridspares.store.database import database_in_memory, read_published
 from gridspares.store.results import Opened, open_latest
 from gridspares.store.runs import Results, find_run, manifests, runs_in, runs_table
@@ -23,7 +23,7 @@ POOL = ["region", "pool"]
 
 _WHOLE_TABLES = (
     *("runs", "settings", "warnings", "row_counts", "quarantine", "quality_checks"),
-    *("assets", "stations", "outages", "replacements"),
+    *("assets", "stations", "outages", "replacements", "approvals"),
     *(table.name for table in (*POOL_TABLES, *fitting.TABLES, *engine("fleet").tables)),
     *("mobile_summary", "parts_purchases", "parts_summary", "substation_totals", "substation_simulation"),
 )
@@ -103,19 +103,17 @@ class Published:
         return set(names[names.duplicated()])
 
     @cached_property
-    def previous_run(self) -> pd.Series | None:
-        earlier = self["runs"].iloc[1:].query("status == 'succeeded'")
-        return earlier.iloc[0] if len(earlier) else None
+    def baseline(self) -> Results | None:
+        """The signed plan, or else the run before."""
+        return baseline(self.workspace, Results(self.workspace.runs / self.run["run_id"]))
 
     @cached_property
     def changes(self) -> pd.DataFrame | None:
-        """Against the previous run; None if there is none, or the files of either are gone."""
-        if self.previous_run is None:
+        """Against the baseline; None if there is none, or the files of either are gone."""
+        if self.baseline is None:
             return None
         try:
-            return changes(
-                *(find_run(self.workspace, run["run_id"]) for run in (self.previous_run, self.run))
-            )
+            return explained(self.workspace, self.baseline, find_run(self.workspace, self.run["run_id"]))
         except GridsparesError:
             return None
 

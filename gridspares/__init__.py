@@ -13,6 +13,7 @@ from gridspares.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gridspares.commands.alert import alert
+    from gridspares.commands.approve import approve
     from gridspares.commands.backtest import backtest
     from gridspares.commands.check import check
     from gridspares.commands.dashboard import dashboard
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "GridsparesError",
     "alert",
+    "approve",
     "backtest",
     "check",
     "dashboard",

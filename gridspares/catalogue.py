@@ -20,6 +20,7 @@ def sections() -> dict[str, tuple[Table, ...]]:
         "Pools": POOL_TABLES,
         "The run": (
             run.RUNS,
+            run.APPROVALS,
             run.SETTINGS,
             WARNINGS.scoped(),
             run.ROW_COUNTS,

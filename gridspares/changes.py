@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from gridspares.store.fulfilment import lines_done
 from gridspares.store.runs import Results, read_table
 from gridspares.tables.declaration import SCOPE, Column, Table, to_pandas
 from gridspares.wording import abridged
@@ -18,12 +20,16 @@ CHANGES = Table(
         Column(
             "kind",
             "text",
-            "What sort of thing changed.",
-            choices=("action", "recommendation", "input", "fit", "setting"),
+            "`order`: the cost of all actions for now. `cause`: a share of its change. `action`: one line.",
+            choices=("order", "cause", "action", "recommendation", "input", "fit", "setting"),
         ),
         Column("name", "text", "What changed."),
         Column("before", "text", "What it was.", nullable=True),
         Column("after", "text", "What it is.", nullable=True),
+        replace(SCOPE[2], meaning="The voltage class of a cause or an action."),
+        Column("quantity_change", "integer", "The change in units to order now; moves aside.", nullable=True),
+        Column("cost_change", "number", "The change in the cost of the actions for now.", "money", True),
+        Column("note", "text", "The runs compared; or what became of a line: `2 ordered`.", nullable=True),
     ),
 )
 
@@ -35,7 +41,7 @@ _POOL = ["region", "pool"]
 _PLAN = ["order_now", "replacements_to_order", "next_order_year", "shortage_probability", "annual_saving"]
 _LIFE = ["law", "shape", "scale_years", "mean_years", "sd_years", "chance_rate_per_year", "failures", "basis"]
 _RATES = ["failures", "rate_per_year", "mean_duration_hours", "basis"]
-_ACTION = ["action", "when", "design", "from_depot", "depot", "asset_id"]
+_ACTION = ["action", "when", "voltage_class", "design", "from_depot", "depot", "asset_id"]
 Row = dict[str, Any]
 
 
@@ -66,14 +72,19 @@ def changed_actions(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """The actions whose quantity differs, those for now first: each one's `name`, `before` and `after`.
 
     An action for now stays the same one when the year turns, and when another pool is credited with it.
+    Where `old` says how many of each are `done`, those are listed too.
     """
     both = pd.concat(
-        [new.assign(before=0, after=new["quantity"]), old.assign(before=old["quantity"], after=0)]
+        [new.assign(before=0, after=new["quantity"]), old.assign(before=old["quantity"], after=0)],
+        ignore_index=True,
     )
+    both["done"] = both["done"].fillna(0) if "done" in both else 0
+    both["cost_change"] = both["cost"].where(both["after"] > 0, -both["cost"]) * both["now"]
     both["when"] = ["now" if now else f"in {year}" for now, year in both[["now", "year"]].to_numpy()]
-    taken = dict.fromkeys([*_POOL, "now", "year"], "first") | {"before": "sum", "after": "sum"}
+    taken = dict.fromkeys([*_POOL, "now", "year"], "first")
+    taken |= dict.fromkeys(["before", "after", "done", "cost_change"], "sum")
     rows = both.groupby(_ACTION, dropna=False, sort=False, as_index=False).agg(taken)
-    rows = rows[rows["before"] != rows["after"]]
+    rows = rows[(rows["before"] != rows["after"]) | (rows["done"] > 0)]
     rows = rows.sort_values("year", key=lambda years: years.mask(rows["now"], 0), kind="stable")
     return rows.assign(name=[_action_name(row) for row in rows.to_dict("records")])
 
@@ -90,11 +101,30 @@ def _action_name(row: Row) -> str:
     return f"{action.replace('_', ' ')} {row['when']}: {details}"
 
 
+def lines_changed(old: Results, new: Results) -> pd.DataFrame:
+    """As `changed_actions`, with how many of each line have been carried out."""
+    return changed_actions(pd.concat([lines_done(old, new), old["actions"].query("not now")]), new["actions"])
+
+
 def _actions(old: Results, new: Results) -> Iterator[Row]:
     """A run of format 1 lists no actions, which does not mean that it had nothing to do."""
     if "actions" in old and "actions" in new:
-        for row in changed_actions(old["actions"], new["actions"]).itertuples():
-            yield _row((row.region, row.pool), "action", row.name, row.before, row.after)
+        for row in lines_changed(old, new).itertuples():
+            yield _row((row.region, row.pool), "action", row.name, row.before, row.after) | {
+                "voltage_class": row.voltage_class,
+                "quantity_change": (row.after - row.before) * (row.now and row.action != "move"),
+                "cost_change": row.cost_change,
+                "note": _fate(row.action, int(row.done), int(row.after - row.before + row.done))
+                if row.now
+                else None,
+            }
+
+
+def _fate(action: str, done: int, more: int) -> str:
+    """A line that was carried out must not read as one that was dropped."""
+    verb = "ordered" if action in ("buy", "reorder", "add_mobile") else "done"
+    parts = {verb: done, "added": more, "no longer listed": -more}
+    return ", ".join(f"{number:,} {what}" for what, number in parts.items() if number > 0)
 
 
 def _sources(old: Results, new: Results) -> Iterator[Row]:

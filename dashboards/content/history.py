@@ -7,6 +7,14 @@ import pandas as pd
 
 from gridspares.dashboards.blocks import TEXT, Block, Grid, Heading, Text, facts, if_any
 from gridspares.dashboards.content.assumptions import setting_label, setting_value
+from gridspares.dashboards.content.order_change import (
+    MAX_CHANGES,
+    capitalised,
+    order_change,
+    run_in_words,
+    signature,
+    signed_lines,
+)
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import BASIS, counted, day, figure, moment, money, percent, spaced
 from gridspares.store.workspace import run_number
@@ -26,16 +34,17 @@ _CHANGED: dict[str, tuple[str, Callable[[str], str]]] = {
     "minor basis": ("Minor failure rate rests on", BASIS.__getitem__),
     "life sd_years": ("Life deviation years", lambda text: figure(float(text))),
 }
+_SHARES = (
+    "These are each pool's share of its voltage class's plan. A share can pass from one pool to another "
+    "while the order stays the same."
+)
 _CAUSES = {"setting": "A setting", "input": "The data", "fit": "A fit"}
-MAX_CHANGES = 30
 
 
 def stamp(published: Published) -> Text:
     run = published.run
-    return Text(
-        f"Data as of {day(run['as_of'])} · run {run_number(run['run_id'])}, {moment(run['started_at'])}",
-        "aside",
-    )
+    words = f"Data as of {day(run['as_of'])} · run {run_number(run['run_id'])}, {moment(run['started_at'])}"
+    return Text(words + (f" · {signature(run)}" if pd.notna(run["approved_at"]) else ""), "aside")
 
 
 def staleness(published: Published) -> list[Block]:
@@ -75,36 +84,34 @@ def freshness(published: Published) -> list[Block]:
 
 
 def what_changed(published: Published) -> list[Block]:
-    heading, previous = Heading("Since the last run"), published.previous_run
-    if previous is None:
-        return [heading, Text("There is no earlier run to compare with.")]
-    against = f"run {run_number(previous['run_id'])} (data as of {day(previous['as_of'])})"
+    old, runs = published.baseline, published["runs"]
+    signed = old is not None and runs.loc[runs["run_id"] == old.run_id, "approved_at"].notna().any()
+    heading, lines = (
+        Heading(f"Since the {'signed plan' if signed else 'last run'}"),
+        signed_lines(published["approvals"]),
+    )
+    if old is None:
+        return [heading, Text("There is no earlier run to compare with."), *lines]
+    against = run_in_words(old, signed)
     if published.changes is None:
-        return [heading, Text(f"The files of {against} or of this run are gone, so they cannot be compared.")]
+        return [
+            heading,
+            Text(f"The files of {against} or of this run cannot be read, and are not compared."),
+            *lines,
+        ]
+    if "actions" in old and not published.is_earlier_release:
+        lead = order_change(published.changes, against, published.currency)
+    else:
+        lead = [Text(f"Against {against}, which lists no actions, only the pools can be compared.")]
     plans, causes = change_grids(published)
-    orders = published.changes[published.changes["name"].isin(["order_now", "replacements_to_order"])]
-    moved = len(orders[["region", "pool"]].drop_duplicates())
-    verdict = f"changed in {counted(moved, 'pool')}" if moved else "is the same in every pool"
-    done = published.changes.query("kind == 'action'")
-    columns = [
-        TEXT("Action", map(_capitalised, done["name"])),
-        TEXT("Was", done["before"]),
-        TEXT("Now", done["after"]),
-    ]
-    return [
-        heading,
-        Text(f"Against {against}, the number to order now {verdict}."),
-        *if_any(Grid("Actions that changed", columns, most_rows=MAX_CHANGES)),
-        *if_any(plans),
-        *if_any(causes),
-    ]
+    return [heading, *lead, *lines, *if_any(causes), *if_any(plans)]
 
 
 def change_grids(published: Published) -> tuple[Grid, Grid]:
     """Changes to the plan, orders first; and their possible causes, settings first."""
     rows = published.changes
     assert rows is not None
-    rows = rows[rows["kind"] != "action"]
+    rows = rows[rows["kind"].isin([*_CAUSES, "recommendation"])]
     worded = [_worded(*row) for row in rows[["kind", "name", "before", "after"]].itertuples(index=False)]
     rows = rows.assign(**{name: [row[n] for row in worded] for n, name in enumerate(("what", "was", "now"))})
     # A move too small to survive rounding would read as no change. Edited records keep their ids.
@@ -117,7 +124,7 @@ def change_grids(published: Published) -> tuple[Grid, Grid]:
         columns = [TEXT("Pool", published.labels(these, "All")), TEXT("What", these["what"])]
         columns += [TEXT("Kind", these["kind"].map(_CAUSES))] if column == "kind" else []
         columns += [TEXT("Was", these["was"]), TEXT("Now", these["now"])]
-        return Grid(title, columns, most_rows=MAX_CHANGES)
+        return Grid(title, columns, _SHARES if column == "name" else "", most_rows=MAX_CHANGES)
 
     planned = set(rows.loc[rows["kind"] == "recommendation", "name"])
     return (
@@ -133,14 +140,10 @@ def _worded(kind: str, name: str, *values: str | None) -> tuple[str, ...]:
     elif name in _CHANGED:
         label, show = _CHANGED[name]
     elif name.startswith("replacement of "):  # it holds the user's ids
-        label, show = _capitalised(name), spaced
+        label, show = capitalised(name), spaced
     else:
         label, show = spaced(name), _rounded if kind == "fit" else str
     return label, *("None" if pd.isna(value) else show(str(value)) for value in values)
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _rounded(text: str) -> str:

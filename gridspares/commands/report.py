@@ -7,17 +7,19 @@ from gridspares.dashboards.reports.workbook import write_workbook
 from gridspares.errors import GridsparesError
 from gridspares.settings.file import DEFAULT_CONFIG
 from gridspares.store.durable import move_into_place
+from gridspares.store.runs import find_run
 from gridspares.store.workspace import Workspace
 
 _WRITERS = {".html": write_page, ".xlsx": write_workbook}
 
 
-def report(file: str | Path, config: str | Path = DEFAULT_CONFIG) -> Path:
-    """Writes the latest results as one `.html` page or an `.xlsx` workbook, whole or not at all."""
+def report(file: str | Path, config: str | Path = DEFAULT_CONFIG, *, run: str | int | None = None) -> Path:
+    """Writes a kept run, by default the last, as one `.html` page or `.xlsx` workbook, or not at all."""
     path = Path(file)
     if path.suffix.lower() not in _WRITERS:
         raise GridsparesError(f"{path}: a report's name should end in .html or .xlsx.")
-    published = Published(Workspace(config))
+    workspace = Workspace(config)
+    published = Published(workspace, None if run is None else find_run(workspace, str(run)))
     draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -2,12 +2,14 @@
 
 import shutil
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from gridspares.pipeline.run import Run
+from gridspares.settings.record import given_settings
 from gridspares.store import replacements
-from gridspares.store.durable import write_json
+from gridspares.store.durable import read_json, write_json
 from gridspares.store.runs import GIVEN, MANIFEST, PREVIOUS_FOLDER, Results
 from gridspares.tables.declaration import WARNINGS
 
@@ -18,12 +20,14 @@ _NOT_KEPT = ("sources", "alerts", "serve", "dask", "workspace")
 
 
 def keep_what_was_given(run: Run, region: str | None) -> None:
-    given = {
+    given: dict[str, Any] = {
         "settings": {name: value for name, value in run.settings.items() if name not in _NOT_KEPT},
         "region": region,
         "replacements": [record.model_dump(mode="json") for record in run.replacements],
         "previous": run.previous.run_id if run.previous else None,
     }
+    if run.trigger == "replacement" and run.previous:  # it plans under the last run's settings
+        given["settings_in_force"] = settings_in_force(run.previous)
     (run.draft / GIVEN).parent.mkdir(exist_ok=True)
     write_json(run.draft / GIVEN, given)
     if (last := run.previous) is not None:
@@ -31,6 +35,13 @@ def keep_what_was_given(run: Run, region: str | None) -> None:
             copy = run.draft / PREVIOUS_FOLDER / last.run_id / file.relative_to(last.folder)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
+
+
+def settings_in_force(run: Results) -> dict[str, Any]:
+    if not (run.folder / GIVEN).exists():
+        return given_settings(run["settings"])
+    given = read_json(run.folder / GIVEN)
+    return dict(given.get("settings_in_force", given["settings"]))
 
 
 def previous_of(run: Results, previous_id: str | None) -> Results | None:

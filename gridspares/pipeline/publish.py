@@ -18,6 +18,7 @@ from gridspares.pipeline.keeping import keep_what_was_given, update_records, wor
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
 from gridspares.quality.data_docs import write_data_docs
+from gridspares.store.approvals import followed, read_approvals, with_signatures
 from gridspares.store.database import NotReplacedError, build_database, install_database
 from gridspares.store.durable import move_into_place, write_json
 from gridspares.store.history import history_before
@@ -47,15 +48,21 @@ def publish(run: Run, audit: Audit, combined: Combined) -> str:
     workspace, declared = run.workspace, catalogue()
     pruned = {each.run_id for each in surplus_runs(workspace, run.config.keep_runs, coming=1)}
     history = history_before(workspace, run.run_id, run.skipped, pruned)
+    approvals = read_approvals(workspace)
     manifest = run.manifest(
         "succeeded",
         settings=_settings(combined.tables["settings"]),
         input_hashes=audit.hashes,
         last_replacement_id=run.last_number,
+        last_approval=approvals[-1].number if approvals else None,
     )
     if combined.partial:
         manifest |= {"as_of": combined.partial.as_of.isoformat(), "scope": combined.partial.scope}
-    tables = combined.tables | {"runs": runs_table([*history.manifests, manifest])}
+    tables = combined.tables | {
+        "runs": with_signatures(runs_table([*history.manifests, manifest]), approvals)
+    }
+    last = run.previous["approvals"] if approvals and run.previous else None
+    tables["approvals"] = followed(workspace, approvals, tables, run.skipped, last)
     tables |= stack([{"warnings": tables["warnings"]}, {"warnings": workspace_warnings(run)}])
     tables = {name: tables.get(name, pd.DataFrame()) for name in declared if name != "quality_checks"}
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from gridspares.catalogue import catalogue
 from gridspares.cleaning.loads import LOAD_WARNINGS
@@ -15,6 +16,7 @@ from gridspares.pipeline import keeping
 from gridspares.pipeline.combine import combine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import Cleaned, clean_inputs
+from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.rerun import prepare_rerun
 from gridspares.pipeline.run import VERSIONS, Given, Run
 from gridspares.pipeline.size import check_sizes
@@ -50,9 +52,13 @@ def plan_again(config_file: Path, kept: Results) -> Tables:
     if run.trigger == "replacement":
         prepared = prepare_rerun(run, audit)
     else:
-        prepared = fit(run, audit, _cleaned_again(run, kept), region)
+        prepared = fit(run, audit, cleaned_again(run, stored_inputs(kept), kept, load_curves(kept)), region)
     if prepared is None:
         raise GridsparesError(f"Run {kept.run_id} has lost the record of its replacement.")
+    return planned(run, audit, prepared)
+
+
+def planned(run: Run, audit: Audit, prepared: Prepared) -> Tables:
     sized = check_sizes(run, audit, prepared, [work.do() for work in prepared.regions()])
     return combine(run, audit, sized, [work.do() for work in sized.classes()]).tables
 
@@ -94,14 +100,21 @@ def _given_to(kept: Results) -> tuple[Given, str | None]:
     return Given(settings | {"sources": {}}, seen_by(kept), previous), region
 
 
-def _cleaned_again(run: Run, kept: Results) -> Cleaned:
-    """Meter readings are too many to keep, so their peaks and curves stand in for them."""
+def stored_inputs(kept: Results) -> dict[str, pa.Table]:
     stored = kept.part(INPUTS_FOLDER)
-    inputs = {name: stored.stored(name) for name in stored}
+    return {name: stored.stored(name) for name in stored}
+
+
+def load_curves(kept: Results) -> Tables:
+    """Meter readings are too many to keep, so their peaks and curves stand in for them."""
+    return {name: kept[name] for name in ("load_curves", "load_summary")}
+
+
+def cleaned_again(run: Run, inputs: dict[str, pa.Table], kept: Results, fits: Tables) -> Cleaned:
+    """Under the settings of `kept`."""
     records, settings = clean_inputs(run, inputs, run.as_of), kept["settings"]
-    tables = records.tables | {"settings": settings[settings["pool"].isna()]}
     return Cleaned(
-        records, inputs, tables, [], {name: kept[name] for name in ("load_curves", "load_summary")}
+        records, inputs, records.tables | {"settings": settings[settings["pool"].isna()]}, [], fits
     )
 
 

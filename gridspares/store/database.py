@@ -9,12 +9,14 @@ import pyarrow as pa
 
 from gridspares.duck import connect, fetch, literal
 from gridspares.errors import GridsparesError
+from gridspares.store.approvals import followed, read_approvals, with_signatures
 from gridspares.store.durable import move_into_place
 from gridspares.store.history import HISTORY, History, history_before
 from gridspares.store.older_formats import with_declared_columns
 from gridspares.store.runs import Results, Skipped, require_last_run
 from gridspares.store.seal import discard_edits, seal
-from gridspares.store.workspace import Workspace
+from gridspares.store.workspace import Workspace, run_number
+from gridspares.tables.run import APPROVALS, RUNS
 
 
 class NotReplacedError(GridsparesError):
@@ -60,7 +62,17 @@ def publish_last_run(workspace: Workspace) -> Results:
 
 
 def _contents(workspace: Workspace, run: Results) -> tuple[dict[str, pa.Table], History]:
-    return {name: run.stored(name) for name in run}, history_before(workspace, run.run_id, Skipped())
+    """A run's files never change, so a signature that came after it is added here."""
+    tables, skipped, approvals = (
+        {name: run.stored(name) for name in run},
+        Skipped(),
+        read_approvals(workspace),
+    )
+    approvals = [each for each in approvals if run_number(each.run_id) <= run_number(run.run_id)]
+    if approvals and approvals[-1].number != run.manifest.get("last_approval"):
+        tables["runs"] = RUNS.to_arrow(with_signatures(run["runs"], approvals))
+        tables["approvals"] = APPROVALS.to_arrow(followed(workspace, approvals, run, skipped))
+    return tables, history_before(workspace, run.run_id, skipped)
 
 
 def _fill(db: duckdb.DuckDBPyConnection, tables: Mapping[str, pa.Table], history: History) -> None:

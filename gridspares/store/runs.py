@@ -216,9 +216,14 @@ def runs_table(manifests: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 def surplus_runs(workspace: Workspace, keep: int, *, coming: int = 0) -> list[Results]:
-    """The runs to prune. Failed ones count apart, so that a spell of failures cannot push out the results."""
+    """The runs to prune. Failed ones count apart, so that a spell of failures cannot push out the results.
+
+    A signed run is known by the name of its approval's file, so that damage to the file cannot lose the run.
+    """
     succeeded = runs_in(workspace.runs)
-    return succeeded[: max(len(succeeded) + coming - keep, 0)] + runs_in(workspace.failed)[:-keep]
+    signed = {file.stem.partition("_")[2] for file in workspace.approvals.glob("*.json")}
+    old = succeeded[: max(len(succeeded) + coming - keep, 0)]
+    return [run for run in old if run.run_id not in signed] + runs_in(workspace.failed)[:-keep]
 
 
 def prune(workspace: Workspace, keep: int) -> None:

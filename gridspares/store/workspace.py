@@ -14,6 +14,7 @@ _RUN_ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
 class Workspace:
     def __init__(self, config: str | Path) -> None:
         """Refuses a workspace from a newer format version. Creates nothing."""
+        self.config = Path(config)
         self.folder = workspace_folder(config)
         self.stamp = self.folder / "workspace.json"
         self.results = self.folder / "results.duckdb"

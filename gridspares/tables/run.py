@@ -1,6 +1,6 @@
 """The tables in which a run accounts for itself."""
 
-from gridspares.tables.declaration import SCOPE, Column, Invariant, Table, count
+from gridspares.tables.declaration import SCOPE, Column, Invariant, Table, count, quantity
 
 STAGES = ("extract", "clean", "fit", "size", "combine", "publish")
 _INPUT = Column("table_name", "text", "The input table.")
@@ -19,6 +19,30 @@ RUNS = Table(
         Column("error", "text", "Why it failed.", nullable=True),
         Column("package_version", "text", "The version of gridspares that made it."),
         count("format_version", "The version of the stored format."),
+        Column("approved_at", "timestamp", "When it was last signed, with `approve`.", "UTC", nullable=True),
+        Column("approved_by", "text", "Who signed it.", nullable=True),
+    ),
+)
+
+APPROVALS = Table(
+    "approvals",
+    "Each line for now of the plan that was signed last, and how much of it the register shows as done.",
+    (
+        Column("run_id", "text", "The signed run."),
+        Column("approved_at", "timestamp", "When it was signed.", "UTC"),
+        Column("approved_by", "text", "Who signed it.", nullable=True),
+        Column("note", "text", "What they noted.", nullable=True),
+        Column("line_id", "text", "The line, in that run's `actions`.", nullable=True),
+        Column("action", "text", "What was to be done."),
+        Column("design", "text", "The kind of unit.", nullable=True),
+        Column("depot", "text", "The depot that was to hold it.", nullable=True),
+        Column(
+            "asset_id", "text", "The unit to move or renew, or whose place a reorder fills.", nullable=True
+        ),
+        quantity("cost", "The price of the whole line, as signed.", "money"),
+        count("approved", "How many were signed for."),
+        count("done", "How many of those have been ordered or moved since. A cancelled order is not."),
+        count("outstanding", "How many have not. `actions` says whether they are still needed."),
     ),
 )
 

@@ -237,7 +237,7 @@ def test_results_of_the_earlier_release_give_their_own_plan_and_say_what_a_new_r
 def test_changed_actions_are_shown(twice):
     was, now = (run.results["actions"].query("now and action == 'buy'")["quantity"].sum() for run in twice)
     shown = grid(history.what_changed(twice[1].published), "Actions that changed")
-    bought = shown[shown["Action"].str.startswith("Buy now")][["Was", "Now"]].astype(int)
+    bought = shown[shown["Action"].str.startswith("Buy now")]
     assert len(bought) and bought["Now"].sum() - bought["Was"].sum() == now - was
 
 
