@@ -5,6 +5,8 @@ first compilation.
 """
 
 import hashlib
+import inspect
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from numbers import Number
@@ -28,6 +30,8 @@ def _ingredients(function: Any, seen: set[object]) -> Iterator[object]:
             yield from _ingredients(value, seen)
         elif isinstance(value, Number | tuple):
             yield value
+        elif callable(value) and not is_jitted(value) and value.__module__.startswith("gridspares."):
+            yield inspect.getsource(sys.modules[value.__module__])  # a named tuple, or an intrinsic
 
 
 class _Cache(FunctionCache):

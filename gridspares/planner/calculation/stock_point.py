@@ -1,10 +1,12 @@
 """The special case of the process that can be calculated: one stock, which serves every position alike."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
-from gridspares.planner.problem.positions import Positions, first_full_year
+from gridspares.planner.problem.positions import Ageing, Positions, Stations, Units, first_full_year
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.units import FloatArray, IntArray
@@ -53,6 +55,52 @@ class StockPoint(Positions):
         return self.carrying_cost * float((ordered * self.horizon.discounts()).sum())
 
 
+def _any(values: Any) -> bool:
+    return True
+
+
+def _alike(values: np.ndarray) -> bool:
+    return bool((values == values[0]).all())
+
+
+def _none(values: Any) -> bool:
+    return not np.any(values)
+
+
+_HANDLED: dict[type, dict[str, Callable[[Any], Any]]] = {
+    Process: {
+        **dict.fromkeys(("units", "stations", "ageings", "stocks", "spares", "horizon", "pools"), _any),
+        **dict.fromkeys(
+            ("fit_share", "mobile_units", "mobile_offers", "lead_time_sd_years", "responses"), _any
+        ),
+        **dict.fromkeys(("by_need", "counts_response_cost"), _none),
+        "events": lambda events: not len(events),
+    },
+    Units: {
+        **dict.fromkeys(("asset_id", "age_years", "rating_mva", "capacity_mw", "fit_group", "region"), _any),
+        **dict.fromkeys(("owner", "station", "bank", "ageing", "out_years", "reorders"), _any),
+        **dict.fromkeys(("pool", "install_years"), _alike),
+        **dict.fromkeys(("hazard_factor", "successor_factor"), lambda factor: (factor == 1).all()),
+        "repair_years": lambda years: np.isnan(years).all(),
+        "renewal_years": lambda years: np.isinf(years).all(),
+        "start_years": _none,
+    },
+    Stations: {
+        **dict.fromkeys(("station_id", "peak_load_mw", "transfer_mw", "load_growth", "load_curves"), _any),
+        **dict.fromkeys(("interruption_cost_per_mwh", "emergency_cost_per_mwh", "emergency_mw"), _any),
+        "emergency_years": _alike,
+        "customers": lambda customers: np.isnan(customers).all(),
+    },
+    Ageing: {
+        **dict.fromkeys(("life", "chance_rate_per_year", "retirement_age_years", "hazard_factor"), _any),
+        **dict.fromkeys(("log_covariance", "minor_rate_per_year", "minor_repair_hours"), _any),
+        "hazard_log_sd": _none,
+    },
+}
+"""Each key of the process that the calculation handles, and with which values. A process that has a key
+which is not here is simulated."""
+
+
 def only_stock(process: Process) -> int | None:
     """The one stock of a process that is a stock point, whatever the plan; else None."""
     units, stations, serving = process.units, process.stations, np.flatnonzero(process.serving)
@@ -60,23 +108,23 @@ def only_stock(process: Process) -> int | None:
         return None
     design = process.stocks[serving[0]].design
     movable = np.array([stock.design == design for stock in process.stocks])[process.spares.stock]
-    alike = (units.pool, units.install_years, stations.emergency_years, process.transport[:, serving[0]])
     plain_stations = (
         np.isinf(stations.emergency_mw).all()
         and not process.by_ageing("minor_share").any()
         and len(np.unique(units.bank)) == len(units)
     )
     calculable = (
-        all((values == values[0]).all() for values in alike)
-        and not process.by_ageing("hazard_log_sd").any()
+        all(map(_is_handled, (process, units, stations, *process.ageings)))
+        and _alike(process.transport[:, serving[0]])
         and not process.spares.age_years[movable].any()
-        and (units.hazard_factor == 1).all()
-        and (units.successor_factor == 1).all()
-        and np.isnan(units.repair_years).all()
-        and np.isinf(units.renewal_years).all()
         and (plain_stations or np.bincount(units.station).max() <= LARGEST_EXACT_STATION)
     )
     return int(serving[0]) if calculable else None
+
+
+def _is_handled(part: Any) -> bool:
+    handled = _HANDLED.get(type(part), {})
+    return all(key.name in handled and handled[key.name](getattr(part, key.name)) for key in fields(part))
 
 
 def stock_point(process: Process, stock: int, plan: Plan) -> StockPoint:

@@ -13,6 +13,7 @@ from gridspares.engines.engine import Member
 from gridspares.model.assumptions import PRICE_EXPONENT
 from gridspares.planner.problem.positions import Ageing, Horizon, Stations, Units, objects
 from gridspares.planner.problem.process import PoolLimits, Process
+from gridspares.planner.problem.response import Response
 from gridspares.planner.problem.settings import DEFAULT_MOVE_SHARE, FleetAssumptions
 from gridspares.planner.problem.supply import MobileUnit, Plan, Spares, Stock
 from gridspares.units import DAYS_PER_YEAR, FloatArray
@@ -70,6 +71,7 @@ class LinkedPools:
             self._mobile_units(),
             self.mobile_offers if given else (),
             self.setting("lead_time_sd_years").max(),
+            responses=tuple(Response() for member in self.members),
         )
 
     @staticmethod
@@ -140,6 +142,7 @@ class LinkedPools:
             capacity_mw=_numbers(rows["emergency_rating_mva"], rating) * self.setting("power_factor")[pool],
             fit_group=objects(rows["fit_group"]),
             region=objects(rows["region"]),
+            owner=objects(rows.get("owner", pd.Series("", rows.index)).fillna("")),
             station=station.to_numpy(np.int64, copy=True),
             bank=np.where(single, len(rows) + banks, np.arange(len(rows))),
             ageing=pool,
@@ -147,6 +150,8 @@ class LinkedPools:
             install_years=self.setting("install_days")[pool] / DAYS_PER_YEAR,
             out_years=_numbers(rows["out_days"]) / DAYS_PER_YEAR,
             repair_years=_numbers(rows["repair_years"]),
+            reorders=np.zeros(len(rows), dtype=bool),
+            start_years=np.zeros(len(rows)),
             renewal_years=_numbers(rows["renewal_years"], math.inf),
             hazard_factor=np.where(
                 self.setting("unit_factors")[pool], _numbers(rows["hazard_factor"], 1.0), 1.0
@@ -173,6 +178,7 @@ class LinkedPools:
                 curve if isinstance(curve, tuple) else curves[each]
                 for curve, each in zip(own["load_curve"], pool, strict=True)
             ),
+            customers=np.full(len(own), np.nan),
         )
 
     def _main_member(self, fits: frozenset[str], depot: str) -> Member[FleetAssumptions] | None:

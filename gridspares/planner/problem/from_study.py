@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from gridspares.errors import GridsparesError
 from gridspares.model.money import annuity
 from gridspares.planner.problem.positions import Ageing, Horizon, Stations, Units, objects
 from gridspares.planner.problem.process import PoolLimits, Process
+from gridspares.planner.problem.response import Events, response_of
 from gridspares.planner.problem.study import Depot, Design, FleetStudy, Mobile, Spare
 from gridspares.planner.problem.supply import MobileUnit, Plan, Spares, Stock
 from gridspares.schema import nearest
@@ -50,6 +52,10 @@ def process_of_study(study: FleetStudy) -> Process:
         np.array([float(study.fit_rating_share)]),
         *_mobiles(study),
         study.lead_time_sd_years,
+        by_need=study.dispatch == "need",
+        counts_response_cost=study.dispatch == "need" or study.count_response_cost,
+        responses=(response_of(study, study.repair_share, study.repair_years or 0.0),),
+        events=_events(study),
     )
     if len(unfitted := np.flatnonzero(process.serves.sum(axis=1)[process.kind] == 0)):
         unit = study.units[unfitted[0]]
@@ -103,6 +109,7 @@ def _units(study: FleetStudy) -> Units:
         capacity_mw=_numbers(u.emergency_rating_mva or u.rating_mva for u in units) * study.power_factor,
         fit_group=objects(unit.fit_group for unit in units),
         region=objects(study.stations[each].region for each in station),
+        owner=zeros,
         station=station,
         bank=pd.factorize(banks)[0],
         ageing=zeros,
@@ -110,6 +117,8 @@ def _units(study: FleetStudy) -> Units:
         install_years=np.full(len(units), study.install_days / DAYS_PER_YEAR),
         out_years=_numbers(unit.out_days for unit in units) / DAYS_PER_YEAR,
         repair_years=_numbers(unit.repair_years for unit in units),
+        reorders=zeros == 0,
+        start_years=np.zeros(len(units)),
         renewal_years=_numbers((unit.renewal_years for unit in units), None),
         hazard_factor=factor,
         successor_factor=factor,
@@ -130,7 +139,17 @@ def _stations(study: FleetStudy) -> Stations:
         emergency_years=each * _numbers([study.emergency_days], None) / DAYS_PER_YEAR,
         emergency_mw=_numbers((station.emergency_mw for station in stations), study.emergency_mw),
         load_curves=objects(station.load_curve or study.load_curve for station in stations),
+        customers=_numbers(station.customers for station in stations),
     )
+
+
+def _events(study: FleetStudy) -> Events:
+    index = {station.station_id: i for i, station in enumerate(study.stations)}
+    loss = sparse.dok_array((len(study.events), len(index)))
+    for row, event in enumerate(study.events):
+        loss[row, [index[name] for name in event.loss]] = list(event.loss.values())
+    rates = _numbers(event.rate_per_year for event in study.events)
+    return Events(objects(event.name for event in study.events), rates, loss.tocsr())
 
 
 def _depots(study: FleetStudy) -> Sequence[Depot]:

@@ -89,6 +89,7 @@ class Units(Columns):
     """What it carries while a sister is out."""
     fit_group: np.ndarray
     region: np.ndarray
+    owner: np.ndarray
     station: IntArray
     bank: IntArray
     """Units with one number are in series. A three-phase unit has a number of its own."""
@@ -99,7 +100,13 @@ class Units(Columns):
     out_years: FloatArray
     """How long it has stood empty; NaN while in service."""
     repair_years: FloatArray
-    """When its own unit is back from repair; NaN unless it waits for that."""
+    """When an empty position's own unit comes, from repair or from an order for it, at `age_years`; else NaN.
+    It stands for the position's order."""
+    reorders: np.ndarray
+    """By need, whether an empty position with no such unit orders one at the start. If not, and always under
+    first come, it does so only where the stock that it joins has no unit left for it."""
+    start_years: FloatArray
+    """When it is built, with a unit of `age_years`. Until then it has no capacity, and cannot fail."""
     renewal_years: FloatArray
     """When the unit there now is renewed on plan, with no outage and no spare; infinite for never."""
     hazard_factor: FloatArray
@@ -134,6 +141,8 @@ class Stations(Columns):
     emergency_mw: FloatArray
     load_curves: np.ndarray
     """Of tuples."""
+    customers: FloatArray
+    """NaN where they are not known."""
 
     def peaks(self, years: int) -> FloatArray:
         """By station and year."""
@@ -176,7 +185,8 @@ class Positions:
         for index in np.unique(units.ageing):
             ageing, own = self.ageings[index], units.ageing == index
             until = np.minimum(times, units.renewal_years[own])
-            hazard[:, own] = units.hazard_factor[own] * ageing.hazard(units.age_years[own], until)
+            served = np.maximum(until - units.start_years[own], 0.0)
+            hazard[:, own] = units.hazard_factor[own] * ageing.hazard(units.age_years[own], served)
             if (until < times).any():
                 hazard[:, own] += units.successor_factor[own] * ageing.hazard(0.0, times - until)
         return hazard

@@ -1,7 +1,8 @@
 """The process as a whole: positions, their supply, and which of the one may serve which of the other."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gridspares.planner.problem.positions import Positions
+from gridspares.planner.problem.response import Events, Response
 from gridspares.planner.problem.supply import MobileUnit, Plan, Spares, Stock
 from gridspares.units import FloatArray, IntArray
 
@@ -35,6 +37,17 @@ class Process(Positions):
     mobile_offers: tuple[MobileUnit, ...] = ()
     lead_time_sd_years: float = 0.0
     """Only a plain simulation draws lead times."""
+    by_need: bool = False
+    """Whether stocks serve by need, and not first come."""
+    counts_response_cost: bool = False
+    responses: tuple[Response, ...] = (Response(),)
+    """By pool."""
+    events: Events = field(default_factory=Events)
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """For what is worked out from the process elsewhere, and asked for often."""
+        return {}
 
     @cached_property
     def kind(self) -> IntArray:
@@ -107,6 +120,32 @@ class Process(Positions):
             own.append(min(same, key=transport.__getitem__))
         return np.array(own, dtype=np.int64)
 
+    def of_responses(self, name: str) -> FloatArray:
+        """Each pool's value of one of `Response`'s fields."""
+        return np.array([getattr(response, name) for response in self.responses], dtype=float)
+
+    @cached_property
+    def upsizing(self) -> tuple[FloatArray, FloatArray]:
+        """By kind and stock, the price beyond the own design's: as it is weighed, and as it is charged."""
+        own, pool = self.own_stock[:, None], self.units.pool[self._one_of_each_kind, None]
+        weighed = np.maximum(self.prices - self.prices[own], 0.0)
+        most = np.where(self.lead_times < self.lead_times[own], np.inf, self.of_responses("swap_cost")[pool])
+        return weighed, np.minimum(weighed, most) * self.counts_response_cost
+
+    @cached_property
+    def relocation_costs(self) -> FloatArray:
+        """By position, of borrowing a unit for it."""
+        fixed, share = (
+            self.of_responses(n)[self.units.pool] for n in ("relocation_cost", "relocation_price_share")
+        )
+        return fixed + share * self.prices[self.own_stock[self.kind]]
+
+    @cached_property
+    def loss_by_unit(self) -> sparse.csr_array:
+        """By event and position."""
+        none = sparse.csr_array((0, len(self.units)))
+        return self.events.loss[:, self.units.station] if len(self.events) else none
+
     def mobile_reach(self, mobiles: tuple[MobileUnit, ...]) -> np.ndarray:
         """By kind and mobile unit, whether it may be claimed."""
         units = self.units.take(self._one_of_each_kind)
@@ -167,6 +206,7 @@ class Process(Positions):
             self,
             units=replace(units, station=station, ageing=ageing),
             stations=self.stations.take(stations),
+            events=self.events.at(stations),
             ageings=tuple(self.ageings[index] for index in ageings),
         )
 

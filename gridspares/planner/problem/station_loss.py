@@ -52,7 +52,9 @@ def peak_load_at_risk(positions: Positions) -> FloatArray:
     """By unit, the MW of the first year's peak that its station cannot carry while it alone is out."""
     units, stations = positions.units, positions.stations
     peak = stations.peak_load_mw * [curve[0] for curve in stations.load_curves]
+    unbuilt = np.bincount(units.station, units.capacity_mw * (units.start_years > 0), len(stations))
     margin = (StationLoss(positions).capacity_mw - peak)[units.station]
+    margin -= unbuilt[units.station] * (units.start_years == 0)
     return np.clip(units.bank_capacity_mw - margin, 0.0, units.bank_capacity_mw)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridspares.engines.keys import check_given_together, check_names_differ
-from gridspares.limits import MAX_SPARES
+from gridspares.limits import MAX_EVENT_RATE, MAX_EVENTS, MAX_SPARES
 from gridspares.model.life import LifeLaw
 from gridspares.model.load import LoadShape
 from gridspares.planner.problem.positions import CERTAIN
@@ -30,6 +30,7 @@ Age = Annotated[NonNegative, Field(le=200)]
 RiskLimit = Annotated[Positive, Field(ge=1e-9, le=1)]
 FitShare = Annotated[Positive, Field(le=1)]
 Days = Annotated[NonNegative, Field(le=3650)]
+Dispatch = Literal["first_come", "need"]
 StationsToRestore = Annotated[Count, Field(le=50)]
 
 
@@ -46,6 +47,7 @@ class Station(Model):
     region: str = ""
     emergency_mw: NonNegative | None = None
     """Its own limit on emergency supply."""
+    customers: NonNegative | None = None
 
 
 class Unit(Model):
@@ -58,7 +60,7 @@ class Unit(Model):
     out_days: NonNegative | None = None
     """How long its position has stood empty, if it is out now."""
     repair_years: NonNegative | None = None
-    """If it is out now for repair, the time until it is back. It then takes no spare."""
+    """If it is out now for repair, the time until it is back. First come, it then takes no spare."""
     renewal_years: NonNegative | None = None
     """The time until its planned replacement."""
     fit_group: str = ""
@@ -136,6 +138,13 @@ class Delivery(Model):
     quantity: Spares = 1
 
 
+class Event(Model):
+    name: str
+    rate_per_year: NonNegative = Field(le=MAX_EVENT_RATE)
+    loss: dict[str, Share]
+    """By station, the chance that each unit in service there is lost."""
+
+
 class FleetStudy(Model):
     years: Years
     """The planning horizon."""
@@ -171,6 +180,16 @@ class FleetStudy(Model):
     """How long a failure costs the interruption cost before emergency supply takes over."""
     emergency_cost_per_mwh: NonNegative | None = None
     emergency_mw: NonNegative | None = None
+    dispatch: Dispatch = "first_come"
+    count_response_cost: bool = False
+    """Whether the total has the response cost under first come too."""
+    swap_cost: NonNegative | None = None
+    empty_position_cost_per_day: NonNegative = 0
+    repair_share: Share = 0
+    repair_years: NonNegative | None = Field(None, le=20)
+    relocation_days: Days | None = None
+    relocation_cost: NonNegative | None = None
+    events: tuple[Event, ...] = Field((), max_length=MAX_EVENTS)
     spare_cost: NonNegative | None = None
     spare_life_years: Positive
     risk_limit: RiskLimit | None = None
@@ -212,6 +231,15 @@ class FleetStudy(Model):
                     f'"units": {unit.asset_id} has station_id "{unit.station_id}", which is not in '
                     f'"stations". {nearest(unit.station_id, known)}'
                 )
+        check_names_differ("events", (event.name for event in self.events))
+        if sum(event.rate_per_year for event in self.events) > MAX_EVENT_RATE:
+            raise ValueError(f'"events": their rates add up to more than {MAX_EVENT_RATE} a year')
+        for event in self.events:
+            for name in (name for name in event.loss if name not in known):
+                raise ValueError(
+                    f'"events": {event.name} has a loss at "{name}", which is not in "stations". '
+                    f"{nearest(name, known)}"
+                )
         return self
 
     @model_validator(mode="after")
@@ -237,6 +265,9 @@ class FleetStudy(Model):
             ("mobile_offer", self.mobile_offer, "mobile_days"),
             ("emergency_mw", limited, "emergency_days"),
             ("plan_renewals", self.plan_renewals, "failure_cost"),
+            ("repair_share", self.repair_share, "repair_years"),
+            ("relocation_days", self.relocation_days is not None, "relocation_cost"),
+            ("relocation_cost", self.relocation_cost is not None, "relocation_days"),
         ):
             if used and getattr(self, needed) is None:
                 raise ValueError(f'"{key}" needs "{needed}" as well')
@@ -247,6 +278,18 @@ class FleetStudy(Model):
                 raise ValueError(f'"units": {unit.asset_id} has phases = 1, and needs a "bank"')
             if unit.repair_years is not None and unit.out_days is None:
                 raise ValueError(f'"units": {unit.asset_id} has "repair_years", and needs "out_days"')
+        return self
+
+    @model_validator(mode="after")
+    def _the_response_suits_the_dispatch(self) -> Self:
+        if self.dispatch == "need":
+            return self
+        for key in ("repair_share", "repair_years", "relocation_days", "relocation_cost", "events"):
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(f'"{key}" needs dispatch = "need"')
+        for key in ("swap_cost", "empty_position_cost_per_day"):
+            if getattr(self, key) != type(self).model_fields[key].default and not self.count_response_cost:
+                raise ValueError(f'"{key}" needs dispatch = "need", or count_response_cost = true')
         return self
 
     @model_validator(mode="after")

@@ -1,7 +1,10 @@
 """The simulator: the process, followed event by event. It shares no arithmetic with the calculation.
 
-Start at `simulator`, which draws histories and replays them under a plan. `records` lays the process out for
-the kernels. Those are in `histories` (the events), which calls on `draws` (random numbers), `claims` (spares
-and mobile units), `outage_costs` (what a station loses) and `event_queue`. `replays` keeps what they found,
-and `agreement` judges the planner by it.
+Start at `histories`, whose loop lists the things that can happen, and go on to `steps`, one for each. They
+call on `dispatch` (the choice of stock, and of a donor), `stocks` (shelves and queues), `mobiles`, `lives`,
+`station_costs` and the `calendar`. `probes` takes the variance out of sisters' failures.
+
+`simulator` and `sample` run them from Python, on the `records` that `layout` makes of a process, and on
+`draws` and `events` that no plan changes. `opening` asks the same steps what would happen today. `replays`
+keeps what was found, and `agreement` judges the planner by it.
 """

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -9,18 +10,23 @@ from scipy.special import ndtri
 from gridspares.planner.problem.positions import first_full_year
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
+from gridspares.planner.simulation import events
 from gridspares.planner.simulation.agreement import is_uncertain
-from gridspares.planner.simulation.draws import law_row
-from gridspares.planner.simulation.histories import Mode, Scratch, draw_first_failures, run_histories
+from gridspares.planner.simulation.histories import run_histories
+from gridspares.planner.simulation.layout import Layout
+from gridspares.planner.simulation.layout import histories as new_histories
+from gridspares.planner.simulation.lives import draw_first_failures
 from gridspares.planner.simulation.measures import (
     COST,
     ENERGY,
     FAILURES,
     MEASURES,
+    RELOCATIONS,
+    RESPONSE,
     SHORTAGES,
     UNIT_YEARS,
 )
-from gridspares.planner.simulation.records import Layout, Records, Supply, fresh_state, records
+from gridspares.planner.simulation.records import Mode, Records, Supply, Tallies, World
 from gridspares.planner.simulation.replays import Replays, digest
 from gridspares.planner.threads import on_idle_cores, side_by_side, slow_property
 from gridspares.units import FloatArray
@@ -46,89 +52,82 @@ class Tally:
     waits: FloatArray
 
 
+class Draws(NamedTuple):
+    """What no plan changes. The histories are in order of batch, and count their rows of the other two."""
+
+    histories: Records
+    failures: Records
+    losses: Records
+
+    def of_batches(self, first: int, end: int) -> "Draws":
+        ends = np.searchsorted(self.histories["batch"], [first, end])
+        failures, losses = ([self.histories[name][:e].sum() for e in ends] for name in ("failures", "losses"))
+        return Draws(
+            self.histories[slice(*ends)], self.failures[slice(*failures)], self.losses[slice(*losses)]
+        )
+
+
 class Simulator:
     def __init__(self, process: Process) -> None:
         self.process = process
         lead = process.lead_times[process.own_stock].max()
         self.early_years = min(first_full_year(lead) + 2, process.horizon.years)
         self.layout = Layout(process, self.early_years)
-        self._laws = np.array([law_row(ageing) for ageing in process.ageings], dtype=float)
 
-    def mode(self, seed: int, *, keyed: bool, probing: bool) -> Mode:
-        process = self.process
-        late = len(process.units.empty) and (process.spares.due_years > process.lead_times.min()).any()
-        key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        overtaking = bool(late or process.lead_time_sd_years)
-        # A probe cannot tell how a failure would reorder the queue.
-        return Mode(key, keyed, probing and not overtaking, overtaking)
-
-    def first_failures(self, mode: Mode, histories: Records) -> Records:
-        """It fills in each history's `count` of them."""
-        layout = self.layout
-        fixed = (mode, layout.network.positions, layout.place, self._laws, float(self.process.horizon.years))
+    def draw(self, mode: Mode, histories: Records, occurrences: events.Occurrences, *, even: bool) -> Draws:
+        layout, histories = self.layout, histories.copy()  # so that two threads may draw at once
+        fixed = (mode, layout.network.positions, layout.place, layout.laws, float(self.process.horizon.years))
 
         def draw(done: int, end: int) -> list[Records]:
-            scratch, parts = self._scratch(), []
+            scratch, parts = layout.scratch(), []
             while done < end:
                 room = np.empty(UNITS_IN_A_TASK + len(layout.place), scratch.heap.dtype)
                 fitted = draw_first_failures(*fixed, histories[done:end], scratch, room)
-                parts.append(room[: histories["count"][done : done + fitted].sum()])
+                parts.append(room[: histories["failures"][done : done + fitted].sum()])
                 done += fitted
             return parts
 
         shares = on_idle_cores(draw, len(histories), len(histories) * len(layout.place) // UNITS_IN_A_TASK)
-        return np.concatenate([part for parts in shares for part in parts])
+        failures = np.concatenate([part for parts in shares for part in parts])
+        return Draws(histories, failures, events.losses(layout, occurrences, histories, even=even))
 
-    def replay(self, mode: Mode, plan: Plan, histories: Records, failures: Records, batches: int) -> Tally:
-        """The histories are in order of batch. Each batch is summed apart, whichever thread takes it."""
-        layout, (supply, deliveries, out) = self.layout, self.layout.supply(plan)
-        by_batch = np.zeros((batches, len(layout.pools), self.process.horizon.years, len(MEASURES)))
-        claims = np.zeros((batches, len(layout.stocks), len(layout.pools)))
-        waits = np.zeros((batches, len(self.process.transport), 2))
+    def replay(self, mode: Mode, plan: Plan, draws: Draws, batches: int) -> Tallies:
+        """Each batch is summed apart, whichever thread takes it."""
+        layout, supply, tallies = self.layout, self.layout.supply(plan), self.layout.tallies(batches)
 
-        def run(*some_batches: int) -> None:
-            first, last = np.searchsorted(histories["batch"], some_batches)
-            start, end = (histories["count"][:each].sum() for each in (first, last))
-            own = (Supply(*map(np.copy, supply)), deliveries.copy())  # the kernel writes to these
-            drawn = (self._laws, histories[first:last], failures[start:end])
-            run_histories(mode, layout.network, *own, out, *drawn, self._scratch(), by_batch, claims, waits)
+        def run(first: int, end: int) -> None:
+            own = Supply(*map(np.copy, supply))  # the kernel writes to it
+            world = World(mode, layout.network, layout.lending, own, layout.scratch(), tallies)
+            run_histories(world, layout.laws, *draws.of_batches(first, end))
 
-        on_idle_cores(run, batches, len(failures) // FAILURES_IN_A_SHARE)
-        return Tally(by_batch, claims.sum(axis=0), waits.sum(axis=0))
+        on_idle_cores(run, batches, (len(draws.failures) + len(draws.losses)) // FAILURES_IN_A_SHARE)
+        return tallies
 
     def key(self, mode: Mode, plan: Plan, histories: bytes) -> bytes:
         """A digest of all that the kernels would be given. `histories` is the digest of those."""
-        supply, deliveries, out = self.layout.supply(plan)
-        return digest(self._key, *mode, *supply, deliveries, out, histories)
+        return digest(self._key, *mode, *self.layout.supply(plan), histories)
 
     @slow_property
     def _key(self) -> bytes:
-        fixed = self.layout.network._replace(rates=np.zeros(0))  # the kernels fill those in as they go
-        return digest(*fixed, self.layout.place, self._laws, self.process.horizon.years, self.early_years)
-
-    def _scratch(self) -> Scratch:
-        units = len(self.layout.place)
-        waiting, touched = np.zeros((2, units + 1), dtype=np.int64)
-        # The stream is written at every draw, so it gets cache lines that no other thread shares.
-        stream = np.zeros(32, dtype=np.uint64)[16:]
-        heap = records(time=np.zeros(units + 1), position=0)
-        return Scratch(
-            fresh_state(units), heap, waiting, touched, np.zeros(self._laws.shape), stream, np.zeros(1)
+        layout, process, loss = self.layout, self.process, self.process.loss_by_unit
+        fixed = layout.network._replace(rates=np.zeros(0))  # the kernels fill those in as they go
+        struck = (
+            process.events.rate_per_year,
+            loss.data,
+            loss.indices,
+            loss.indptr,
+            process.units.rating_mva,
         )
-
-
-def _histories(
-    number: np.ndarray, batch: np.ndarray, horizon: object, level: object, weight: object
-) -> Records:
-    drawn = {"count": 0, "stream": np.uint64(0)}
-    return records(number=number, batch=batch, horizon=horizon, level=level, weight=weight, **drawn)
+        years = (process.horizon.years, self.early_years)
+        return digest(*fixed, *layout.lending, layout.place, layout.laws, *struck, *years)
 
 
 class Sample:
     """The planner's own histories, the same for every plan, and drawn to make the most of each.
 
     They probe for sisters' failures. The levels of doubt are evenly spread, and lean to the high side, where
-    the cost is; weights undo the lean. Extra, short histories sharpen the years that decide today's orders.
+    the cost is, as rare events are drawn more often; weights undo both. Extra, short histories sharpen the
+    years that decide today's orders.
     """
 
     def __init__(
@@ -146,28 +145,29 @@ class Sample:
         lean = min(1.3 * simulator.process.by_ageing("hazard_log_sd").max(), 1.0)
         place = np.where(whole, number // each, number - number // each)
         level = ndtri((place + 0.5) * _GOLDEN_RATIO % 1) + lean
-        weight = np.exp(-lean * level)
         horizon = np.where(whole, float(years), simulator.early_years)
-        self._histories = _histories(number, batch, horizon, level, weight)
-        self._mode = simulator.mode(seed, keyed=True, probing=True)
+        self._occurrences, by_events = events.oversampled(simulator.process, horizon, seed)
+        weight = np.exp(-lean * level) * by_events
+        self._histories = new_histories(number, batch, horizon, level, weight)
+        self._mode = simulator.layout.mode(seed, keyed=True, probing=True)
         self._key = digest(self._histories)
         early = np.arange(years) < simulator.early_years
         self._weights = np.where(early, weight.sum(), weight[whole].sum()) / BATCHES
 
     @slow_property
-    def _drawn(self) -> tuple[Records, Records]:
+    def _drawn(self) -> Draws:
         if self._like is not None:
             return self._like._drawn
-        histories = self._histories.copy()  # so that two threads may draw at once
-        return histories, self.simulator.first_failures(self._mode, histories)
+        return self.simulator.draw(self._mode, self._histories, self._occurrences, even=True)
 
     def key(self, plan: Plan) -> bytes:
         return self.simulator.key(self._mode, plan, self._key)
 
     def replay(self, plan: Plan) -> Tally:
         """With each batch's mean history in `by_batch`."""
-        tally = self.simulator.replay(self._mode, plan, *self._drawn, BATCHES)
-        return Tally(tally.by_batch / self._weights[:, None], tally.claims / self._weights[0], tally.waits)
+        tally = self.simulator.replay(self._mode, plan, self._drawn, BATCHES)
+        claims = tally.claims.sum(axis=0) / self._weights[0]
+        return Tally(tally.by_batch / self._weights[:, None], claims, tally.waits.sum(axis=0))
 
 
 @dataclass(frozen=True)
@@ -190,10 +190,10 @@ def simulate(
     apart = keyed and not is_uncertain(process)
     for part in map(process.restricted, process.independent_parts()) if apart else [process]:
         simulator = Simulator(part)
-        mode = simulator.mode(seed, keyed=keyed, probing=False)
+        mode = simulator.layout.mode(seed, keyed=keyed, probing=False)
         its_totals, its_years = replays.recall(
             simulator.key(mode, plan, digest(levels, discounts)),
-            partial(_plain_histories, simulator, mode, plan, levels),
+            partial(_plain_histories, simulator, mode, plan, levels, seed),
         )
         totals[:, simulator.layout.pools] += its_totals
         by_year[simulator.layout.pools] += its_years
@@ -201,6 +201,8 @@ def simulate(
         "unit_years_out": UNIT_YEARS,
         "unserved_mwh": ENERGY,
         "interruption_cost_pv": COST,
+        "response_cost_pv": RESPONSE,
+        "relocations": RELOCATIONS,
         "expected_failures": FAILURES,
     }
     totals[np.abs(totals) < ROUNDING] = 0.0
@@ -212,18 +214,20 @@ def simulate(
 
 
 def _plain_histories(
-    simulator: Simulator, mode: Mode, plan: Plan, levels: FloatArray
+    simulator: Simulator, mode: Mode, plan: Plan, levels: FloatArray, seed: int
 ) -> tuple[FloatArray, FloatArray]:
     """The measures by history and pool of the layout, and summed by pool and year. Costs are discounted."""
     horizon, pools = simulator.process.horizon, len(simulator.layout.pools)
     task = UNITS_IN_A_TASK // max(len(simulator.process.units), horizon.years * pools) + 1
+    occurrences = events.as_they_come(simulator.process, np.full(len(levels), float(horizon.years)), seed)
 
     def run_task(first: int) -> tuple[FloatArray, FloatArray]:
         number = np.arange(first, min(first + task, len(levels)))
-        histories = _histories(number, number - first, float(horizon.years), levels[number], 1.0)
-        failures = simulator.first_failures(mode, histories)
-        by_year = simulator.replay(mode, plan, histories, failures, len(number)).by_batch
-        by_year[..., COST] *= horizon.discounts(mid_year=True)
+        histories = new_histories(number, number - first, float(horizon.years), levels[number], 1.0)
+        draws = simulator.draw(mode, histories, occurrences.between(first, first + task), even=False)
+        by_year = simulator.replay(mode, plan, draws, len(number)).by_batch
+        for cost in (COST, RESPONSE):
+            by_year[..., cost] *= horizon.discounts(mid_year=True)
         return np.einsum("hpym->hpm", by_year), by_year.sum(axis=0)
 
     totals, by_year = zip(*side_by_side(run_task, range(0, len(levels), task)), strict=True)
