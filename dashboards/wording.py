@@ -64,7 +64,7 @@ _INPUT_COLUMNS = {
     "started_at": "start time",
     "ended_at": "end time",
 }
-_QUOTED_OR_NAME = re.compile(r'"[^"]*"|\w+')
+_QUOTED_OR_NAME = re.compile(r'"[^"]*"|`[^`]*`|\w+(?:\.\w+)*(?: =)?')
 
 
 def as_typed(value: float) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from gridspares.dashboards.app.draw import draw
+from gridspares.dashboards.app.draw import draw, start_page
 from gridspares.dashboards.app.views import VIEWS
 from gridspares.dashboards.blocks import Heading, Text
 from gridspares.dashboards.markup import styles
@@ -41,7 +41,9 @@ def _page(view: Callable[[Published], None], config: str) -> None:
         if (file := identity(workspace)) is None:
             _no_results(workspace, config)
         else:
-            view(_published(workspace, file))
+            published = _published(workspace, file)
+            start_page(published.run["run_id"])
+            view(published)
     except GridsparesError as error:
         draw([Text(str(error), "caution")])
 

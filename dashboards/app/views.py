@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from gridspares.dashboards.app.draw import draw
+from gridspares.dashboards.app.draw import XLSX, draw
 from gridspares.dashboards.blocks import Heading, Text, if_any
 from gridspares.dashboards.content import coverage, fits, history, quality, station
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.cautions import cautions_from
 from gridspares.dashboards.content.options import OPTIONS
-from gridspares.dashboards.content.overview import overview
+from gridspares.dashboards.content.overview import lead, rest
 from gridspares.dashboards.content.pool import pool_in_full
 from gridspares.dashboards.content.stress import Loss
 from gridspares.dashboards.content.what_if import WhatIf
@@ -40,7 +40,13 @@ _INPUTS = {  # label, least, most, step and decimals
 
 
 def _overview(published: Published) -> None:
-    draw(overview(published), published.currency)
+    """What changed is drawn last, in its places, since finding the causes may take some plans."""
+    draw(lead(published), published.currency)
+    since = st.container()
+    draw(rest(published), published.currency)
+    with since, st.spinner("Finding what changed, and why…"):
+        draw(history.order_since(published), published.currency)
+    draw([*history.other_changes(published), *history.freshness(published)], published.currency)
 
 
 def _pool(published: Published) -> None:
@@ -48,34 +54,39 @@ def _pool(published: Published) -> None:
 
 
 def _chosen_pool(published: Published) -> PoolKey:
-    """The choice lasts from page to page, though Streamlit forgets a widget that leaves the screen."""
+    """Each choice is kept in the address, so that it outlasts a reload and can be sent to someone.
+
+    The pool also lasts from page to page, though Streamlit clears the address and forgets the widget.
+    """
     pools, state = published.pools, st.session_state
-    if (label := st.query_params.pop("pool", None)) is not None:
-        state["pool"] = next((key for key in pools if pools[key] == label), None)
-    state["chooser"] = state["pool"] if state.get("pool") in pools else next(iter(pools))
+    named = next((key for key in pools if pools[key] == st.query_params.get("pool")), None)
+    state["pool"] = state["chooser"] = next(key for key in (named, state.get("pool"), *pools) if key in pools)
+    if named is None:
+        st.query_params["pool"] = pools[state["pool"]]
     return st.selectbox(
         "Pool",
         list(pools),
         format_func=pools.__getitem__,
         key="chooser",
-        on_change=lambda: state.update(pool=state["chooser"]),
+        on_change=lambda: st.query_params.update(pool=pools[state["chooser"]]),
         width=CHOOSER_PIXELS,
     )
 
 
 def _station(published: Published) -> None:
-    """Links in tables name the station or unit in the address, so that a page can be sent to someone."""
-    typed = st.text_input("Find a station or unit", placeholder="Its id", width=CHOOSER_PIXELS).strip()
-    if typed:
-        st.query_params.clear()
-        blocks = station.about(published, typed)
-    elif "unit" in st.query_params:
-        blocks = station.unit(published, st.query_params["unit"])
-    elif "station" in st.query_params:
-        blocks = station.station(published, st.query_params["station"])
-    else:
-        blocks = [Text("Type an id and press Enter, or click one in any table.")]
-    draw(blocks, published.currency)
+    """A link in a table says whether its id is a station's or a unit's. One that is typed may be either."""
+    pages = {"unit": station.unit, "station": station.station, "find": station.about}
+    asked = next((name for name in pages if st.query_params.get(name)), None)
+    st.session_state["typed"] = st.query_params[asked] if asked else ""
+    typed = st.text_input(
+        "Find a station or unit",
+        key="typed",
+        on_change=lambda: st.query_params.from_dict({"find": st.session_state["typed"].strip()}),
+        placeholder="Its id",
+        width=CHOOSER_PIXELS,
+    )
+    advice = Text("Type an id and press Enter, or click one in any table.")
+    draw(pages[asked](published, typed) if asked else [advice], published.currency)
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)
@@ -136,9 +147,14 @@ def _loss_of(_published: Published, run_id: str, stations: tuple[str, ...]) -> L
 def _stress(published: Published) -> None:
     draw([Heading("Stress test")])
     peaks = published["pool_units"].groupby("station_id")["station_peak_mw"].max()
+    st.session_state["lost"] = named = list(dict.fromkeys(st.query_params.get_all("lost")))[
+        :MAX_STATIONS_LOST
+    ]
     stations = st.multiselect(
         "Stations lost together",
-        peaks.nlargest(MAX_STATION_CHOICES).sort_index().index.tolist(),
+        sorted({*peaks.nlargest(MAX_STATION_CHOICES).index, *named}),
+        key="lost",
+        on_change=lambda: st.query_params.from_dict({"lost": st.session_state["lost"]}),
         placeholder="The worst station; choose or type others",
         accept_new_options=True,
         max_selections=MAX_STATIONS_LOST,
@@ -167,12 +183,12 @@ def _options(published: Published) -> None:
 def _quality(published: Published) -> None:
     draw(quality.summary(published))
     if len(published["quarantine"]):
-        draw([quality.quarantine(published)])
+        draw([quality.quarantine(published)], downloads=False)
         st.download_button(
             "Download the quarantined rows",
             lambda: quarantine_workbook(published),
             "quarantine.xlsx",
-            "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            XLSX,
             on_click="ignore",
         )
     draw([*quality.checks(published), *quality.inputs(published)])

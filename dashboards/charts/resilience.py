@@ -16,6 +16,9 @@ COVER = {
     "on_hand": ("A spare on hand for every unit", c.BLUE, "circle"),
 }
 SMALLEST_MARK, LARGEST_MARK = 4, 22
+SMALLEST_BARE_MARK = 11
+"""A station with no spare must show, however little load is at risk there."""
+MAX_LABELS = 30
 
 
 def station_map(stations: pd.DataFrame) -> go.Figure:
@@ -27,9 +30,11 @@ def station_map(stations: pd.DataFrame) -> go.Figure:
     title = f"{bare:,} of {counted(len(stations), 'mapped station')} {'has' if bare == 1 else 'have'} "
     title += "a unit with no spare on hand"
     title += f" (the {MAX_STATIONS:,} most at risk are drawn)" if len(stations) > MAX_STATIONS else ""
-    rows = stations.nlargest(MAX_STATIONS, "risk_mw")
+    rows = stations.assign(rank=stations["cover"].map(list(COVER).index))
+    rows = rows.sort_values(["rank", "risk_mw"], ascending=[True, False], kind="stable")[:MAX_STATIONS]
     shares = rows["risk_mw"] / (rows["risk_mw"].max() or 1)
-    rows = rows.assign(size=SMALLEST_MARK + (LARGEST_MARK - SMALLEST_MARK) * shares**0.5)
+    least = (rows["cover"] == "on_hand").map({True: SMALLEST_MARK, False: SMALLEST_BARE_MARK})
+    rows = rows.assign(size=least + (LARGEST_MARK - least) * shares**0.5, label=_labels(rows))
     chart = c.canvas(title, "Longitude", "Latitude", 600, wide=True)
     for cover, (name, colour, symbol) in reversed(COVER.items()):
         these = rows[rows["cover"] == cover]
@@ -37,8 +42,16 @@ def station_map(stations: pd.DataFrame) -> go.Figure:
             x=these["longitude"],
             y=these["latitude"],
             name=name,
-            mode="markers",
-            marker={"color": colour, "symbol": symbol, "size": these["size"], "opacity": 0.7},
+            mode="markers+text",
+            text=these["label"],
+            textposition="top center",
+            textfont={"size": 11},
+            marker={
+                "color": colour,
+                "symbol": symbol,
+                "size": these["size"],
+                "opacity": 0.5 if cover == "on_hand" else 0.9,
+            },
             **c.hover(
                 lambda station, load, days: f"{station}: {figure(load)} MW at risk; up to {days:,.0f} days",
                 these["station_id"],
@@ -50,6 +63,18 @@ def station_map(stations: pd.DataFrame) -> go.Figure:
     chart.update_yaxes(rangemode="normal", scaleanchor="x", scaleratio=stretch, fixedrange=False)
     chart.update_layout(showlegend=True, legend_itemsizing="constant")
     return chart.update_xaxes(showgrid=True, fixedrange=False)
+
+
+def _labels(rows: pd.DataFrame) -> list[str]:
+    """For the first stations, less those whose name would be written over an earlier one."""
+    width, height = (rows[name].max() - rows[name].min() for name in ("longitude", "latitude"))
+    size, labels = max(width / 2, height), []
+    placed: list[tuple[float, float]] = []
+    for name, x, y in rows[["station_id", "longitude", "latitude"]].itertuples(index=False):
+        clear = all(abs(x - east) > size / 8 or abs(y - north) > size / 25 for east, north in placed)
+        placed += [(x, y)] if (shown := clear and len(placed) < MAX_LABELS) else []
+        labels.append(c.literal(name) if shown else "")
+    return labels
 
 
 def load_restored(cases: Mapping[str, pd.DataFrame]) -> go.Figure:

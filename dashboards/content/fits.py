@@ -1,5 +1,7 @@
 """How long units live and how often they fail, and how much of that the records show."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from gridspares.dashboards import blocks as b
@@ -91,7 +93,12 @@ def forecasts(published: Published) -> list[b.Block]:
     if rows.empty:
         return [heading, b.Text("The records are too short to test a forecast against what followed.")]
     note = "Each forecast knows only the records up to its day. About 9 in 10 ranges should hold the outcome."
-    return [heading, b.Charts([charts.backtest(rows)]), b.Text(note, "aside")]
+    return [
+        heading,
+        b.Charts([charts.backtest(rows)]),
+        b.Text(note, "aside"),
+        replace(backtest_grid(published), title="Past forecasts"),
+    ]
 
 
 def backtest_grid(published: Published) -> b.Grid:

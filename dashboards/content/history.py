@@ -84,6 +84,10 @@ def freshness(published: Published) -> list[Block]:
 
 
 def what_changed(published: Published) -> list[Block]:
+    return [*order_since(published), *other_changes(published)]
+
+
+def order_since(published: Published) -> list[Block]:
     old, runs = published.baseline, published["runs"]
     signed = old is not None and runs.loc[runs["run_id"] == old.run_id, "approved_at"].notna().any()
     heading, lines = (
@@ -103,8 +107,19 @@ def what_changed(published: Published) -> list[Block]:
         lead = order_change(published.changes, against, published.currency)
     else:
         lead = [Text(f"Against {against}, which lists no actions, only the pools can be compared.")]
+    return [heading, *lead, *lines]
+
+
+def other_changes(published: Published) -> list[Block]:
+    if published.baseline is None or published.changes is None:
+        return []
     plans, causes = change_grids(published)
-    return [heading, *lead, *lines, *if_any(causes), *if_any(plans)]
+    grids = [*if_any(causes), *if_any(plans)]
+    return (
+        [Heading(f"What else differs from run {run_number(published.baseline.run_id)}"), *grids]
+        if grids
+        else []
+    )
 
 
 def change_grids(published: Published) -> tuple[Grid, Grid]:

@@ -15,13 +15,20 @@ SHORTAGE_RISK = (
 
 def overview(published: Published) -> list[b.Block]:
     return [
-        *answer(published),
-        *b.if_any(actions.actions_now(published)),
-        *b.if_any(policies.policies_grid(published, policies.of_fleet(published))),
-        *evidence(published),
-        *history.what_changed(published),
+        *lead(published),
+        *history.order_since(published),
+        *rest(published),
+        *history.other_changes(published),
         *history.freshness(published),
     ]
+
+
+def lead(published: Published) -> list[b.Block]:
+    return [*answer(published), *b.if_any(actions.actions_now(published))]
+
+
+def rest(published: Published) -> list[b.Block]:
+    return [*b.if_any(policies.policies_grid(published, policies.of_fleet(published))), *evidence(published)]
 
 
 def evidence(published: Published) -> list[b.Block]:

@@ -2,6 +2,8 @@
 
 import json
 
+import pandas as pd
+
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.content.cautions import cautions
 from gridspares.dashboards.published import Published
@@ -44,16 +46,33 @@ def row_counts(published: Published) -> b.Grid:
     return b.Grid("What became of each row", columns)
 
 
-def quarantine(published: Published, *, whole_records: bool = False) -> b.Grid:
-    rows = published["quarantine"]
-    columns = [
-        b.TEXT("Table", map(spaced, rows["table_name"])),
+def quarantine(published: Published) -> b.Grid:
+    return quarantine_grid(published["quarantine"])
+
+
+def quarantine_grid(rows: pd.DataFrame) -> b.Grid:
+    columns = [b.TEXT("Table", map(spaced, rows["table_name"])), *_place_and_fault(rows)]
+    return b.Grid(
+        "Quarantined rows", [*columns, b.TEXT("The row as read", map(_values, rows["record"]))], most_rows=100
+    )
+
+
+def quarantine_by_source(published: Published) -> dict[str, b.Grid]:
+    """By table, with each row's cells under the source's own headings, so that it can be mended."""
+    grids = {}
+    for name, rows in published["quarantine"].groupby("table_name", sort=False):
+        cells = pd.DataFrame(list(map(json.loads, rows["record"])), dtype=object)
+        columns = [*_place_and_fault(rows), *(b.TEXT(heading, cells[heading]) for heading in cells)]
+        grids[spaced(name)] = b.Grid(f"Quarantined rows of {name}", columns)
+    return grids
+
+
+def _place_and_fault(rows: pd.DataFrame) -> list[b.Column]:
+    return [
         b.TEXT("Source", rows["source"]),
         b.YEAR("Row", rows["row_number"]),
         b.TEXT("What is wrong", map(plain, rows["reason"])),
-        b.TEXT("The row as read", rows["record"] if whole_records else map(_values, rows["record"])),
     ]
-    return b.Grid("Quarantined rows", columns, most_rows=100)
 
 
 def _values(record: str) -> str:

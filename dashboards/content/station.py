@@ -1,6 +1,7 @@
 """One station, or one unit: what the register says of it, and what the plan does."""
 
 import difflib
+import json
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -10,6 +11,7 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.content.actions import actions_grid
 from gridspares.dashboards.content.coverage import cover_columns
 from gridspares.dashboards.content.fits import UNTESTED_CURVE
+from gridspares.dashboards.content.quality import quarantine_grid
 from gridspares.dashboards.earlier_release import needs_a_new_run
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, day, figure, listed, plain, spaced
@@ -53,21 +55,35 @@ _UNIT: _Facts = {
 
 
 def about(published: Published, name: str) -> list[b.Block]:
-    """The page of the station with this id, or else of the unit."""
-    stations, units = published["stations"]["station_id"], published["assets"]["asset_id"]
-    if (stations == name).any():
-        return station(published, name)
-    if (units == name).any():
-        return unit(published, name)
-    near = difflib.get_close_matches(name, [*stations, *units], 1)
-    return _unknown("station or unit", name, f' The nearest is "{near[0]}".' if near else "")
+    """The page of the station with this id, or else of the unit. Case only tells two such ids apart."""
+    known = [
+        *((each, station) for each in published["stations"]["station_id"]),
+        *((each, unit) for each in published["assets"]["asset_id"]),
+    ]
+    for spelt in (str, str.casefold):
+        for each, page in known:
+            if spelt(each) == spelt(name):
+                return page(published, each)
+    folded = {each.casefold(): each for each, _ in known}
+    near = difflib.get_close_matches(name.casefold(), folded, 1)
+    advice = f' The nearest is "{folded[near[0]]}".' if near else ""
+    return _set_aside(published, name) or _unknown("station or unit", name, advice)
+
+
+def _set_aside(published: Published, name: str) -> list[b.Block]:
+    """The quarantined rows that hold this id. A row is kept under its source's headings, so any cell may."""
+    rows = published["quarantine"]
+    cells = (json.loads(record).values() for record in rows["record"])
+    rows = rows.loc[[name.casefold() in (str(cell).strip().casefold() for cell in row) for row in cells]]
+    text = f'"{name}" is not in the plan. It stands only in rows that were set aside.'
+    return [b.Text(text, "caution"), quarantine_grid(rows)] if len(rows) else []
 
 
 def station(published: Published, name: str) -> list[b.Block]:
     record = published["stations"].query("station_id == @name")
     assets = published["assets"].query("station_id == @name")
     if record.empty and assets.empty:
-        return _unknown("station", name)
+        return _set_aside(published, name) or _unknown("station", name)
     return [
         b.Heading(f"Station {name}", 1),
         *_plan_for(published, assets["asset_id"]),
@@ -82,7 +98,9 @@ def unit(published: Published, name: str) -> list[b.Block]:
         if len(rows := published[table].query("asset_id == @name")):
             record |= rows.iloc[0].dropna().to_dict()
     if not record:
-        return _unknown("unit", name)
+        return _set_aside(published, name) or _unknown("unit", name)
+    if "empty_since" in record and record["status"] == "in_service":
+        record["status"] = "out of service, and its position is empty"
     own = pd.DataFrame([record]).reindex(columns=["region", "pool", "station_id"])
     place = [b.STATION("Station", own["station_id"]), b.POOL("Pool", published.labels(own))]
     return [

@@ -50,15 +50,11 @@ class Loss:
                 ("Energy not carried", "unserved_mwh", "sum", "MWh"),
             )
         ]
-        warnings = dict.fromkeys(
-            plain(line) for each in cases.values() for line in each["warnings"]["message"]
-        )
         steps = {name: each["stress_load"] for name, each in cases.items()}
         return [
             b.Text(lead, "lead"),
             b.KeyFigures(figures),
             *([b.Charts([charts.load_restored(steps)])] if today["load_lost_mw"].any() else []),
-            *([b.Text("\n".join(warnings), "caution")] if warnings else []),
             *(_units(name, each) for name, each in cases.items()),
             _shortfall(self.today, self.with_plan),
         ]
@@ -84,7 +80,7 @@ def _units(title: str, tables: Tables) -> b.Grid:
         b.COUNT("Days to restore", rows["days_to_restore"]),
         b.COUNT("Energy not carried (MWh)", rows["unserved_mwh"]),
     ]
-    return b.Grid(title, columns, most_rows=len(rows))
+    return b.Grid(title, columns, " ".join(map(plain, tables["warnings"]["message"])), most_rows=len(rows))
 
 
 def _shortfall(today: Tables, with_plan: Tables) -> b.Grid:

@@ -29,8 +29,8 @@ def write_workbook(published: Published, file: Path) -> None:
 
 def quarantine_workbook(published: Published) -> bytes:
     """Not CSV, where a cell that starts with = or - is either run as a formula or has to be altered."""
-    rows = quality.quarantine(published, whole_records=True)
-    return spreadsheet({"Quarantine": [rows]}, published.run["run_id"], published.currency)
+    sheets = {name: [grid] for name, grid in quality.quarantine_by_source(published).items()}
+    return spreadsheet(sheets, published.run["run_id"], published.currency)
 
 
 def _sheets(published: Published) -> dict[str, list[b.Block]]:
@@ -62,7 +62,7 @@ def _sheets(published: Published) -> dict[str, list[b.Block]]:
         or [b.Text("These results have no factors by make or health.")],
         "Notes": [every_caution(published)],
         "Data quality": [quality.row_counts(published), *quality.checks(published)],
-        "Quarantine": [quality.quarantine(published, whole_records=True)],
+        "Quarantine": [*quality.quarantine_by_source(published).values()] or [quality.quarantine(published)],
         "Every setting": [every_setting(published)],
     }
 

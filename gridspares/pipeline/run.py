@@ -1,5 +1,6 @@
 """What one run was asked, and what it found in the workspace when it started. No stage changes it."""
 
+import hashlib
 import platform
 from dataclasses import dataclass
 from datetime import date
@@ -14,10 +15,20 @@ from gridspares.store.runs import Results, Skipped, last_run, next_run_id, now
 from gridspares.store.workspace import Workspace
 from gridspares.version import __version__
 
-VERSIONS = {"python": platform.python_version()} | {
+
+def _digest_of_source() -> str:
+    """An install from git changes under one version number."""
+    hashed, package = hashlib.sha256(), Path(__file__).parents[1]
+    for folder in ("cleaning", "engines", "fitting", "model", "pipeline", "planner", "pools", "settings"):
+        for file in sorted((package / folder).rglob("*.py"), key=Path.as_posix):
+            hashed.update(file.read_bytes().replace(b"\r", b""))
+    return hashed.hexdigest()[:12]
+
+
+VERSIONS = {"gridspares source": _digest_of_source(), "python": platform.python_version()} | {
     name: version(name) for name in ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy")
 }
-"""Of all that can move a figure, gridspares aside."""
+"""Of all that can move a figure."""
 
 
 @dataclass(frozen=True)

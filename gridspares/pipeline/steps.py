@@ -63,7 +63,9 @@ class Steps:
         # A replacement's run holds the fits, so the next refresh is the first to count its failure.
         refitted = old.manifest["trigger"] == "replacement" != new.manifest["trigger"]
         differs = {
-            RELEASE: old.manifest["package_version"] != new.manifest["package_version"],
+            RELEASE: any(
+                old.manifest.get(each) != new.manifest.get(each) for each in ("package_version", "versions")
+            ),
             TIME: old.as_of != new.as_of,
             FAILURES: records[0] != records[1] or refitted,
             ORDERS: _due_between(self._registers[0], old.as_of, new.as_of).any(),

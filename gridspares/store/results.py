@@ -59,6 +59,8 @@ def _attach(db: duckdb.DuckDBPyConnection, workspace: Workspace, newest: str = "
         return "is missing"
     try:
         db.execute(f"attach {literal(str(workspace.results))} as results (read_only); use results")
+        if not newest:  # the file was copied here alone, so there is nothing to hold it to
+            return None
         [(run_id,)] = db.execute("select coalesce(max(run_id), '') from runs").fetchall()
     except duckdb.Error:
         return "cannot be opened: it is damaged, or a program has it open for writing"

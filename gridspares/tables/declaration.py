@@ -96,7 +96,13 @@ class Table:
 
     def conform(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows as they would be read back from storage."""
-        return to_pandas(self.to_arrow(frame))
+        rows = self.to_arrow(frame)
+        return to_pandas(rows) if len(rows) else self._empty.copy()
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
+        """Most of a run's tables are empty at most steps, and converting one costs milliseconds."""
+        return to_pandas(self.schema.empty_table())
 
     def _refuse_other_columns(self, frame: pd.DataFrame) -> None:
         undeclared = set(frame.columns) - set(self.names)

@@ -155,9 +155,47 @@ def test_the_quarantine_shows_its_reasons_and_downloads_with_no_formula(visit, t
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the quarantined rows").click()
     download.value.save_as(tmp_path / "rows.xlsx")
-    _, row = openpyxl.load_workbook(tmp_path / "rows.xlsx").active.rows
-    assert '"=SUM(A1)"' in row[-1].value
-    assert [each.data_type for each in row] == ["s", "s", "n", "s", "s"]
+    headings, row = openpyxl.load_workbook(tmp_path / "rows.xlsx")["Assets"].rows
+    cells = {heading.value: each for heading, each in zip(headings, row, strict=True)}
+    assert (cells["asset_id"].value, cells["rating_mva"].value) == ("=SUM(A1)", "-5")
+    assert "f" not in [each.data_type for each in row]
+
+
+def test_what_was_typed_or_chosen_outlasts_a_reload_and_back(visit):
+    page = visit
+    go(page, "Station", "Type an id")
+    enter(page, "Find a station or unit", "s06")
+    expect(heading(page, "Unit S06")).to_be_visible()
+    enter(page, "Find a station or unit", "=SUM(A1)")
+    expect(cell(page, "Quarantined rows", "rating should be above 0, not -5")).to_be_visible()
+    page.go_back()
+    expect(heading(page, "Unit S06")).to_be_visible()
+    page.reload()
+    expect(heading(page, "Unit S06")).to_be_visible()
+
+    go(page, "Pool", "Pool")
+    choose(page, "Pool", STORE)
+    expect(heading(page, STORE)).to_be_visible()
+    page.reload()
+    expect(heading(page, STORE)).to_be_visible()
+
+    go(page, "Resilience", "claims no compliance")
+    page.get_by_role("combobox", name="Stations lost together").click()
+    page.get_by_role("option", name="NS2", exact=True).click()
+    page.keyboard.press("Escape")
+    expect(page.get_by_text("If NS2 were lost today")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("If NS2 were lost today")).to_be_visible()
+
+
+def test_a_cut_table_downloads_whole_and_the_map_names_its_stations(visit, awkward, tmp_path):
+    page, units = visit, awkward.results["coverage"]["asset_id"]
+    go(page, "Resilience", "claims no compliance")
+    expect(page.locator(".textpoint").get_by_text(TAGGED_STATION, exact=True)).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name=f"Download all {len(units)} rows").click()
+    download.value.save_as(tmp_path / "all.xlsx")
+    assert set(units) <= {row[0].value for row in openpyxl.load_workbook(tmp_path / "all.xlsx").active.rows}
 
 
 def test_the_app_answers_only_to_this_machines_own_names(app):

@@ -41,3 +41,11 @@ def test_a_long_list_counts_what_it_leaves_out():
         "a, b and c",
         "a, b and 3 more",
     ]
+
+
+@pytest.mark.parametrize(
+    "remedy",
+    ["name it as columns.asset_id.", "set values.peak_load_mw.0", '{ hv_kv = "V" }', "see `due_date`"],
+)
+def test_a_setting_to_type_is_left_as_it_is_typed(remedy):
+    assert wording.plain(f"No asset_id. So {remedy}") == f"No unit ID. So {remedy}"
