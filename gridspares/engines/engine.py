@@ -15,7 +15,10 @@ Study = TypeVar("Study", bound=Model)
 Settings = TypeVar("Settings", bound=Assumptions)
 
 LAST_ACTIONS = "last_actions"
-"""A member's result if only the date has changed: the last run's `actions`, with its `first_year`."""
+"""A member's result: what is left of the last run's `actions`, with its `first_year`. A pool has no rows if
+that is no longer a plan for it, and else one of action `PLANNED` at least."""
+PLANNED, NOT_REORDERED = "planned", "not_reordered"
+"""The second marks a failure that the last run weighed, and found no reason to reorder."""
 REPLAYS = "replays"
 """Not published. An engine may return its slow results, each a `key` and `figures` in bytes on a pool's row,
 and a partial run gives them back as a member's result."""

@@ -7,6 +7,8 @@ import pandas as pd
 
 from gridspares.catalogue import conformed
 from gridspares.engines.engine import REPLAYS
+from gridspares.orders.book import snapshot_of
+from gridspares.orders.lines import with_line_ids
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
@@ -58,6 +60,7 @@ def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> 
     audit.require("combine", shared | changed | gather([_warnings(shared), _warnings(changed)]))
     warnings = conformed(stack(_warnings(each) for each in (prepared.tables, together, changed)))
     tables = prepared.tables | prepared.other_tables() | together | changed | warnings
+    tables["actions"] = with_line_ids(tables["actions"], tables["orders"], snapshot_of(run.previous))
     audit.require("combine", {"pools": _coverage(tables)}, [_COVERAGE])
     log.info(
         "combine  %s, %s now",

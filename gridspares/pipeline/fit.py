@@ -6,6 +6,7 @@ from gridspares.catalogue import conformed
 from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.errors import GridsparesError
 from gridspares.fitting import derive_load_curves, fitted_settings, load_shapes
+from gridspares.orders.book import order_book
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.estimates import estimate
 from gridspares.pipeline.intake import Cleaned
@@ -40,7 +41,8 @@ def fit(run: Run, audit: Audit, cleaned: Cleaned, region: str | None = None) -> 
     if region is not None:
         tables, partial = _for_one_region(run, tables, region)
     tables = with_supply_matched(tables)
-    checked = [*fits, *(table.name for table in POOL_TABLES)]
+    tables |= order_book(tables, run.previous, run.as_of)
+    checked = [*fits, "orders", "recent_failures", *(table.name for table in POOL_TABLES)]
     audit.require("fit", {name: tables[name] for name in checked if name != "warnings"})
     return Prepared(tables, cleaned.inputs, partial)
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from gridspares.cleaning.steps import Records, clean_records
 from gridspares.errors import GridsparesError
+from gridspares.orders.book import known_from
 from gridspares.pipeline.continuity import against_last_run, columns_read, last_inputs
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
@@ -127,4 +128,11 @@ def _changes(run: Run, audit: Audit, extracted: Extracted, records: Records) -> 
 
 def clean_inputs(run: Run, inputs: dict[str, pa.Table], as_of: date, scratch: Path | None = None) -> Records:
     working_file = scratch and scratch / "working.duckdb"
-    return clean_records(inputs, as_of, run.replacements, run.config.empty_position_years, working_file)
+    return clean_records(
+        inputs,
+        as_of,
+        run.replacements,
+        run.config.empty_position_years,
+        working_file,
+        last=known_from(run.previous),
+    )

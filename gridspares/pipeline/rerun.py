@@ -12,6 +12,7 @@ from gridspares import fitting
 from gridspares.catalogue import conformed
 from gridspares.cleaning.loads import LOAD_WARNINGS
 from gridspares.cleaning.steps import clean_records
+from gridspares.orders.book import known_from, order_book
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.fit import EVERY_POOL
 from gridspares.pipeline.prepared import MOST_DAYS_CARRIED, Partial, Prepared, is_stale
@@ -79,8 +80,11 @@ def prepare_rerun(run: Run, audit: Audit) -> Prepared | None:
     tables |= carry_over.by_pool(pools, last, fresh)
     tables |= {"replacements": fleet["replacements"], "warnings": _warnings(last, fleet, settings)}
     tables = with_supply_matched(tables)
+    tables |= order_book(tables | cleaned, last, as_of)
     formed = {name: tables[name][carry_over.in_pools(tables[name], fresh)] for name in pools}
-    audit.require("fit", formed | {name: tables[name] for name in ("designs", "depots")})
+    audit.require(
+        "fit", formed | {name: tables[name] for name in ("designs", "depots", "orders", "recent_failures")}
+    )
     return Prepared(tables, last.folder / INPUTS_FOLDER, Partial(fresh, scope, as_of), merging.result)
 
 
@@ -106,7 +110,9 @@ def _clean_again(
             touched.update(carry_over.pool_keys(assets[assets["status"] == "in_service"]))
         return {region for region, _ in touched}
 
-    fleet = clean_records(inputs, as_of, run.replacements, years, choose_regions=touched_regions)
+    fleet = clean_records(
+        inputs, as_of, run.replacements, years, choose_regions=touched_regions, last=known_from(last)
+    )
     return fleet.tables, touched
 
 

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gridspares.engines.engine import REPLAYS
+from gridspares.orders.last_plan import what_is_left
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
-from gridspares.pools.sizing import Work, every_engine_table, gather, last_actions
+from gridspares.pools.sizing import Work, every_engine_table, gather
 from gridspares.quality.audit import Audit
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.replays import read_replays
@@ -55,29 +56,13 @@ def check_sizes(run: Run, audit: Audit, prepared: Prepared, regions: Sequence[Ta
     log.info("size     %s", counted(sum(len(work.cases) for work in prepared.regions()), "pool"))
     if prepared.fresh is not None and run.previous is not None:
         alone = carry_over.by_pool(alone, run.previous.part(ALONE_FOLDER), prepared.fresh)
-    last = _last_actions(run, audit, prepared)
+    last = what_is_left(
+        prepared.tables, run.previous, prepared.partial.as_of if prepared.partial else run.as_of
+    )
     recalls = prepared.partial and not run.is_reproduction
     if recalls and (replays := read_replays(run.workspace)) is not None:
         last[REPLAYS] = replays
     return Sized(prepared, alone, _stale_classes(prepared, run.previous), last)
-
-
-def _last_actions(run: Run, audit: Audit, prepared: Prepared) -> Tables:
-    """Only if the register, the stations, the replacements and the settings are as they were."""
-    last, as_of = run.previous, prepared.partial.as_of if prepared.partial else run.as_of
-    if last is None or last.format_version < FORMAT_VERSION or last.as_of > as_of:
-        return {}
-    sources = all(
-        audit.hashes.get(name) == last.manifest["input_hashes"].get(name) for name in ("assets", "stations")
-    )
-    same = sources and all(
-        _lines(prepared.tables[name]) == _lines(last[name]) for name in ("replacements", "settings")
-    )
-    return last_actions(last) if same else {}
-
-
-def _lines(rows: pd.DataFrame) -> list[str]:
-    return sorted(rows.to_csv(index=False).splitlines())
 
 
 def _stale_classes(prepared: Prepared, previous: Results | None) -> set[str]:

@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
 from gridspares.engines.caveats import NO_UNITS
-from gridspares.engines.engine import LAST_ACTIONS, REPLAYS, Member
+from gridspares.engines.engine import REPLAYS, Member
+from gridspares.planner.order_book import as_listed, last_list
 from gridspares.planner.problem.from_pools import LinkedPools, Members
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.settings import FleetAssumptions
@@ -18,11 +19,16 @@ from gridspares.planner.report.cautions import Caution
 from gridspares.planner.report.coverage import coverage
 from gridspares.planner.report.recommendations import recommendations, standing
 from gridspares.planner.report.report import Report
+from gridspares.planner.report.undecided import (
+    about_undecided_outages,
+    undecided_outages,
+    with_major_failures,
+)
 from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.evaluator.parts import Effort
 from gridspares.planner.search.planning import plan_fleet
 from gridspares.planner.search.renewals import RenewalTerms
-from gridspares.planner.search.reorders import Reorder, with_reorders
+from gridspares.planner.search.reorders import Reorder, explained, with_on_order
 from gridspares.planner.search.result import Result
 from gridspares.planner.search.steadiness import steadied
 from gridspares.planner.simulation.replays import Replays
@@ -71,11 +77,9 @@ def split(members: Members) -> list[Members]:
     return [[members[index] for index in sorted(subset)] for subset in links.subsets()]
 
 
-def plan_linked(members: Members) -> LinkedPlan:
+def plan_linked(members: Members, *, keeps_reorders: bool = True) -> LinkedPlan:
+    """A failure is weighed once: its reorder, or the lack of one, stands while the last plan does."""
     pools = LinkedPools(members)
-    process, reorders = with_reorders(
-        pools.process, pools.units["spare_used_years"].to_numpy(float, na_value=np.nan)
-    )
     outside = frozenset(np.flatnonzero(np.isnan(pools.setting("budget_per_year"))).tolist())
     rules = Rules(
         must_restore_stations=int(pools.setting("must_restore_stations").max()), outside_budget=outside
@@ -88,19 +92,21 @@ def plan_linked(members: Members) -> LinkedPlan:
     )
     earlier = (member.results[REPLAYS] for member in members if REPLAYS in member.results)
     replays = Replays({key: each for rows in earlier for key, each in rows[["key", "figures"]].to_numpy()})
-    result = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
-    return LinkedPlan(pools, result, reorders)
+
+    def planned(reorders: list[Reorder]) -> LinkedPlan:
+        process = with_on_order(pools.process, [each.stock for each in reorders])
+        result = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
+        return LinkedPlan(pools, result, reorders)
+
+    owed, failures = as_listed(pools, last_list(pools) if keeps_reorders else None)
+    linked = planned(owed)
+    more = explained(linked.result.process, linked.result.plan, failures)
+    return planned(owed + more) if more else linked
 
 
 def kept_steady(linked: LinkedPlan) -> LinkedPlan:
-    """The members' results hold `LAST_ACTIONS` where the last run's plan is still a plan for this fleet."""
-    pools = linked.pools
-    if LAST_ACTIONS not in pools.members[0].results or not pools.setting("steady_plan").all():
-        return linked
-    rows = pd.concat(
-        member.results[LAST_ACTIONS].assign(member=index) for index, member in enumerate(pools.members)
-    )
-    last = pools.plan_of(rows, linked.result.process)
+    rows = last_list(linked.pools)
+    last = None if rows is None else linked.pools.plan_of(rows, linked.result.process)
     return linked if last is None else replace(linked, result=steadied(linked.result, last))
 
 
@@ -164,10 +170,17 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
             report, pools.setting("units_per_spare"), by_method
         )
         said += cautions.about_emergency_supply(report)
+        said += _if_outages_are_major(report, pools)
         said += cautions.about_planned_removals(
             report, np.array([m.pool.reliability.planned_removal_factor for m in members])
         )
     return results | {WARNINGS.name: cautions.warnings(report, said)}
+
+
+def _if_outages_are_major(report: Report, pools: LinkedPools) -> Iterator[Caution]:
+    if len(doubted := undecided_outages(pools)):
+        varied = plan_linked([with_major_failures(each, doubted) for each in pools.members])
+        yield about_undecided_outages(report, doubted, varied.result, varied.reorders)
 
 
 def _stock_by(method: str, member: Member[FleetAssumptions]) -> float:

@@ -1,11 +1,12 @@
 """The planner's last step in a run: the budget, and the tables about the whole fleet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from gridspares.model.fiscal import share_left
 from gridspares.planner.adapter import (
     LinkedPlan,
     described,
@@ -16,6 +17,7 @@ from gridspares.planner.adapter import (
     split,
     without_units,
 )
+from gridspares.planner.order_book import Purse, committed, first_fiscal_year
 from gridspares.planner.problem.from_pools import Members
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import plan_tables, tables
@@ -26,7 +28,7 @@ from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.budget import affords, budget_of, within_budget
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.threads import side_by_side
-from gridspares.tables.declaration import WARNINGS, Tables, stack
+from gridspares.tables.declaration import WARNINGS, PoolKey, Tables, stack
 from gridspares.units import FloatArray
 from gridspares.wording import counted
 
@@ -34,10 +36,14 @@ from gridspares.wording import counted
 def combine(members: Members, results: Tables) -> Tables:
     linked = [[m for m in members if m.link == link] for link in sorted({member.link for member in members})]
     budgeted = [each for family in linked if has_budget(family) for each in split(family)]
+    outside = {(m.pool.region, m.pool.name) for m in members if m.settings.budget_per_year is None}
     own = {table.name: results[table.name] for table in tables.TABLES} | {
         WARNINGS.name: WARNINGS.scoped().frame()
     }
-    own = {name: _in_pool_order(name, rows) for name, rows in stack([own, *_within_budget(budgeted)]).items()}
+    own = {
+        name: _in_pool_order(name, rows)
+        for name, rows in stack([own, *_within_budget(budgeted, outside)]).items()
+    }
     settings = [member.settings for member in members if len(member.pool.units)] or [members[0].settings]
     doubt = pd.DataFrame(
         member.pool.scope
@@ -46,8 +52,12 @@ def combine(members: Members, results: Tables) -> Tables:
     )
     actions, orders = in_order(own[plan_tables.ACTIONS.name]), own[tables.ORDERS.name]
     as_of, plans = max(member.pool.as_of for member in members), own[tables.RECOMMENDATIONS.name]
-    limited = {(m.pool.region, m.pool.name) for m in members if m.settings.budget_per_year is not None}
-    said = WARNINGS.scoped().frame({"origin": "fleet", **row} for row in _cautions(settings, plans))
+    purse = _purse(members, outside)
+    terms = purse.terms if purse else settings[0]
+    placed = committed(members[0].pool.logistics.orders, as_of, terms.fiscal_year_start)
+    placed = placed[placed["fiscal_year"] >= first_fiscal_year(terms, as_of)]
+    cautions = (*_cautions(settings, plans, terms), *(purse.cautions() if purse else ()))
+    said = WARNINGS.scoped().frame({"origin": "fleet", **row} for row in cautions)
     longest = ["days_to_restore", "load_at_risk_mw"]
     return own | {
         plan_tables.ACTIONS.name: actions,
@@ -56,11 +66,11 @@ def combine(members: Members, results: Tables) -> Tables:
             longest, ascending=False, kind="stable"
         ),
         plan_tables.SPENDING.name: spending(
-            actions, own[tables.YEARS.name], doubt, as_of, settings[0].fiscal_year_start
+            actions, own[tables.YEARS.name], doubt, as_of, terms.fiscal_year_start, placed
         ),
         tables.BUDGET_CURVE.name: budget_curve(own[tables.CHOICES.name], own[tables.OPTIONS.name], plans),
         tables.BUDGET_ORDERS.name: orders[
-            [key in limited for key in zip(orders["region"], orders["pool"], strict=True)]
+            [key not in outside for key in zip(orders["region"], orders["pool"], strict=True)]
         ],
         **stack([{WARNINGS.name: own[WARNINGS.name]}, {WARNINGS.name: said}]),
     }
@@ -72,28 +82,44 @@ def _in_pool_order(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _within_budget(sets: Sequence[Members]) -> list[Tables]:
-    plans = held_to_budget(side_by_side(plan_linked, filter(has_units, sets)))
+def _within_budget(sets: Sequence[Members], outside: Collection[PoolKey]) -> list[Tables]:
+    plans = held_to_budget(side_by_side(plan_linked, filter(has_units, sets)), outside=outside)
     return [*side_by_side(described, plans), *(without_units(each) for each in sets if not has_units(each))]
 
 
-def held_to_budget(plans: Sequence[LinkedPlan], spent: Sequence[FloatArray] = ()) -> list[LinkedPlan]:
-    """The least budget that any pool gives is the one for all. `spent` is what others take of it, by year."""
-    given = [
-        m.settings for each in plans for m in each.pools.members if m.settings.budget_per_year is not None
-    ]
+def _purse(members: Members, outside: Collection[PoolKey]) -> Purse | None:
+    """The least budget that any pool gives is the one for all."""
+    given = [member.settings for member in members if member.settings.budget_per_year is not None]
     if not given:
+        return None
+    terms, as_of = (
+        min(given, key=lambda each: each.budget_per_year or 0.0),
+        max(m.pool.as_of for m in members),
+    )
+    return Purse.of(terms, members[0].pool.logistics.orders, as_of, outside)
+
+
+def held_to_budget(
+    plans: Sequence[LinkedPlan], spent: Sequence[FloatArray] = (), outside: Collection[PoolKey] = ()
+) -> list[LinkedPlan]:
+    """`spent` is what others' plans take of it, by year, and `outside` are the pools that have no budget.
+
+    Each planning year starts in a fiscal year of its own, whose money it has.
+    """
+    members = [member for each in plans for member in each.pools.members]
+    if (purse := _purse(members, outside)) is None:
         return [kept_steady(each) for each in plans]
-    terms = min(given, key=lambda settings: settings.budget_per_year or 0.0)
-    covers = terms.budget_covers_reorders
-    owed = [_owed(each) for each in plans] if covers else []
+    terms, covers = purse.terms, purse.terms.budget_covers_reorders
+    taken = [np.array([purse.ordered - purse.saved]), *(_owed(each) for each in plans if covers), *spent]
     years = max(each.result.process.horizon.years for each in plans)
-    budget = budget_of(terms.budget_per_year or 0.0, terms.budget_carries_over, years, [*owed, *spent])
-    held = within_budget([each.result for each in plans], budget, covers_reorders=covers)
+    budget = budget_of(terms.budget_per_year or 0.0, terms.budget_carries_over, years, taken)
+    share = share_left(max(member.pool.as_of for member in members), terms.fiscal_year_start)
+    held = within_budget([each.result for each in plans], budget, covers_reorders=covers, share_left=share)
     new = [replace(each, result=result) for each, result in zip(plans, held, strict=True)]
     kept = [kept_steady(each) for each in new]
     # Each class keeps to what the others' new plans leave, which their old ones may not.
-    return kept if affords([each.result for each in kept], budget, covers_reorders=covers) else new
+    results = [each.result for each in kept]
+    return kept if affords(results, budget, covers_reorders=covers, share_left=share) else new
 
 
 def _owed(linked: LinkedPlan) -> FloatArray:
@@ -104,7 +130,9 @@ def _owed(linked: LinkedPlan) -> FloatArray:
     return np.array([process.prices[owed].sum()])
 
 
-def _cautions(settings: Sequence[FleetAssumptions], plans: pd.DataFrame) -> Iterator[dict[str, str]]:
+def _cautions(
+    settings: Sequence[FleetAssumptions], plans: pd.DataFrame, terms: FleetAssumptions
+) -> Iterator[dict[str, str]]:
     budgets = {each.budget_per_year for each in settings if each.budget_per_year is not None}
     limited = plans[plans["limited_by_budget"].astype(bool)]
     if len(limited):
@@ -124,7 +152,6 @@ def _cautions(settings: Sequence[FleetAssumptions], plans: pd.DataFrame) -> Iter
         yield {"code": "budgets_differ", "level": "act", "message": message}
     if len({each.fiscal_year_start for each in settings}) > 1:
         message = (
-            f'The pools give different fiscal_year_start, so "{settings[0].fiscal_year_start}" was used for '
-            "all."
+            f'The pools give different fiscal_year_start, so "{terms.fiscal_year_start}" was used for all.'
         )
         yield {"code": "fiscal_years_differ", "level": "check", "message": message}

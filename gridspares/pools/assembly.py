@@ -11,7 +11,6 @@ from gridspares.model.assumptions import Assumptions
 from gridspares.model.pool import Logistics, Pool
 from gridspares.settings.record import engine_settings
 from gridspares.tables.declaration import SCOPE_NAMES, PoolKey, Tables
-from gridspares.units import CALENDAR_DAYS_PER_YEAR
 
 _MOBILE_OFFER = MobileOffer.model_fields.keys() - Assumptions.model_fields.keys()
 
@@ -88,25 +87,8 @@ def _engine_settings(rows: pd.DataFrame) -> dict[str, Assumptions]:
 
 
 def _units(tables: Tables) -> pd.DataFrame:
-    units, records = tables["pool_units"], tables["replacements"]
-    factors = tables["unit_factors"].set_index("asset_id")["hazard_factor"]
-    used = records[
-        records["used_spare"].eq(True).fillna(False) & records["state"].isin(["applied", "in_register"])
-    ]
-    # A unit that was taken from a line of several is named after its record.
-    numbered = used.assign(new_asset_id=used["new_asset_id"] + "-R" + used["replacement_id"].astype(str))
-    used_on = (
-        pd.concat([used, numbered])
-        .groupby("new_asset_id")["date"]
-        .max()
-        .reindex(units["asset_id"])
-        .to_numpy()
-    )
-    as_of = units[["region", "pool"]].merge(tables["pools"], how="left")["as_of"]
-    return units.assign(
-        hazard_factor=factors.reindex(units["asset_id"]).to_numpy(),
-        spare_used_years=((as_of - used_on).dt.days / CALENDAR_DAYS_PER_YEAR).to_numpy(),
-    )
+    units, factors = tables["pool_units"], tables["unit_factors"].set_index("asset_id")["hazard_factor"]
+    return units.assign(hazard_factor=factors.reindex(units["asset_id"]).to_numpy())
 
 
 def _with_load_curves(

@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from gridspares.catalogue import catalogue, conformed
-from gridspares.engines.engine import LAST_ACTIONS, REPLAYS, Engine, Member
+from gridspares.engines.engine import LAST_ACTIONS, NOT_REORDERED, PLANNED, REPLAYS, Engine, Member
 from gridspares.engines.registry import engines
 from gridspares.errors import GridsparesError
 from gridspares.pools.assembly import ByPool, Case
-from gridspares.tables.declaration import PoolKey, Tables, stack
+from gridspares.tables.declaration import SCOPE_NAMES, PoolKey, Tables, stack
 from gridspares.wording import joined
 
 
@@ -76,8 +76,20 @@ def combine_all(linked: Sequence[Sequence[Case]], alone: Tables, sized: Tables) 
 
 def last_actions(results: Mapping[str, pd.DataFrame]) -> Tables:
     """A run's plan, for a later sizing of the same fleet to keep if it can."""
-    first_years = results["fleet_years"].groupby(["region", "pool"])["year"].min().rename("first_year")
-    return {LAST_ACTIONS: results["actions"].join(first_years, on=["region", "pool"])}
+    actions, failures = results["actions"], results["recent_failures"]
+    pools = results["fleet_years"].groupby(["region", "pool"], as_index=False)["year"].min()
+    pools = pools.rename(columns={"year": "first_year"}).merge(results["pools"][list(SCOPE_NAMES)])
+    reordered = failures["asset_id"].isin(actions.loc[actions["action"] == "reorder", "asset_id"])
+    # A failure is filed under the pool of the unit that stands there now.
+    weighed = failures[(failures["state"] == "open") & ~reordered]
+    weighed = weighed[["asset_id"]].assign(place=weighed["position_id"].fillna(weighed["asset_id"]))
+    places = results["pool_units"][["region", "pool", "asset_id"]].rename(columns={"asset_id": "place"})
+    marks = (
+        pools[["region", "pool"]].assign(action=PLANNED),
+        weighed.merge(places).drop(columns="place").assign(action=NOT_REORDERED),
+    )
+    rows = [actions.drop(columns="voltage_class"), *(each.assign(quantity=1, year=0) for each in marks)]
+    return {LAST_ACTIONS: pd.concat(rows, ignore_index=True).merge(pools)}
 
 
 def gather(parts: Sequence[Tables]) -> Tables:

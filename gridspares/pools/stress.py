@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gridspares.engines.engine import Member
@@ -17,7 +16,7 @@ from gridspares.planner.analyses.stress.relief import Relief
 from gridspares.planner.analyses.stress.results import lose
 from gridspares.planner.analyses.stress.tables import STRESS
 from gridspares.planner.problem.from_pools import LinkedPools
-from gridspares.planner.search.reorders import with_reorders
+from gridspares.planner.search.reorders import with_on_order
 from gridspares.pools.assembly import assemble
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.schema import nearest
@@ -124,12 +123,12 @@ def _fleets(tables: Tables, concerned: pd.DataFrame, with_plan: bool) -> Iterato
 
 
 def _with_plan(fleet: LinkedPools, actions: pd.DataFrame) -> Relief:
-    units = fleet.units
-    process, reorders = with_reorders(
-        fleet.process, units["spare_used_years"].to_numpy(float, na_value=np.nan)
-    )
     own = pd.DataFrame([(member.pool.region, member.pool.name) for member in fleet.members], columns=_POOL)
     now = actions[actions["now"]].merge(own.reset_index(names="member"))
+    stocks = {(stock.design, stock.depot): index for index, stock in enumerate(fleet.process.stocks)}
+    owed = now.loc[now["action"] == "reorder", ["design", "depot"]].itertuples(index=False, name=None)
+    reorders = [stocks[key] for key in owed if key in stocks]
+    process = with_on_order(fleet.process, reorders)
     if (plan := fleet.plan_of(now.assign(first_year=now["year"]), process)) is None:
         raise GridsparesError("The published actions name spares or depots that the results lack. Run again.")
     return Relief(process, plan, len(reorders))

@@ -18,6 +18,7 @@ from gridspares.pools.assembly import assemble
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.pools.sizing import last_actions, members_of
 from gridspares.schema import validate
+from gridspares.settings.record import planner_setting
 from gridspares.tables.declaration import PoolKey, Tables
 from gridspares.units import FloatArray
 
@@ -52,9 +53,12 @@ def plan_again(
     ]
     if not has_units(members):
         return conformed(without_units(members))
-    linked = plan_linked(members)
+    linked = plan_linked(members, keeps_reorders=not changes and spares_on_hand is None)
+    outside = {
+        key for key, each in planner_setting(tables["settings"], "budget_per_year").items() if each is None
+    }
     (linked,) = held_to_budget(
-        [linked], [_spent_elsewhere(tables, set(map(_key, members)), linked.pools.first_year, was)]
+        [linked], [_spent_elsewhere(tables, set(map(_key, members)), linked.pools.first_year, was)], outside
     )
     return conformed(described(linked, compared=False))
 

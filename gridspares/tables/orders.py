@@ -48,8 +48,10 @@ RECENT_FAILURES = Table(
     (
         *_KEY,
         Column("asset_id", "text", "The unit that failed, or that a spare was put in for."),
+        Column("station_id", "text", "Its station.", nullable=True),
+        Column("voltage_class", "text", "Its nominal voltages.", nullable=True),
         Column("failed_date", "date", "When it went out."),
-        Column("position_id", "text", "The unit that stands there now; itself while none does."),
+        Column("position_id", "text", "The unit that stands there now; null while none does.", nullable=True),
         Column(
             "state",
             "text",

@@ -39,14 +39,14 @@ def with_last_plan(config, **row):
 
 
 @pytest.mark.slow
-def test_a_plan_that_is_nearly_as_good_is_kept_until_the_register_changes(config):
+def test_a_plan_that_is_nearly_as_good_is_kept_until_the_fleet_changes(config):
     config.write_text(config.read_text() + "sensitivity = false\nemergency_cost_per_mwh = 100_000\n")
     refresh(config)
     with_last_plan(config, year=AS_OF.year + 19)
     kept = refresh(config, AS_OF + timedelta(1))
     assert AS_OF.year + 19 in set(kept["actions"]["year"])
     assert "plan_kept" in set(kept["warnings"]["code"])
-    edit_register(config, {"N03": {"in_service_date": "1972-04-01"}})
+    edit_register(config, {"N03": {"status": "retired", "retired_date": str(AS_OF)}})
     assert AS_OF.year + 19 not in set(refresh(config, AS_OF + timedelta(2))["actions"]["year"])
 
 

@@ -19,7 +19,10 @@ UNSET = ("emergency_rating_mva", "repair_years", "renewal_years", "station_emerg
 
 
 def members_of(*pools_and_settings, central=False):
-    """From (pool, settings) pairs. One design fits all; each region has a depot, or all have one."""
+    """From (pool, settings) pairs. One design fits all; each region has a depot, or all have one.
+
+    Nothing has been ordered for an empty position, or for the failed unit that a unit was `put_in_for`.
+    """
     regions = sorted({pool.region for pool, _ in pools_and_settings})
     depot = (lambda _: "Store") if central else (lambda region: region)
     design = {"design": DESIGN, "rating_mva": 20.0, "fits": json.dumps(["any"]), "on_offer": True}
@@ -29,6 +32,22 @@ def members_of(*pools_and_settings, central=False):
             {"depot": map(depot, regions), "serves_region": regions, "transport_days": 0.0, "owner": None}
         ),
     )
+    failures = [
+        {"asset_id": unit.asset_id, "failed_date": pd.Timestamp(pool.as_of), "position_id": None}
+        if pd.notna(unit.out_days)
+        else {
+            "asset_id": unit.put_in_for,
+            "failed_date": pd.Timestamp(pool.as_of),
+            "position_id": unit.asset_id,
+        }
+        for pool, _ in pools_and_settings
+        for unit in pool.units.reindex(
+            columns=["asset_id", "out_days", "repair_years", "put_in_for"]
+        ).itertuples()
+        if pd.notna(unit.put_in_for) or (pd.notna(unit.out_days) and pd.isna(unit.repair_years))
+    ]
+    if failures:
+        logistics = replace(logistics, recent_failures=pd.DataFrame(failures).assign(state="open"))
     members = []
     for pool, given in pools_and_settings:
         stations = pool.stations.set_index("station_id").reindex(pool.units["station_id"])
@@ -39,7 +58,7 @@ def members_of(*pools_and_settings, central=False):
             bank=None,
             station_peak_mw=stations["peak_load_mw"].to_numpy(),
             station_transfer_mw=stations["transfer_mw"].to_numpy(),
-            **{name: pool.units.get(name, np.nan) for name in (*UNSET, "spare_used_years")},
+            **{name: pool.units.get(name, np.nan) for name in UNSET},
         )
         spares = pool.spares.assign(design=DESIGN, depot=depot(pool.region), age_years=0.0)
         whole = replace(pool, units=units, spares=spares, logistics=logistics)

@@ -96,17 +96,16 @@ def test_only_an_empty_position_with_no_spare_coming_needs_a_replacement(due, ou
 def test_a_unit_on_order_counts_once():
     bare, coming = recommended(with_spares(POOL)), with_spares(POOL, 0.5)
     assert recommended(coming)["order_now"] == bare["order_now"] - 1
-    assert recommended(with_units_out(coming, 1))["order_now"] == bare["order_now"]
+    taken = recommended(with_units_out(coming, 1))
+    assert (taken["order_now"], taken["reorders_to_place"]) == (bare["order_now"] - 1, 1)
 
 
-@pytest.mark.parametrize(("due", "reorders"), [((), 1), ((0.3,), 1), ((1.4,), 0)])
-def test_a_used_spare_is_reordered_once_and_the_purchases_stay_as_they_were(due, reorders):
-    used = replace(
-        POOL, units=POOL.units.assign(spare_used_years=np.where(POOL.units.index == 3, 0.1, np.nan))
-    )
+@pytest.mark.parametrize(("due", "reorders"), [((), 1), ((0.3,), 1), ((0,) * 9, 0)])
+def test_a_used_spare_is_reordered_unless_the_shelf_is_overfull(due, reorders):
+    used = replace(POOL, units=POOL.units.assign(put_in_for=np.where(POOL.units.index == 3, "old", None)))
     tables = sized(with_spares(used, *due), **QUICK)
     actions, row = tables["actions"].query("now"), tables["recommendations"].iloc[0]
-    assert actions.query("action == 'reorder'")["asset_id"].tolist() == ["North-T3"] * reorders
+    assert actions.query("action == 'reorder'")["asset_id"].tolist() == ["old"] * reorders
     assert row["reorders_to_place"] == reorders
     assert row["order_now"] == actions.query("action == 'buy'")["quantity"].sum()
     assert row["order_now"] == recommended(with_spares(POOL, *due, *[1.5] * reorders))["order_now"]

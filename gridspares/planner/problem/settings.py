@@ -39,15 +39,17 @@ class FleetAssumptions(MobileOffer):
     failure_cost: NonNegative = 0
     """What a failure costs beyond the new unit and the lost load, such as fire and cleaning up."""
     budget_per_year: NonNegative | None = None
-    """The most to spend in a year on spares, moves, mobile units and renewals, in all pools. Default: no
-    limit.
+    """The most to spend in a fiscal year on spares, moves, mobile units and renewals, in all pools, with what
+    has been ordered in it. Default: no limit.
     """
     budget_carries_over: bool = False
     """Whether what a year leaves of the budget can be spent later."""
+    budget_start: date | None = None
+    """What was left is carried over from the fiscal year of this day on. Default: nothing has been saved."""
     budget_covers_reorders: bool = False
     """Whether the budget must also pay for the reorders that failures are expected to bring."""
     fiscal_year_start: str = "01-01"
-    """The month and day on which a year of `spending` starts, such as "04-01"."""
+    """The month and day on which a year of the budget and of `spending` starts, such as "04-01"."""
     units_per_spare: PositiveCount = 20
     """The N of the rule "one spare in N", which `policies` sets beside the plan."""
     steady_plan: bool = True

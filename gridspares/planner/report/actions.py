@@ -215,7 +215,8 @@ def _reorders(report: Report) -> Rows:
     owed = [(Reorder(unit, stock, found_no_spare=True), False) for unit, stock in unserved]
     owed += zip(report.reorders, report.surplus[len(process.spares) - len(report.reorders) :], strict=True)
     for each, surplus in owed:
-        name, why = units.asset_id[each.position], "has had a spare put in, which this replaces"
+        name = each.failed_id or units.asset_id[each.position]
+        why = "has had a spare put in, which this replaces"
         if each.found_no_spare:
             why = "stands empty, and no spare that fits is on hand or on order for it"
         elif not np.isnan(units.out_years[each.position]):

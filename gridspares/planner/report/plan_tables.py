@@ -42,11 +42,20 @@ ACTIONS = Table(
         DEPOT,
         Column("from_depot", "text", "Where a moved spare is now.", nullable=True),
         Column(
-            "asset_id", "text", "The unit to move or renew, or whose place a reorder fills.", nullable=True
+            "asset_id",
+            "text",
+            "The unit to move or renew, or the failed one that a reorder is for.",
+            nullable=True,
         ),
         quantity("cost", "The price of the whole row.", "money"),
         _SAVING,
         Column("reason", "text", "Why, in one plain sentence."),
+        Column(
+            "line_id",
+            "text",
+            "The same from run to run until the line is placed; a new need gets a new id. Null in a study.",
+            nullable=True,
+        ),
     ),
 )
 
@@ -121,6 +130,7 @@ SPENDING = Table(
         quantity("cost", "The expected outlay.", "money"),
         quantity("cost_low", "One outcome in twenty is lower.", "money"),
         quantity("cost_high", "One outcome in twenty is higher.", "money"),
+        quantity("committed", "What has been ordered already, beside `cost`.", "money", nullable=True),
     ),
     (Invariant("the range is in order", lambda rows: rows["cost_low"] <= rows["cost_high"]),),
 )

@@ -1,12 +1,12 @@
 """The fleet's outlay by fiscal year: the plan's actions, and the reorders that failures will bring."""
 
-import calendar
 from datetime import date
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from gridspares.model.fiscal import anniversary, fiscal_year, share_left
 from gridspares.planner.report.plan_tables import ACTION_KINDS, SPENDING
 from gridspares.units import FloatArray
 
@@ -18,16 +18,22 @@ _LEVELS = np.linspace(-4.0, 4.0, 81)
 
 
 def spending(
-    actions: pd.DataFrame, years: pd.DataFrame, doubt: pd.DataFrame, as_of: date, fiscal_year_start: str
+    actions: pd.DataFrame,
+    years: pd.DataFrame,
+    doubt: pd.DataFrame,
+    as_of: date,
+    fiscal_year_start: str,
+    committed: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """`years` is `fleet_years`, and `doubt` gives each pool's `hazard_log_sd`.
+    `committed` are the orders that have been placed, each with its `fiscal_year`.
 
     A planning year starts on the as-of date's anniversary. Its actions are paid then, and its reorders
     evenly through it.
     """
     planning = {int(year) for year in (*actions["year"].unique(), *years["year"].unique())}
-    starts = {year: _fiscal_year_and_share(as_of, year, fiscal_year_start) for year in planning}
-    fiscal, share = ({year: start[part] for year, start in starts.items()} for part in (0, 1))
+    fiscal = {year: fiscal_year(anniversary(as_of, year), fiscal_year_start) for year in planning}
+    share = {year: share_left(anniversary(as_of, year), fiscal_year_start) for year in planning}
     totals: dict[tuple[int, str], FloatArray] = {}
     for (year, action), cost in actions.groupby(["year", "action"], observed=True)["cost"].sum().items():
         totals[int(fiscal[year]), action] = np.full(3, float(cost))
@@ -46,26 +52,19 @@ def spending(
             reorders = np.array([mean, min(low, mean), max(high, mean)])
             totals[int(year), "reorder"] = totals.get((int(year), "reorder"), 0.0) + reorders
 
-    keys = sorted(totals, key=lambda key: (key[0], ACTION_KINDS.index(key[1])))
-    figures = np.array([totals[key] for key in keys]).reshape(-1, 3).T
+    placed = (
+        {} if committed is None else committed.groupby(["fiscal_year", "action"])["price"].sum().to_dict()
+    )
+    keys = sorted(totals | placed, key=lambda key: (key[0], ACTION_KINDS.index(key[1])))
+    figures = np.array([totals.get(key, np.zeros(3)) for key in keys]).reshape(-1, 3).T
     return SPENDING.frame(
         {
             "fiscal_year": [year for year, _ in keys],
             "action": [action for _, action in keys],
             **dict(zip(("cost", "cost_low", "cost_high"), figures, strict=True)),
+            "committed": [placed.get(key, 0.0) for key in keys],
         }
     )
-
-
-def _fiscal_year_and_share(as_of: date, year: int, fiscal_year_start: str) -> tuple[int, float]:
-    """The fiscal year in which a planning year starts, and the share of its days that fall there."""
-    start, end = (
-        date(each, as_of.month, min(as_of.day, calendar.monthrange(each, as_of.month)[1]))
-        for each in (year, year + 1)
-    )
-    month, day = map(int, fiscal_year_start.split("-"))
-    fiscal = year - (start < date(year, month, day))
-    return fiscal, (min(date(fiscal + 1, month, day), end) - start) / (end - start)
 
 
 def _quantiles(failures: FloatArray, prices: FloatArray, log_sd: FloatArray) -> FloatArray:

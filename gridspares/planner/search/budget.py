@@ -44,7 +44,9 @@ def budget_of(per_year: float, carries_over: bool, years: int, spent: Sequence[F
     return Budget(np.full(years, float(per_year)), carries_over).less(total_by_year(spent, years))
 
 
-def within_budget(plans: Sequence[Result], budget: Budget, *, covers_reorders: bool = False) -> list[Result]:
+def within_budget(
+    plans: Sequence[Result], budget: Budget, *, covers_reorders: bool = False, share_left: float = 1.0
+) -> list[Result]:
     """With `covers_reorders`, the budget first pays for the reorders that failures are expected to bring.
 
     Those depend on the plan: a large spare is dearer to replace, and an empty position cannot fail. So plans
@@ -54,28 +56,36 @@ def within_budget(plans: Sequence[Result], budget: Budget, *, covers_reorders: b
         return _within(plans, budget)
     years, tried = len(budget.limits), [list(plans)]
     for _ in range(SEARCH.most_reorder_rounds):
-        tried.append(_within(plans, budget.less(_reorders(tried[-1], years))))
+        tried.append(_within(plans, budget.less(_reorders(tried[-1], years, share_left))))
         if any(
             all(a.plan.same_as(b.plan) for a, b in zip(each, tried[-1], strict=True)) for each in tried[:-1]
         ):
             break
-    while not (bearable := [each for each in tried[1:] if affords(each, budget, covers_reorders=True)]):
+    while not (
+        bearable := [
+            each for each in tried[1:] if affords(each, budget, covers_reorders=True, share_left=share_left)
+        ]
+    ):
         # They alternate. Holding back the most that any has needed must end with one that needs no more.
-        most = np.max([_reorders(each, years) for each in tried], axis=0)
+        most = np.max([_reorders(each, years, share_left) for each in tried], axis=0)
         tried.append(_within(plans, budget.less(most)))
-        if (_reorders(tried[-1], years) <= most).all():
+        if (_reorders(tried[-1], years, share_left) <= most).all():
             return tried[-1]
     return min(bearable, key=lambda each: (sum(map(_violation, each)), sum(r.total_cost_pv for r in each)))
 
 
-def affords(plans: Sequence[Result], budget: Budget, *, covers_reorders: bool = False) -> bool:
+def affords(
+    plans: Sequence[Result], budget: Budget, *, covers_reorders: bool = False, share_left: float = 1.0
+) -> bool:
     years = len(budget.limits)
-    left = budget.less(_reorders(plans, years)) if covers_reorders else budget
+    left = budget.less(_reorders(plans, years, share_left)) if covers_reorders else budget
     return left.allows(total_by_year([result.outlays for result in plans], years))
 
 
-def _reorders(plans: Sequence[Result], years: int) -> FloatArray:
-    return total_by_year([result.evaluation.reorder_costs.sum(axis=0) for result in plans], years)
+def _reorders(plans: Sequence[Result], years: int, share_left: float) -> FloatArray:
+    """By the budget's year. Of each planning year, `share_left` falls in the one in which it starts."""
+    costs = total_by_year([result.evaluation.reorder_costs.sum(axis=0) for result in plans], years)
+    return share_left * costs + (1 - share_left) * np.append(0.0, costs[:-1])
 
 
 def _violation(result: Result) -> float:

@@ -1,21 +1,28 @@
-"""The reorders that are owed already, for spares that have been used and for positions that found none.
+"""The one rule for what to order, and the part of it that is a reorder.
 
-Every failure orders one unit like the one that it took. A plan that did not know of such an order would buy
-the same spare a second time.
+A stock orders the level that the plan wants, less what is on hand and on order, plus the empty positions that
+will draw on it. The search finds just that, since no order is presumed. A reorder is the part of it that
+recent failures explain. It is then taken as placed, so that the budget and the savings are about the rest.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gridspares.planner.problem.positions import objects
 from gridspares.planner.problem.process import Process
-from gridspares.planner.problem.supply import Spares
+from gridspares.planner.problem.supply import Plan, Spares
 from gridspares.planner.simulation.opening import free_spares, opening
-from gridspares.units import FloatArray
+from gridspares.units import IntArray
 
-ORDER_SLACK_YEARS = 0.25
-"""An order that is due this much sooner than a reorder would be is still taken to be that reorder."""
+
+class Failure(NamedTuple):
+    """One for which nothing has been ordered."""
+
+    asset_id: str
+    position: int
 
 
 @dataclass(frozen=True)
@@ -24,40 +31,49 @@ class Reorder:
     stock: int
     found_no_spare: bool = False
     """Whether it is the position's own unit, and not one in place of a used spare."""
+    failed_id: str | None = None
+    """The unit that failed. Once a spare is in, that one names the position."""
 
 
-def with_reorders(process: Process, spare_used_years: FloatArray) -> tuple[Process, list[Reorder]]:
-    """The process with those on order, as its last spares, unless the register shows them so already.
+def with_on_order(process: Process, stocks: Sequence[int]) -> Process:
+    """With a unit just ordered for each of these, as its last spares."""
+    where = np.array(stocks, dtype=np.int64)
+    more = Spares(objects(None for _ in stocks), where, process.lead_times[where], np.zeros(len(where)))
+    columns = zip(vars(process.spares).values(), vars(more).values(), strict=True)
+    return replace(process, spares=Spares(*(np.append(a, b) for a, b in columns)))
 
-    A spare is used if an empty position takes it from the shelf, or it was put in within the last lead time.
-    `spare_used_years` says by position how long ago that was.
+
+def explained(process: Process, plan: Plan, failures: Sequence[Failure]) -> list[Reorder]:
+    """Of the orders of now, one at most for each failure. If they are too few, the first listed win."""
+    first, left, reorders = opening(process, plan), list(failures), []
+    for position, stock in zip(first.position[first.orders], first.stock[first.orders], strict=True):
+        # Its own reorder may have gone to a position of greater need, whose failure then explains this one.
+        served = [each for each in left if process.serves[process.kind[each.position], stock]]
+        if failure := min(served, key=lambda each: each.position != position, default=None):
+            left.remove(failure)
+            reorders.append(Reorder(failure.position, int(stock), True, failure.asset_id))
+    wanted, joined = plan.ordered[:, 0].copy(), dict(zip(first.position, first.stock, strict=True))
+    held = np.bincount(plan.location[free_spares(process, plan)], minlength=len(wanted))
+    for like_for_like in (True, False):
+        for failure in list(left):
+            serving, drawn = _stocks_of(process, failure.position, joined.get(failure.position, -1))
+            # Another design stands in only for one that is used up or not made: not for an overfull shelf.
+            ample = any(held[stock] and process.stocks[stock].can_be_bought for stock in drawn)
+            stocks = drawn if like_for_like or ample else serving
+            if len(short := stocks[wanted[stocks] > 0]):
+                wanted[short[0]] -= 1
+                left.remove(failure)
+                reorders.append(Reorder(failure.position, int(short[0]), False, failure.asset_id))
+    return reorders
+
+
+def _stocks_of(process: Process, position: int, joined: int) -> tuple[IntArray, IntArray]:
+    """Those that serve it, the cheapest and then the nearest first; and those like the one that it drew on.
+
+    Once a spare is in, the position has that spare's rating.
     """
-    plan, spares, own = process.no_plan(), process.spares, process.own_stock[process.kind]
-    first = opening(process, plan)
-    used = [
-        (unit, stock if process.stocks[stock].can_be_bought else own[unit], process.units.out_years[unit])
-        for unit, stock, spare in zip(first.position, first.stock, first.spare, strict=True)
-        if spare >= 0 and spares.due_years[spare] == 0
-    ]
-    recent = np.flatnonzero(spare_used_years < process.lead_times[own])
-    used += zip(recent, own[recent], spare_used_years[recent], strict=True)
-    coming = [s for s in free_spares(process, plan) if spares.due_years[s] > 0]
-    unserved = zip(first.position[first.orders], first.stock[first.orders], strict=True)
-    owed = [Reorder(int(unit), int(stock), found_no_spare=True) for unit, stock in unserved]
-    for unit, stock, since in used:
-        soonest = process.lead_times[stock] - since - ORDER_SLACK_YEARS
-        placed = [
-            s
-            for s in coming
-            if process.serves[process.kind[unit], spares.stock[s]] and spares.due_years[s] >= soonest
-        ]
-        if placed:
-            coming.remove(placed[0])
-        else:
-            owed.append(Reorder(int(unit), int(stock)))
-    where = np.array([each.stock for each in owed], dtype=np.int64)
-    more = Spares(objects(None for _ in owed), where, process.lead_times[where], np.zeros(len(owed)))
-    joined = Spares(
-        *(np.append(a, b) for a, b in zip(vars(spares).values(), vars(more).values(), strict=True))
-    )
-    return replace(process, spares=joined), owed
+    transport, ratings = process.transport[process.kind[position]], process.of_stocks("rating_mva")
+    serving = np.lexsort((transport, np.arange(len(ratings)) != joined, process.prices.round(2)))
+    serving = serving[np.isfinite(transport[serving])]
+    rating = ratings[joined] if joined >= 0 else process.units.rating_mva[position]
+    return serving, serving[np.isclose(ratings[serving], rating)]

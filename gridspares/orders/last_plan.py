@@ -1,0 +1,96 @@
+"""What is left of the last run's plan, for the planner to keep unless another is clearly better.
+
+It is offered for a voltage class only while the register has changed in the ways that the plan foresaw: its
+lines have been followed, orders have arrived, and units have failed.
+"""
+
+from collections import Counter
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from gridspares.engines.engine import LAST_ACTIONS
+from gridspares.model.fiscal import fiscal_year
+from gridspares.orders.snapshot import Snapshot
+from gridspares.pools.sizing import last_actions
+from gridspares.settings.record import planner_setting
+from gridspares.store import FORMAT_VERSION
+from gridspares.store.runs import Results
+from gridspares.tables.declaration import Tables
+
+SAME_LOAD = 0.02
+"""Metered peaks move a little with every reading."""
+
+
+def what_is_left(tables: Tables, previous: Results | None, as_of: date) -> Tables:
+    if previous is None or previous.format_version < FORMAT_VERSION or previous.as_of > as_of:
+        return {}
+    now, last = Snapshot(tables, as_of), Snapshot(previous, previous.as_of)
+    if _given(now["settings"]) != _given(last["settings"]):
+        return {}
+    rows = last_actions(previous)[LAST_ACTIONS]
+    placed = now["orders"][~now["orders"]["entry"].isin(last["orders"]["entry"])]
+    done = rows["line_id"].map(placed["line_id"].value_counts().to_dict()).astype(float).fillna(0)
+    rows["quantity"] = (rows["quantity"] - done - _moved(rows, now, last)).astype("int64")
+    changed = _changed_classes(now, last, placed)
+    start = next(iter(planner_setting(now["settings"], "fiscal_year_start").values()), "01-01")
+    if fiscal_year(as_of, start) != fiscal_year(previous.as_of, start):
+        # What it left for next year would otherwise be next year's for ever.
+        due = rows[(rows["action"] == "buy") & (rows["year"] == rows["first_year"] + 1)]
+        changed |= set(due["voltage_class"].fillna(""))
+    return {LAST_ACTIONS: rows[(rows["quantity"] > 0) & ~rows["voltage_class"].fillna("").isin(changed)]}
+
+
+def _given(settings: pd.DataFrame) -> set[str]:
+    """Defaults and fitted values follow the register, and so does the number of pools."""
+    rows = settings[settings["given"]]
+    scope = rows[["region", "pool"]].where(rows["origin"].isin(["regions", "pools"]))
+    return set(rows.assign(**scope).to_csv(index=False).splitlines())
+
+
+def _moved(rows: pd.DataFrame, now: Snapshot, last: Snapshot) -> np.ndarray:
+    """By line, the spares that have left the depot that it would move them from."""
+    before, after = (
+        Counter(zip(*(each["pool_spares"][n] for n in ("asset_id", "depot")), strict=True))
+        for each in (last, now)
+    )
+    gone = [before[key] - after[key] for key in zip(rows["asset_id"], rows["from_depot"], strict=True)]
+    return np.where(rows["action"] == "move", np.maximum(gone, 0), 0)
+
+
+def _changed_classes(now: Snapshot, last: Snapshot, placed: pd.DataFrame) -> set[str]:
+    """Free spares should have risen by the lines placed, and fallen by the new failures."""
+
+    def total(rows: pd.DataFrame, register: Snapshot, column: str | None = None) -> pd.Series:
+        classes = rows[["region", "pool"]].merge(register["pools"], how="left")["voltage_class"].fillna("")
+        return (
+            pd.Series(rows[column].to_numpy(float) if column else 1.0, classes.index).groupby(classes).sum()
+        )
+
+    def figures(register: Snapshot) -> dict[str, pd.Series]:
+        units = register["pool_units"]
+        return {
+            "positions": total(units, register),
+            "load": total(units, register, "station_peak_mw"),
+            "spares": total(register["pool_spares"], register),
+            "empty": total(units[units["out_days"].notna() & units["repair_years"].isna()], register),
+        }
+
+    def drew(register: Snapshot) -> pd.DataFrame:
+        return register["recent_failures"].query("state != 'no_spare_used'")
+
+    key = ["asset_id", "failed_date"]
+    failed = drew(now).merge(drew(last)[key], how="left", indicator=True).query("_merge == 'left_only'")
+    stock = placed[placed["action"].isin(["buy", "reorder"])]
+    by_class = pd.DataFrame(
+        figures(now)
+        | {f"{name}_before": values for name, values in figures(last).items()}
+        | {"failed": total(failed, now), "listed": total(stock[stock["line_id"].notna()], now)}
+        | {"unlisted": total(stock[stock["line_id"].isna()], now)}
+    ).fillna(0)
+    foreseen = by_class.eval(
+        "positions == positions_before and unlisted == 0 and abs(load - load_before) <= @SAME_LOAD * load "
+        "and spares - empty == spares_before - empty_before + listed - failed"
+    )
+    return set(by_class.index[~foreseen])

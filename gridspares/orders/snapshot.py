@@ -1,0 +1,76 @@
+"""The register as one run saw it, in the terms that the order book compares."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from gridspares.catalogue import catalogue
+
+Row = dict[str, Any]
+Kind = tuple[str | None, float]
+"""A voltage class and a rating."""
+
+
+def rows_of(frame: pd.DataFrame) -> list[Row]:
+    """With None for a gap, and dates for times."""
+
+    def plain(value: Any) -> Any:
+        return None if pd.isna(value) else value.date() if isinstance(value, pd.Timestamp) else value
+
+    rows = frame.to_numpy(dtype=object) if len(frame) else ()
+    return [dict(zip(frame.columns, map(plain, row), strict=True)) for row in rows]
+
+
+def kind_of(row: Row) -> Kind:
+    return row["voltage_class"], row["rating_mva"]
+
+
+def is_assumed(row: Row, column: str) -> bool:
+    return column in (row["assumed"] or "").split(",")
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Before the first run, the last one has no tables and no date."""
+
+    tables: Mapping[str, pd.DataFrame]
+    as_of: date | None = None
+
+    @cached_property
+    def _read(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        """With today's columns, whichever release stored it."""
+        if name not in self._read:
+            rows = self.tables[name] if name in self.tables else catalogue()[name].conform(pd.DataFrame())
+            self._read[name] = rows.reindex(columns=catalogue()[name].names)
+        return self._read[name]
+
+    @cached_property
+    def positions(self) -> pd.DataFrame:
+        assets = self["assets"]
+        return assets[(assets["status"] == "in_service") | assets["empty_since"].notna()]
+
+    @cached_property
+    def stock(self) -> pd.DataFrame:
+        """The rows of spares: on hand, on order, or in repair for the shelf."""
+        assets = self["assets"]
+        shelved = assets["status"].isin(["spare", "on_order"]) & assets["new_positions"].isna()
+        return assets[shelved | ((assets["status"] == "in_repair") & assets["station_id"].isna())]
+
+    @cached_property
+    def listed(self) -> list[Row]:
+        """The lines of its plan that were for now."""
+        actions = self["actions"]
+        return rows_of(actions[actions["now"].astype(bool)])
+
+
+def units_by_class(rows: pd.DataFrame) -> Counter[str | None]:
+    counts = rows["quantity"].fillna(1).groupby(rows["voltage_class"].fillna("")).sum()
+    return Counter({name or None: int(count) for name, count in counts.items()})
