@@ -152,6 +152,7 @@ def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> 
         ignored={reason: log.ignored[reason] for reason in IGNORED_REASONS},
         levels=dict(log.notes),
         hashes=log.hashes,
+        units=dict(grid.units),
     )
 
 

@@ -70,6 +70,12 @@ def test_a_heading_gives_its_columns_unit(file, time, unit, entry, entry_unit):
     assert mean_life(gridspares.fit(path, columns={} if "ime" in time else {"time": time})) == RIGHT
 
 
+def test_a_units_row_gives_the_unit(file):
+    path = file({"time": TIME * 12, "entry": ENTRY * 12})
+    path.write_text(path.read_text().replace("\n", "\n,(months),(months)\n", 1))
+    assert mean_life(gridspares.fit(path)) == RIGHT
+
+
 def test_a_cell_may_give_its_own_unit(file):
     path = file({"time": [f"{np.ceil(years * 3652.5) / 10} days" for years in TIME], "entry": ENTRY})
     assert mean_life(gridspares.fit(path)) == RIGHT
