@@ -12,6 +12,8 @@ AS_OF = date(2026, 12, 31)
 PRICE, YEARS = 1e6, 6
 SETTINGS = f"""
 [assumptions]
+life = {{ law = "weibull", shape = 3.47, scale_years = 81.4 }}
+chance_rate_per_year = 0.0037
 lead_time_years = 2
 spare_cost = {PRICE}
 {FLEET_ALONE}
