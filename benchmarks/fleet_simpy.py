@@ -9,108 +9,42 @@ import random
 from collections import defaultdict
 from collections.abc import Generator
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any
 
 import simpy
 
-Keys = dict[str, Any]
+from benchmarks.fleet_simpy_stations import DAY, Keys, Outage, Station, bank_of
+
 Events = Generator[simpy.Event, Any, Any]
-DAY = 1 / 365
-HOURS = 8760
 
 
 @dataclass(eq=False)
 class Spare:
-    design: Keys
-    depot: Keys
     due: float
     age: float = 0
 
 
 @dataclass(eq=False)
-class Outage:
-    bank: str
-    start: float
-    end: float
-    mobile_arrives: float = math.inf
-    mobile_mw: float = 0
+class Position:
+    keys: Keys
+    station: Station
+    born: float
+    renewal: float
+    outage: Outage | None = None
+    spare: Spare | None = None
+    """The unit that will fill it; None if that is its own, repaired in place."""
+    process: Any = None
 
 
 @dataclass(eq=False)
-class Claim:
-    spare: Spare
-    outage: Outage
-    position: Any
-
-
-class Station:
-    """Its capacity is in banks. A three-phase unit is a bank of one."""
-
-    def __init__(self, study: Keys, keys: Keys, units: list[Keys]) -> None:
-        self.study, self.keys, self.region = study, study | keys, keys.get("region", "")
-        self.banks = [bank_of(unit) for unit in units]
-        self.bank_mw: dict[str, float] = defaultdict(float)
-        for unit in units:
-            mva = unit.get("emergency_rating_mva", unit["rating_mva"])
-            self.bank_mw[bank_of(unit)] += mva * study.get("power_factor", 1)
-        self.capacity = sum(self.bank_mw.values()) + keys.get("transfer_mw", 0)
-        self.emergency_years = study.get("emergency_days", math.inf) * DAY
-
-    def loads(self, time: float) -> list[float]:
-        peak = self.keys["peak_load_mw"] * (1 + self.study.get("load_growth", 0)) ** int(time)
-        return [peak * share for share in self.keys["load_curve"]]
-
-    def lost(self, outages: list[Outage], mobiles_by: float) -> dict[str, float]:
-        """MW by bank, after the mobile units that arrive by that time."""
-        lost = {outage.bank: self.bank_mw[outage.bank] for outage in outages}
-        for outage in outages:
-            if outage.mobile_arrives <= mobiles_by:
-                lost[outage.bank] = max(lost[outage.bank] - outage.mobile_mw, 0)
-        return lost
-
-    def totals(self, outages: list[Outage]) -> tuple[float, float, float]:
-        """Unit-years out, unserved MWh, and the present value of interruptions."""
-        unit_years = energy = cost = 0.0
-        times = {0.0, *range(self.study["years"] + 1)}
-        for each in outages:
-            times |= {each.start, each.start + self.emergency_years, each.mobile_arrives, each.end}
-        for earlier, later in pairwise(sorted(t for t in times if 0 <= t <= self.study["years"])):
-            now = (earlier + later) / 2
-            if not (out := [each for each in outages if each.start < now < each.end]):
-                continue
-            lost = self.lost(out, now)
-            old = [bank for bank in lost if now - down_since(outages, bank, now) > self.emergency_years]
-            mw, hourly = self.with_minor_outages(now, lost, sum(lost[bank] for bank in old))
-            usual_mw, usual_hourly = self.with_minor_outages(now, {}, 0)
-            discount = (1 + self.study["discount_rate"]) ** -(int(now) + 0.5)
-            unit_years += len(out) * (later - earlier)
-            energy += (mw - usual_mw) * HOURS * (later - earlier)
-            cost += (hourly - usual_hourly) * HOURS * (later - earlier) * discount
-        return unit_years, energy, cost
-
-    def with_minor_outages(self, now: float, lost: dict[str, float], old_mw: float) -> tuple[float, float]:
-        loads, lost_mw = self.loads(now), sum(lost.values())
-        mw, hourly = base = self.losses(loads, lost_mw, old_mw)
-        if rate := self.study.get("minor_rate_per_year"):
-            hours = self.study["minor_repair_hours"]
-            share_out, late = rate * hours / HOURS, math.exp(-self.emergency_years * HOURS / hours)
-            for more in (self.bank_mw[bank] for bank in self.banks if bank not in lost):
-                for share, more_old in ((1 - late, 0), (late, more)):
-                    then = self.losses(loads, lost_mw + more, old_mw + more_old)
-                    mw += share_out * share * (then[0] - base[0])
-                    hourly += share_out * share * (then[1] - base[1])
-        return mw, hourly
-
-    def losses(self, loads: list[float], lost_mw: float, old_mw: float) -> tuple[float, float]:
-        """Unserved MW, and its cost an hour."""
-        mw = unserved(loads, self.capacity - lost_mw) - unserved(loads, self.capacity)
-        relief = min(old_mw, self.keys.get("emergency_mw", math.inf))
-        carried = unserved(loads, self.capacity - old_mw) - unserved(loads, self.capacity - old_mw + relief)
-        emergency_cost = carried * self.study.get("emergency_cost_per_mwh", 0)
-        return mw, (mw - carried) * self.keys["interruption_cost_per_mwh"] + emergency_cost
+class Stock:
+    design: Keys
+    depot: Keys
+    units: list[Spare] = field(default_factory=list)
+    """In order of arrival. The first of them are the queue's."""
+    queue: list[Position] = field(default_factory=list)
 
 
 class Fleet:
@@ -126,72 +60,117 @@ class Fleet:
         everywhere = {station.region: 0 for station in self.stations.values()}
         self.depots = study.get("depots", [{"name": "", "transport_days": everywhere}])
         self.designs = study.get("designs", [{"name": "", "rating_mva": math.inf, "cost": 0}])
+        self.by_need = study.get("dispatch") == "need"
 
     def lead_time(self, design: Keys) -> float:
         return design.get("lead_time_years", self.study["lead_time_years"])
 
-    def fits(self, design: Keys, unit: Keys) -> bool:
-        least = self.study.get("fit_rating_share", 1) * unit["rating_mva"]
-        return in_group(design, unit) and design["rating_mva"] >= least
+    def large_enough(self, kind: Keys, unit: Keys) -> bool:
+        return kind["rating_mva"] >= self.study.get("fit_rating_share", 1) * unit["rating_mva"]
 
-    def spares(self) -> list[Spare]:
-        """Those already owned, after the moves."""
-        study = self.study
-        lines = [{"quantity": study.get("spares_on_hand", 0)}, *study.get("spares_on_order", ())]
-        spares = [
-            Spare(*self.stock(line), line.get("due_years", 0), line.get("age_years", 0))
-            for line in each_unit(study.get("spares", lines))
-        ]
-        for move in each_unit(study.get("moves", ())):
-            stock = named(self.designs, move.get("design")), named(self.depots, move["from_depot"])
-            spare = next(s for s in spares if (s.design, s.depot) == stock and not s.due)
-            spare.depot = named(self.depots, move["to_depot"])
-        return spares
-
-    def stock(self, line: Keys) -> tuple[Keys, Keys]:
-        return named(self.designs, line.get("design")), named(self.depots, line.get("depot"))
+    def serves(self, stock: Stock, position: Position) -> bool:
+        fits = in_group(stock.design, position.keys) and self.large_enough(stock.design, position.keys)
+        return fits and position.station.region in stock.depot["transport_days"]
 
 
 class History:
     def __init__(self, fleet: Fleet, rng: random.Random) -> None:
-        self.fleet, self.study, self.rng, self.env = fleet, fleet.study, rng, simpy.Environment()
-        deviation = self.study.get("hazard_log_sd", 0)
+        self.fleet, self.rng, self.env = fleet, rng, simpy.Environment()
+        self.study = study = fleet.study
+        deviation = study.get("hazard_log_sd", 0)
         self.doubt = rng.lognormvariate(-(deviation**2) / 2, deviation)
-        self.unclaimed = fleet.spares()
-        self.claims: list[Claim] = []
-        mobiles = each_unit(self.study.get("mobile_units", ()))
-        self.mobiles = [line | {"free": line.get("due_years", 0)} for line in mobiles]
+        self.stocks = [Stock(design, depot) for depot in fleet.depots for design in fleet.designs]
+        self.shelve_spares()
+        self.mobiles = [line | {"claims": []} for line in each_unit(study.get("mobile_units", ()))]
         self.outages: dict[Station, list[Outage]] = defaultdict(list)
-        for unit in sorted(self.study["units"], key=lambda unit: -unit.get("out_days", -1)):
-            self.env.process(self.position(unit))
-        for line in each_unit(self.study["orders"]):
+        self.response_cost = self.relocations = 0.0
+        self.positions = [
+            Position(
+                unit,
+                fleet.stations[unit["station_id"]],
+                -unit.get("effective_age_years", unit["age_years"]),
+                unit.get("renewal_years", math.inf),
+            )
+            for unit in study["units"]
+        ]
+        self.open()
+        for position in self.positions:
+            position.process = self.env.process(self.serve(position))
+        for line in each_unit(study["orders"]):
             self.env.process(self.planned_order(line))
-        self.env.run(until=self.study["years"])
+        for event in study.get("events", ()):
+            self.env.process(self.strike(event))
+        self.env.run(until=study["years"])
+
+    def stock(self, design: str | None, depot: str | None) -> Stock:
+        wanted = named(self.fleet.designs, design), named(self.fleet.depots, depot)
+        return next(stock for stock in self.stocks if (stock.design, stock.depot) == wanted)
+
+    def shelve_spares(self) -> None:
+        study = self.study
+        lines = [{"quantity": study.get("spares_on_hand", 0)}, *study.get("spares_on_order", ())]
+        spares = [dict(line) for line in each_unit(study.get("spares", lines))]
+        for move in each_unit(study.get("moves", ())):
+            source = self.stock(move.get("design"), move["from_depot"])
+            there = (s for s in spares if self.stock(s.get("design"), s.get("depot")) is source)
+            next(s for s in there if not s.get("due_years"))["depot"] = move["to_depot"]
+        for line in spares:
+            spare = Spare(line.get("due_years", 0), line.get("age_years", 0))
+            self.add(self.stock(line.get("design"), line.get("depot")), spare)
+
+    def open(self) -> None:
+        """The positions that are empty at the start."""
+        empty = [position for position in self.positions if "out_days" in position.keys]
+        if self.fleet.by_need:
+            for position in self.lose_together(empty):
+                own = position.keys.get("repair_years")
+                self.respond(position, None if own is None else Spare(own, -position.born))
+        for position in sorted(empty, key=lambda position: -position.keys["out_days"]):
+            if not self.fleet.by_need:
+                self.lose(position)
+                if "repair_years" in position.keys:
+                    position.outage.end = position.keys["repair_years"]
+                    self.send_mobile(position)
+                else:
+                    self.respond(position, None, reorders=False)
+            position.outage.start = -position.keys["out_days"] * DAY
 
     def planned_order(self, line: Keys) -> Events:
         yield self.env.timeout(line["year"] - 1)
-        self.unclaimed.append(self.order(*self.fleet.stock(line)))
+        stock = self.stock(line.get("design"), line.get("depot"))
+        self.add(stock, self.ordered(stock))
 
-    def position(self, unit: Keys) -> Events:
-        age, renewal = unit.get("effective_age_years", unit["age_years"]), unit.get("renewal_years", math.inf)
-        retirement = self.study.get("planned_retirement_age_years", math.inf)
-        if "repair_years" in unit:
-            self.outage(unit, -unit["out_days"] * DAY, unit["repair_years"])
-            yield self.env.timeout(unit["repair_years"])
-            age += unit["repair_years"]
-        elif "out_days" in unit:
-            renewal = math.inf
-            age = yield from self.wait(unit, -unit["out_days"] * DAY, self.first_claim(unit))
+    def strike(self, event: Keys) -> Events:
+        while event["rate_per_year"]:
+            yield self.env.timeout(self.rng.expovariate(event["rate_per_year"]))
+            in_service = (position for position in self.positions if position.outage is None)
+            lost = [p for p in in_service if self.rng.random() < event["loss"].get(p.keys["station_id"], 0)]
+            for position in self.lose_together(lost):
+                self.respond(position, None)
+
+    def serve(self, position: Position) -> Events:
+        """One position's life. It is interrupted when its unit is taken, or its date changes."""
+        env, retirement = self.env, self.study.get("planned_retirement_age_years", math.inf)
         while True:
-            life = self.life(age, unit.get("hazard_factor", 1) * self.doubt)
-            kept = max(min(retirement - age, renewal - self.env.now), 0)
-            yield self.env.timeout(min(life, kept))
-            if life < kept or renewal - self.env.now < 1e-9:
-                renewal = math.inf
-            age = (yield from self.wait(unit, self.env.now, self.claim(unit))) if life < kept else 0
+            with suppress(simpy.Interrupt):
+                if position.outage is not None:
+                    yield env.timeout(max(position.outage.end - env.now, 0))
+                    if position.spare is not None:
+                        position.born, position.renewal = env.now - position.spare.age, math.inf
+                    position.outage = position.spare = None
+                    continue
+                age, factor = env.now - position.born, position.keys.get("hazard_factor", 1) * self.doubt
+                wear, chance = self.lives(age, factor)
+                kept = max(min(retirement - age, position.renewal - env.now), 0)
+                yield env.timeout(min(wear, chance, kept))
+                if min(wear, chance) < kept:
+                    self.fail(position, by_chance=chance < wear)
+                else:
+                    position.born = env.now
+                    position.renewal = math.inf if position.renewal - env.now < 1e-9 else position.renewal
 
-    def life(self, age: float, factor: float) -> float:
-        """The years until a unit of that age fails, by wear or by chance."""
+    def lives(self, age: float, factor: float) -> tuple[float, float]:
+        """The years until a unit of that age fails by wear, and by chance."""
         law, hazard = self.study["life"], self.rng.expovariate(factor)
         if law["law"] == "weibull":
             hazard += (age / law["scale_years"]) ** law["shape"]
@@ -200,88 +179,166 @@ class History:
             survival = NormalDist().cdf((law["mean_years"] - age) / law["sd_years"]) * math.exp(-hazard)
             worn = law["mean_years"] - law["sd_years"] * NormalDist().inv_cdf(max(survival, 1e-300))
         rate = self.study.get("chance_rate_per_year", 0) * factor
-        return min(worn - age, self.rng.expovariate(rate) if rate else math.inf)
+        return worn - age, self.rng.expovariate(rate) if rate else math.inf
 
-    def claim(self, unit: Keys) -> Spare:
-        spare, own = self.soonest(unit), self.own_unit(unit)
-        if spare is None or self.back_with(spare, unit) >= self.back_with(own, unit):
-            return self.order(own.design, own.depot)
-        self.unclaimed.remove(spare)
-        self.unclaimed.append(self.order(spare.design, spare.depot))
-        return spare
+    def fail(self, position: Position, *, by_chance: bool) -> None:
+        now, years = self.env.now, self.study.get("repair_years", math.inf)
+        repaired = by_chance and self.fleet.lead_time(self.own_stock(position).design) >= years
+        repaired = repaired and self.rng.random() < self.study.get("repair_share", 0)
+        self.lose(position)
+        self.respond(position, Spare(now + years, now - position.born) if repaired else None)
 
-    def first_claim(self, unit: Keys) -> Spare:
-        """A position that is empty at the start orders nothing, unless no spare fits."""
-        if (spare := self.soonest(unit)) is None:
-            return self.claim(unit)
-        self.unclaimed.remove(spare)
-        return spare
+    def need(self, position: Position) -> float:
+        station, bank, now = position.station, bank_of(position.keys), self.env.now
+        out = {each.bank: each.need for each in self.outages[station] if each.end > now}
+        if bank in out:
+            return out[bank]
+        loss = station.yearly_cost(now, {*out, bank}) - station.yearly_cost(now, set(out))
+        return round(loss + self.study.get("empty_position_cost_per_day", 0) / DAY, 4)
 
-    def order(self, design: Keys, depot: Keys) -> Spare:
-        """A stock gives out its earliest unit first, so those who wait for a later one change to this."""
-        spare = Spare(design, depot, self.env.now + self.fleet.lead_time(design))
-        for claim in self.claims:
-            if (claim.spare.design, claim.spare.depot) == (design, depot) and claim.spare.due > spare.due:
-                claim.outage.end -= claim.spare.due - spare.due
-                claim.spare, spare = spare, claim.spare
-                claim.position.interrupt()
-        return spare
+    def lose(self, position: Position) -> None:
+        need = self.need(position) if self.fleet.by_need else 0
+        position.outage = Outage(bank_of(position.keys), self.env.now, need)
+        self.outages[position.station].append(position.outage)
 
-    def wait(self, unit: Keys, start: float, spare: Spare) -> Events:
-        """Returns the age of the unit that fills the position."""
-        claim = Claim(spare, self.outage(unit, start, self.back_with(spare, unit)), self.env.active_process)
-        self.claims.append(claim)
-        while claim.outage.end - self.env.now > 1e-12:
-            with suppress(simpy.Interrupt):
-                yield self.env.timeout(claim.outage.end - self.env.now)
-        self.claims.remove(claim)
-        return claim.spare.age
+    def lose_together(self, positions: list[Position]) -> list[Position]:
+        for position in positions:
+            self.lose(position)
+        return sorted(positions, key=lambda position: -position.outage.need)
 
-    def soonest(self, unit: Keys) -> Spare | None:
-        def rank(spare: Spare) -> tuple[float, ...]:
-            places = self.fleet.depots.index(spare.depot), self.fleet.designs.index(spare.design)
-            return self.back_with(spare, unit), spare.design["cost"], *places, spare.due
+    def own_stock(self, position: Position) -> Stock:
+        able = [stock for stock in self.stocks if self.fleet.serves(stock, position)]
+        design = min(able, key=lambda stock: stock.design["cost"]).design
+        return min((s for s in able if s.design is design), key=lambda stock: transport(stock, position))
 
-        region = self.fleet.stations[unit["station_id"]].region
-        near = [spare for spare in self.unclaimed if region in spare.depot["transport_days"]]
-        return min((spare for spare in near if self.fleet.fits(spare.design, unit)), key=rank, default=None)
+    def ordered(self, stock: Stock) -> Spare:
+        return Spare(self.env.now + self.fleet.lead_time(stock.design))
 
-    def own_unit(self, unit: Keys) -> Spare:
-        fleet, region = self.fleet, self.fleet.stations[unit["station_id"]].region
-        design = min((d for d in fleet.designs if fleet.fits(d, unit)), key=lambda design: design["cost"])
-        depots = [depot for depot in fleet.depots if region in depot["transport_days"]]
-        depot = min(depots, key=lambda depot: depot["transport_days"][region])
-        return Spare(design, depot, self.env.now + fleet.lead_time(design))
+    def upsizing(self, stock: Stock, own: Stock) -> float:
+        return max(stock.design["cost"] - own.design["cost"], 0)
 
-    def back_with(self, spare: Spare, unit: Keys) -> float:
-        days = spare.depot["transport_days"][self.fleet.stations[unit["station_id"]].region]
-        return max(spare.due, self.env.now) + (days + self.study["install_days"]) * DAY
+    def choose(self, position: Position, repaired: Spare | None, *, reorders: bool) -> tuple[Stock, float]:
+        """The stock, and the wait."""
+        now, need, own, options = self.env.now, position.outage.need, self.own_stock(position), []
+        for stock in (stock for stock in self.stocks if self.fleet.serves(stock, position)):
+            self.serve_queue(stock)
+            dues = [unit.due for unit in stock.units]
+            if self.fleet.by_need:
+                dues = sorted([*dues, (repaired or self.ordered(stock)).due])
+            place = sum(each.outage.need >= need for each in stock.queue)
+            if place < len(dues):
+                wait = max(dues[place] - now, 0) + transport(stock, position)
+                cost = need * wait + self.upsizing(stock, own) if self.fleet.by_need else 0
+                options.append(((round(cost, 4), round(wait, 9), stock.design["cost"]), stock, wait))
+        own_wait = self.fleet.lead_time(own.design) + transport(own, position)
+        _, stock, wait = min(options, key=lambda option: option[0], default=(None, own, own_wait))
+        if not self.fleet.by_need and reorders and wait >= own_wait - 1e-9:
+            return own, own_wait
+        return stock, wait
 
-    def outage(self, unit: Keys, start: float, back: float) -> Outage:
-        now, station = self.env.now, self.fleet.stations[unit["station_id"]]
-        outage = Outage(bank_of(unit), start, back)
-        self.outages[station].append(outage)
-        lost = station.lost([each for each in self.outages[station] if each.end > now], mobiles_by=math.inf)
-        if station.capacity - sum(lost.values()) < station.loads(now)[0]:
-            self.send_mobile(unit, station, outage)
-        return outage
+    def respond(self, position: Position, repaired: Spare | None, *, reorders: bool = True) -> None:
+        (stock, wait), own = self.choose(position, repaired, reorders=reorders), self.own_stock(position)
+        if reorders or len(stock.units) == len(stock.queue):
+            self.add(stock, repaired or self.ordered(stock))
+        quick = self.fleet.lead_time(stock.design) < self.fleet.lead_time(own.design)
+        self.pay(min(self.upsizing(stock, own), math.inf if quick else self.study.get("swap_cost", math.inf)))
+        waiting = position
+        if donor := self.donor(position, stock, wait):
+            now, waiting = self.env.now, donor
+            position.spare = Spare(now, now - donor.born)
+            self.date(position, now + self.study["relocation_days"] * DAY)
+            self.pay(self.study["relocation_cost"])
+            self.relocations += 1
+            self.lose(donor)
+        stock.queue.append(waiting)
+        stock.queue.sort(key=lambda each: -each.outage.need)
+        self.serve_queue(stock)
+        self.send_mobile(position)
 
-    def send_mobile(self, unit: Keys, station: Station, outage: Outage) -> None:
+    def donor(self, position: Position, stock: Stock, wait: float) -> Position | None:
+        if "relocation_days" not in self.study:
+            return None
+        now, group = self.env.now, position.keys.get("fit_group")
+        saved = wait + (self.study["install_days"] - self.study["relocation_days"]) * DAY
+        able = [
+            each
+            for each in self.positions
+            if saved > 0
+            and each.keys.get("fit_group") == group
+            and self.fleet.large_enough(each.keys, position.keys)
+            and self.fleet.serves(stock, each)
+            and not any(outage.end > now for outage in self.outages[each.station])
+            and each.station.capacity - each.station.bank_mw[bank_of(each.keys)] >= each.station.loads(now)[0]
+        ]
+        best = min(able, key=self.need, default=None)
+        pays = best and (position.outage.need - self.need(best)) * saved > self.study["relocation_cost"]
+        return best if pays else None
+
+    def pay(self, cost: float, time: float | None = None) -> None:
+        if self.fleet.by_need or self.study.get("count_response_cost"):
+            year = int(self.env.now if time is None else time)
+            self.response_cost += cost * (1 + self.study["discount_rate"]) ** -(year + 0.5)
+
+    def add(self, stock: Stock, unit: Spare) -> None:
+        self.serve_queue(stock)
+        stock.units.append(unit)
+        stock.units.sort(key=lambda each: each.due)
+        self.serve_queue(stock)
+
+    def serve_queue(self, stock: Stock) -> None:
+        """Pairs the queue with the units, and lets go those whose units are at the depot."""
+        for position, unit in list(zip(stock.queue, stock.units, strict=False)):
+            if position.outage is not None and position.spare is not unit:
+                position.spare = unit
+                install = self.study["install_days"] * DAY
+                self.date(position, max(unit.due, self.env.now) + transport(stock, position) + install)
+            if unit.due <= self.env.now:
+                stock.queue.remove(position)
+                stock.units.remove(unit)
+
+    def date(self, position: Position, end: float) -> None:
+        position.outage.end = end
+        if position.process not in (None, self.env.active_process):
+            position.process.interrupt()
+        for mobile in self.mobiles:
+            self.free_from(mobile)
+
+    def free_from(self, mobile: Keys) -> float:
+        """Dates its claims in turn."""
+        free = mobile.get("due_years", 0)
+        for outage in mobile["claims"]:
+            arrives = max(free, outage.start) + self.study["mobile_days"] * DAY
+            outage.mobile_arrives, free = (arrives, outage.end) if arrives < outage.end else (math.inf, free)
+        return max(free, self.env.now)
+
+    def send_mobile(self, position: Position) -> None:
+        now, station, outage = self.env.now, position.station, position.outage
+        lost = station.lost([each for each in self.outages[station] if each.end > now], mobiles_by=1e9)
+        if station.capacity - sum(lost.values()) >= station.loads(now)[0]:
+            return
         able = [
             mobile
             for mobile in self.mobiles
-            if in_group(mobile, unit)
+            if in_group(mobile, position.keys)
             and station.region in named(self.fleet.depots, mobile.get("depot"))["transport_days"]
         ]
-        if mobile := min(able, key=lambda mobile: max(mobile["free"], self.env.now), default=None):
-            arrives = max(mobile["free"], self.env.now) + self.study["mobile_days"] * DAY
-            if arrives < outage.end:
-                mobile["free"], outage.mobile_arrives = outage.end, arrives
-                outage.mobile_mw = mobile["rating_mva"] * self.study.get("power_factor", 1)
+        mobile = min(able, key=self.free_from, default=None)
+        if mobile and self.free_from(mobile) + self.study["mobile_days"] * DAY < outage.end:
+            outage.mobile_mw = mobile["rating_mva"] * self.study.get("power_factor", 1)
+            mobile["claims"].append(outage)
+            self.free_from(mobile)
 
     def totals(self) -> tuple[float, ...]:
-        stations = [station.totals(outages) for station, outages in self.outages.items()]
-        return tuple(map(sum, zip((0, 0, 0), *stations, strict=True)))
+        stations = [station.totals(outages) for station, outages in self.outages.items() if outages]
+        if daily := self.study.get("empty_position_cost_per_day"):
+            for outage in (outage for outages in self.outages.values() for outage in outages):
+                for year in range(self.study["years"]):
+                    self.pay(daily / DAY * max(min(outage.end, year + 1) - max(outage.start, year), 0), year)
+        return *map(sum, zip((0, 0, 0), *stations, strict=True)), self.response_cost, self.relocations
+
+
+def transport(stock: Stock, position: Position) -> float:
+    return stock.depot["transport_days"][position.station.region] * DAY
 
 
 def named(options: list[Keys], name: str | None) -> Keys:
@@ -296,29 +353,9 @@ def in_group(kind: Keys, unit: Keys) -> bool:
     return "fits" not in kind or unit.get("fit_group", "") in kind["fits"]
 
 
-def bank_of(unit: Keys) -> str:
-    return f"bank {unit['bank']}" if unit.get("phases") == 1 else f"unit {unit['asset_id']}"
-
-
-def down_since(outages: list[Outage], bank: str, now: float) -> float:
-    """When a bank was last whole."""
-    for outage in reversed(outages):
-        if outage.bank == bank and outage.start < now <= outage.end:
-            now = outage.start
-    return now
-
-
-def unserved(loads: list[float], capacity: float) -> float:
-    total = 0.0
-    for high, low in pairwise(loads):
-        if low >= capacity:
-            total += (high + low) / 2 - capacity
-        elif high > capacity:
-            total += (high - capacity) ** 2 / (2 * (high - low))
-    return total / (len(loads) - 1)
-
-
 def plain_histories(study: Keys, runs: int, seed: int = 0) -> list[tuple[float, ...]]:
-    """Each history's unit-years out, unserved MWh, and present value of interruptions."""
+    """Each history's unit-years out, unserved MWh, present values of interruptions and of the response, and
+    relocations.
+    """
     fleet, rng = Fleet(study), random.Random(seed)
     return [History(fleet, rng).totals() for _ in range(runs)]

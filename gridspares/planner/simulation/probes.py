@@ -61,11 +61,11 @@ def charge_failure(world: World, clock: Record, j: int, refill: Refill, now: flo
         world.tally.by_batch[clock.batch],
     )
     back, need = state[j].back, need_of(world.network, state, j, now) if world.mode.by_need else 0.0
-    for sign in (-1.0, 1.0):
-        if sign > 0:
-            suppose_failure(world, j, need, refill, now)
-        charge(world.network, state, s, now, clock.horizon, sign * weight, tally)
-    state[j].back = back
+    suppose_failure(world, j, need, refill, now)
+    end = min(state[j].back, clock.horizon)
+    for sign in (1.0, -1.0):
+        charge(world.network, state, s, now, end, sign * weight, tally)
+        state[j].back = back
 
 
 @step

@@ -185,7 +185,7 @@ def simulate(
     replays, discounts = replays or Replays(), process.horizon.discounts(mid_year=True)
     levels = np.random.default_rng(seed).standard_normal(runs)
     totals = np.zeros((runs, len(process.pools), len(MEASURES)))
-    by_year = np.zeros((len(process.pools), process.horizon.years, len(MEASURES)))
+    by_year = np.zeros((len(process.pools), process.horizon.years, 2))
     # Where every draw is a unit's own, parts that share nothing have the same histories apart as together.
     apart = keyed and not is_uncertain(process)
     for part in map(process.restricted, process.independent_parts()) if apart else [process]:
@@ -206,7 +206,7 @@ def simulate(
         "expected_failures": FAILURES,
     }
     totals[np.abs(totals) < ROUNDING] = 0.0
-    failures, short = by_year[..., FAILURES], by_year[..., SHORTAGES]
+    failures, short = by_year[..., 0], by_year[..., 1]
     return Simulation(
         {name: totals[..., measure] for name, measure in names.items()},
         np.divide(short, failures, out=np.full(short.shape, np.nan), where=failures > 0),
@@ -216,19 +216,19 @@ def simulate(
 def _plain_histories(
     simulator: Simulator, mode: Mode, plan: Plan, levels: FloatArray, seed: int
 ) -> tuple[FloatArray, FloatArray]:
-    """The measures by history and pool of the layout, and summed by pool and year. Costs are discounted."""
+    """The discounted measures by history and pool; and failures and shortages by pool and year."""
     horizon, pools = simulator.process.horizon, len(simulator.layout.pools)
     task = UNITS_IN_A_TASK // max(len(simulator.process.units), horizon.years * pools) + 1
     occurrences = events.as_they_come(simulator.process, np.full(len(levels), float(horizon.years)), seed)
+    discounts = np.ones((horizon.years, len(MEASURES)))
+    discounts[:, [COST, RESPONSE]] = horizon.discounts(mid_year=True)[:, None]
 
     def run_task(first: int) -> tuple[FloatArray, FloatArray]:
         number = np.arange(first, min(first + task, len(levels)))
         histories = new_histories(number, number - first, float(horizon.years), levels[number], 1.0)
         draws = simulator.draw(mode, histories, occurrences.between(first, first + task), even=False)
         by_year = simulator.replay(mode, plan, draws, len(number)).by_batch
-        for cost in (COST, RESPONSE):
-            by_year[..., cost] *= horizon.discounts(mid_year=True)
-        return np.einsum("hpym->hpm", by_year), by_year.sum(axis=0)
+        return np.einsum("hpym,ym->hpm", by_year, discounts), by_year[..., [FAILURES, SHORTAGES]].sum(axis=0)
 
     totals, by_year = zip(*side_by_side(run_task, range(0, len(levels), task)), strict=True)
     return np.concatenate(totals), np.sum(by_year, axis=0)

@@ -93,3 +93,22 @@ def strained_class(seed, **changes):
         | sometimes(0.4, planned_retirement_age_years=one_of(30, 42))
         | changes
     )
+
+
+def responsive_class(seed, **changes):
+    """One of those, served by need, with repairs, relocation and events."""
+    keys, rng = strained_class(seed), np.random.default_rng([seed, 1])
+    for station in keys["stations"][1::2]:  # so that some can lend
+        station["peak_load_mw"] *= 0.4
+    flood = {"name": "Flood", "rate_per_year": 0.05, "loss": {"0": 0.5, "1": 0.5, "2": 0.2}}
+    response = {
+        "dispatch": "need",
+        "swap_cost": float(rng.choice([2e5, 5e6])),
+        "empty_position_cost_per_day": float(rng.choice([0, 700])),
+        "repair_share": 0.6,
+        "repair_years": float(rng.choice([0.5, 1.2])),
+        "relocation_days": 50,
+        "relocation_cost": 2e5,
+        "events": [flood],
+    }
+    return keys | response | changes

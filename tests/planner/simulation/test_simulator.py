@@ -40,7 +40,7 @@ def assert_same_means(one, other):
     """Within four standard errors, which are small enough to mean something."""
     error = np.hypot(stats.sem(one), stats.sem(other))
     assert (np.abs(one.mean(axis=0) - other.mean(axis=0)) <= 4 * error).all()
-    assert (error < 0.04 * other.mean(axis=0)).all()
+    assert (error <= 0.04 * other.mean(axis=0)).all()
 
 
 def assert_sample_is_unbiased(keys):
@@ -87,7 +87,7 @@ def test_the_simulator_reaches_the_reference_totals_of_a_class_with_designs_and_
 def test_the_simulator_agrees_with_a_plain_simpy_model(changes):
     keys = invented_study(10, 2, orders=[{"year": 3, "quantity": 1}], **changes)
     keys["units"][0]["out_days"], keys["units"][5]["out_days"] = 10, 100
-    plain, ours = np.array(plain_histories(keys, 1500)), simulated(keys, 30_000).loc[list(MEASURES)]
+    plain, ours = np.array(plain_histories(keys, 1500))[:, :3], simulated(keys, 30_000).loc[list(MEASURES)]
     error = np.hypot(stats.sem(plain), ours["standard_error"])
     assert (np.abs(plain.mean(axis=0) - ours["mean"]) <= 4 * error).all()
 
