@@ -74,7 +74,16 @@ class Inputs:
 
 
 def findings(inputs: Inputs) -> list[Finding]:
-    checks = (_own_ids, _station_sizes, _peaks, _ids_match, _outages_end, _demand, _one_reading_a_time)
+    checks = (
+        _own_ids,
+        _nameplates,
+        _station_sizes,
+        _peaks,
+        _ids_match,
+        _outages_end,
+        _demand,
+        _one_reading_a_time,
+    )
     return [finding for check in checks for finding in check(inputs) if len(finding.holds)]
 
 
@@ -101,6 +110,24 @@ def _own_ids(inputs: Inputs) -> Iterator[Finding]:
                 f"id counts once at most. Unless they are true repeats, {unique}name the column that tells "
                 f"them apart as columns.{key}, under [sources.{name}].",
             )
+
+
+def _nameplates(inputs: Inputs) -> Iterator[Finding]:
+    """A breaker has a voltage, but no rating in MVA and no second voltage."""
+    given = inputs.extracts["assets"].rows.select(["asset_id", "rating_mva", "lv_kv"]).to_pandas()
+    given = given[given["asset_id"].isin(inputs.positions["asset_id"])]
+    bare = given["rating_mva"].isna() & given["lv_kv"].isna()
+    if FEWEST_TO_JUDGE <= bare.sum() < len(given):
+        yield Finding(
+            "assets",
+            "most units have a rating or a second voltage",
+            _whole("assets", bare.mean() < MANY),
+            "may_be_other_equipment",
+            f"{bare.sum():,} of the {len(given):,} units in service have no rating and no lv_kv, such as "
+            f"{quoted(given['asset_id'][bare], 3)}. Each counts as a transformer like its neighbours. If "
+            "they are other equipment, leave them out with only or skip under [sources.assets]; if not, give "
+            "their ratings.",
+        )
 
 
 def _station_sizes(inputs: Inputs) -> Iterator[Finding]:

@@ -77,6 +77,21 @@ def test_nothing_is_fit_to_run_while_a_warning_is_left_to_act_on(tmp_path):
     assert not is_fit_to_run(checked(tmp_path, assets=small_register().assign(quantity=2)))
 
 
+def with_breakers():
+    units = small_register()
+    return pd.concat(
+        [units, units[:12].assign(asset_id="CB" + units["asset_id"], rating_mva=None, lv_kv=None)]
+    )
+
+
+@pytest.mark.parametrize(("settings", "kind"), [("", None), ('assumed_kind = "planned"', "planned")])
+def test_outages_are_not_taken_for_failures_in_silence(tmp_path, settings, kind):
+    log = "asset_id,started_at,ended_at\nN01,2025-01-02,2025-05-06\n"
+    tables = checked(tmp_path, settings, outages=log)
+    assert list(tables["outages"]["kind"]) == [kind or "forced"]
+    assert is_fit_to_run(tables) == bool(kind) != ("kind_unstated" in set(tables["warnings"]["code"]))
+
+
 def peaks(mw, ids=STATIONS):
     return pd.DataFrame({"station_id": ids, "peak_load_mw": mw})
 
@@ -89,6 +104,7 @@ def peaks(mw, ids=STATIONS):
         ({"stations": peaks(20, [f"Site {n}" for n in range(12)])}, "unmatched_stations"),
         ({"loads": loads(1, ["M1", "M2"])}, "loads_match_no_station"),
         ({"assets": small_register().assign(station_id="Primary")}, "station_too_large"),
+        ({"assets": with_breakers()}, "may_be_other_equipment"),
         ({"assets": pd.concat([small_register()] * 2)}, "ids_repeated"),
         (
             {"outages": small_register()[["asset_id"]][:9].assign(started_at="2025-01-02")},

@@ -14,7 +14,7 @@ from gridspares.sources.dotted import flat, literal
 from gridspares.sources.grid import Grid
 from gridspares.sources.guessing.guess import Guess, Match, Profile, guess_columns, guess_values, profile
 from gridspares.sources.guessing.hints import hints
-from gridspares.sources.guessing.keywords import is_still_out, is_transformer, is_void, took_place
+from gridspares.sources.guessing.keywords import is_still_out, is_transformer, is_void, took_place, truth
 from gridspares.sources.guessing.suggestion import Question, Suggestion
 from gridspares.sources.guessing.vocabulary import heading_fit, is_actual_time, is_node, is_planned_time
 from gridspares.sources.shapes.intervals import interval_clocks, numbers_intervals
@@ -213,11 +213,15 @@ def _follow_hints(
     understood |= any(is_actual_time(h) or is_planned_time(h) for h in found.get("started_at", ()))
     for hint in given:
         words = seen[hint.heading].cells
-        if "skip" in hint.settings and not understood and not all(is_void(w) or took_place(w) for w in words):
+        if (
+            "skip" in hint.settings
+            and not understood
+            and not all(is_void(w) or took_place(w) or truth(w) is not None for w in words)
+        ):
             block.questions |= {
                 path: Question(hint.looks, (words,), words) for path, words in flat(hint.settings)
             }
-        elif hint.settings and not hint.by_heading:
+        elif hint.settings and not hint.only_asks:
             block.set(hint.settings, hint.looks)
             for name, word in hint.unknown_words:
                 choices = guess.table.column(name).choices

@@ -53,7 +53,8 @@ class Examination:
             self.guess.score - other.score < 1 and not other.missing and not other.is_bare
             for other in self.guesses[1:]
         )
-        return not self.lacks_a_column and (bool(self.block.given.get(("day_per_row",))) or not close)
+        is_whole = not self.lacks_a_column and not self.guess.is_bare
+        return is_whole and (bool(self.block.given.get(("day_per_row",))) or not close)
 
     @property
     def read_as(self) -> dict[str, str]:

@@ -90,11 +90,18 @@ class Guess:
         required = required_columns(self.table)
         found = sum(1 + (name in required) if m.fits_well else 0.4 for name, m in self.matches.items())
         missing = [name for name in self.missing if name != "asset_id" or "quantity" not in self.matches]
-        return self.named + found - sum(_CAN_BE_MADE.get((self.table.name, name), 2) for name in missing)
+        return (
+            self.named
+            + found
+            - 1.5 * self.is_bare
+            - sum(_CAN_BE_MADE.get((self.table.name, name), 2) for name in missing)
+        )
 
     @property
     def is_bare(self) -> bool:
-        """A list of names, such as a network's nodes, tells nothing of stations."""
+        """A list of names, such as a network's nodes, tells nothing of stations; nor do prices of units."""
+        if self.table.name == "assets":
+            return self.matches.keys().isdisjoint(("asset_id", "in_service_date", "rating_mva", "hv_kv"))
         return self.table.name == "stations" and set(self.matches) <= {"station_id"}
 
 
@@ -176,10 +183,10 @@ def _fit(table: Table, column: Column, seen: Profile) -> float:
 
 
 def _count_fit(seen: Profile) -> float:
-    if not vocabulary.is_count(seen.heading) or seen.share(r"^\d{1,4}([.,]0+)?$") < 0.8:
+    if not vocabulary.is_count(seen.heading, seen.cells) or seen.share(r"^\d{1,4}([.,]0+)?$") < 0.8:
         return 0
     # A column of ones says nothing, unless it says that the rows are stations.
-    if vocabulary.counts_transformers(seen.heading):
+    if vocabulary.counts_transformers(seen.heading, seen.cells):
         return _COUNTS_TRANSFORMERS
     return SURE + seen.share_filled / 4 if set(seen.cells) != {"1"} else 0
 
@@ -203,7 +210,8 @@ def _figure_fit(column: Column, seen: Profile, fit: int) -> float:
         share = (share + seen.share(SEVERAL_VOLTAGES)) * _are_voltages(seen)
     if column.name == "phases":
         share = seen.share(r"(?i)^(1|3|one|single|three)(?!\d)")
-    if share <= 0.5:
+    # One "Year" on every row is that of the report.
+    if share <= 0.5 or (column.type == "date" and fit < SURE and len(seen.cells) == 1 < seen.filled):
         return 0
     if column.name == "peak_load_mw":  # of the seasons' peaks, the higher
         return fit + 0.25 + _size(seen) / 4
@@ -249,7 +257,9 @@ def _size(seen: Profile) -> float:
 
 
 def _is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"(?i)[-+($€£]*\d+([.,' ]\d{3})*([.,]\d+)?\)? ?([km]?(va|w|v)|€)?", text))
+    return bool(
+        re.fullmatch(r"(?i)[-+($€£]*\d+([.,' ]\d{3})*([.,]\d+)?(e[-+]\d+)?\)? ?([km]?(va|w|v)|€)?", text)
+    )
 
 
 def _is_date(text: str) -> bool:

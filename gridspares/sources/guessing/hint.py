@@ -20,8 +20,8 @@ class Hint:
     level: str = "act"
     unknown_words: tuple[tuple[str, str], ...] = ()
     """The keyword column, and each word of it, whose meaning the settings leave open."""
-    by_heading: bool = False
-    """Nothing but its heading speaks for it."""
+    only_asks: bool = False
+    """Too little speaks for it for `inspect` to write its settings."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from gridspares.sources.guessing.row_hints import (
     listings,
     other_equipment,
     spare_counts,
+    transmission_stations,
 )
 from gridspares.sources.guessing.vocabulary import SURE, heading_fit, is_misspelling
 from gridspares.sources.source import Source
@@ -48,7 +49,16 @@ def hints(
     read = [Unread(table, source, found, grid, heading, _words(grid, heading)) for heading in worded]
     given = [hint for column in read for hint in _void(column)]
     taken: set[str] = set()
-    of_rows = (_void, other_equipment, listings, actual_times, _running, spare_counts, counts)
+    of_rows = (
+        _void,
+        other_equipment,
+        listings,
+        actual_times,
+        _running,
+        spare_counts,
+        counts,
+        transmission_stations,
+    )
     for sign in (*of_rows, _flag, _keywords, _unit, _ratio, _third_winding, _duration, _heading):
         for hint in (hint for column in columns for hint in sign(column)):
             names = list(chosen) if isinstance(chosen := hint.settings.get("columns"), dict) else []
@@ -69,7 +79,10 @@ def _words(grid: Grid, heading: str) -> tuple[str, ...]:
 
 def _void(column: Unread) -> Iterator[Hint]:
     mapped = {word for words in column.source.values.values() for word in words}
-    if void := [word for word in column.filled if keywords.is_void(word) and word not in mapped]:
+    void = [word for word in column.filled if keywords.is_void(word) and word not in mapped]
+    if column.table.name == "outages" and keywords.is_void(re.sub("(?i)^is|flag$", "", column.heading)):
+        void += [word for word in column.filled if keywords.truth(word)]
+    if void:
         looks = f"Should the rows marked {quoted(void)} be left out?"
         skipped = [*column.source.skip.get(column.heading, ()), *void]
         yield Hint(column.heading, looks, {"skip": {column.heading: skipped}})
@@ -158,7 +171,7 @@ def _third_winding(column: Unread) -> Iterator[Hint]:
         )
         settings = {"columns": {"pool": [*sides, column.heading]}}
         # A filing gives each winding to the volt, and 13 and 13.09 would part units that share spares.
-        yield Hint(column.heading, looks, settings, "check", by_heading="quantity" in column.found)
+        yield Hint(column.heading, looks, settings, "check", only_asks="quantity" in column.found)
 
 
 def _duration(column: Unread) -> Iterator[Hint]:
@@ -178,4 +191,4 @@ def _heading(column: Unread) -> Iterator[Hint]:
                 yield from _mapped(column, name, {w: likely_keyword(w, each.choices) for w in column.filled})
             elif name != "ended_at" or not column.source.out_when:
                 level = "act" if name in _CHANGE_THE_PLAN else "check"
-                yield Hint(heading, f"Is it {name}?", {"columns": {name: heading}}, level, by_heading=True)
+                yield Hint(heading, f"Is it {name}?", {"columns": {name: heading}}, level, only_asks=True)

@@ -23,9 +23,9 @@ _KEYWORDS = {
     "|e[nm]repar(acion|acao|o|ation)|inreparatur",
     "condition": "(poor|bad)?condition|deteriorat(ed|ion)|imminentfailure|dga|gassing",
     "failure": "fail(ed|ure)?|faulted|fault|inservicefailure|falla|falha|averia|avarie|ausfall",
-    "forced": "(forced|auto(matic)?|unplanned|unscheduled|fault|trip(ped)?|emergency)(outage)?"
+    "forced": "(forced|fo|auto(matic)?|unplanned|unscheduled|fault|trip(ped)?|emergency)(outage)?"
     "|for[cz]ad[ao]|n(o|ao)programad[ao]|intempestiv[ao]|falla|falha|averia|fortuite?|avarie|ungeplant|storung",
-    "planned": "(plan(ned)?|scheduled|maintenance|proactive|preventive|upgrade|uprated?)"
+    "planned": "(plan(ned)?|pl|po|scheduled|maintenance|proactive|preventive|upgrade|uprated?)"
     "(outage|work|maintenance)?"
     "|programad[ao]|mantenimiento|manutencao|(programm|planifi)ee?|geplant|wartung|instandhaltung",
     "major": "major|catastrophic|(non|un)repairable",
@@ -76,7 +76,7 @@ _OTHER_EQUIPMENT = (
     r"|interruptor|dis[jy][ou]nc?t|sec[ct]ion+(ador|eur)|\brea[ct]+(or|ance)|condensa"
     r"|pararr?a[yi]o|parafoudre"
     r"|schalter|trenner|drossel|kondensator|ableiter|leitung|kabel|sammelschiene"
-    r"|\b(cb|ct|vt|cvt|ds|bus|buse|node|line|linea|linha|ligne|cable|circuit|feeder|load|cap|svc|bushing)s?\b"
+    r"|\b(cb|ct|vt|cvt|ds|bus|buse|node|line|ln|linea|linha|ligne|cable|circuit|feeder|load|cap|svc|bushing)s?\b"
 )
 
 

@@ -4,7 +4,7 @@ SMALL_WORDS = frozenset("de del la el en da do das dos em du des d l le a der vo
 
 _ID = "(id|codigo|cod|code|numero|no|n|nr|num|nummer|identifica(dor|cao|cion)|identifiant|kennung|repere)"
 _NAME = "(nombre|nome|nom|name|bezeichnung|denominacion|designa(cao|tion)|libelle)"
-_UNIT = (
+UNIT = (
     "(transforma(dor|teur|tor)|trafo|transfo|equip(o|amento|ement|ment)|ac?tivo|betriebsmittel|anlagen?"
     "|ouvrage|appareil|materiel|gerate?|unidade?|elemento)"
 )
@@ -50,24 +50,24 @@ def _side(side: str) -> str:
 
 
 HEADINGS = {
-    "asset_id": (f"{_ID}?{_UNIT}{_ID}?", f"{_NAME}{_UNIT}$|{_UNIT}{_NAME}|^({_ID}|{_NAME})$|serie|matricula"),
+    "asset_id": (f"{_ID}?{UNIT}{_ID}?", f"{_NAME}{UNIT}$|{UNIT}{_NAME}|^({_ID}|{_NAME})$|serie|matricula"),
     "in_service_date": (
         f"{_WHEN}*{_INSTALLED}{_WHEN}?(?<!^alta)",
-        f"{_WHEN}{_INSTALLED}|inbetrieb|fabrica[ct]|baujahr|construc|^(ano|annee|jahr)$",
+        f"{_WHEN}{_INSTALLED}|inbetrieb|^betrieb(ab|seit)|fabrica[ct]|baujahr|construc|^(ano|annee|jahr)$",
     ),
     "region": ("regi(on|ao|onal)|zon[ae]|(netz)?(gebiet|bezirk|region)|distrito|secteur", "regi(on|ao)"),
     "station_id": (
         f"({_ID}|{_NAME})?{_SITE}s?({_ID}|{_NAME})?",
-        "subestac|umspann|standort|^poste|ubicacion|emplazamiento|localizacao|^instalac(ion|ao)$|^local$",
+        "subestac|umspann|standort|technischerplatz|^poste|ubicacion|emplazamiento|localizacao|^instalac(ion|ao)$|^local$",
     ),
     "owner": ("propr?ietari[ao]|proprietaire|eigentumer|empresa|agente", "propr?ietari|betreiber"),
     "status": (
-        f"(estado|situac(ion|ao)|etat|statut|(betriebs)?(status|zustand))({_UNIT}|opera.*)?",
+        f"(estado|situac(ion|ao)|etat|statut|(betriebs)?(status|zustand))({UNIT}|opera.*)?",
         "^estado",
     ),
     "retired_date": (f"{_WHEN}*{_RETIRED}{_WHEN}?(?<!^baja)(?<!^baixa)", f"{_WHEN}{_RETIRED}"),
     "rating_mva": (
-        f"{_OF_POWER}*{_POWER}({_OF_POWER}|onan)*({_SITE}|{_UNIT})?([km]va)?",
+        f"{_OF_POWER}*{_POWER}({_OF_POWER}|onan)*({_SITE}|{UNIT})?([km]va)?",
         "potencia|capacidad|puissance|leistung",
     ),
     "hv_kv": (_side(_HIGH), f"^{_VOLTS}(e?s|en)?{_RATED}*$|relac(ion|ao)|rapport|u(e)?bersetzung|oberspann"),

@@ -51,6 +51,8 @@ def other_equipment(column: Unread) -> Iterator[Hint]:
     looks = f"It marks {counted(int(other.sum()), 'row')} as {quoted(named, 4)}. Are they other equipment?"
     if not column.words:
         yield Hint(column.heading, f"{looks} Leave them out of the export, or with a query.", {})
+    elif not is_type:  # tomorrow's transformer will be described in other words
+        yield Hint(column.heading, looks, {"skip": {column.heading: list(dict.fromkeys(named))}})
     else:
         kept = [text for text, said in zip(cells.texts, verdicts, strict=True) if said is not False]
         yield Hint(column.heading, looks, {"only": {column.heading: list(dict.fromkeys(kept))}})
@@ -66,9 +68,9 @@ def _has_nameplate(column: Unread) -> Mask:
 
 
 def counts(column: Unread) -> Iterator[Hint]:
-    if not vocabulary.is_count(column.heading):
+    texts = Distinct.of(column.grid.cells[column.heading][:_MOST_TEXTS]).texts
+    if not vocabulary.is_count(column.heading, texts):
         return
-    texts = Distinct.of(column.grid.cells[column.heading]).texts
     if not any(float(text) > 1 for text in texts if re.fullmatch(r"\d+(\.0+)?", text)):
         return
     if column.table.name == "outages":
@@ -95,6 +97,18 @@ def spare_counts(column: Unread) -> Iterator[Hint]:
     if column.heading in counted_too and (not flags or len(counted_too) > 1 or "quantity" in column.found):
         settings = {"spare_count": column.heading, "number_units": True}
         yield Hint(column.heading, "Is it how many spares each row's station holds?", settings)
+
+
+def transmission_stations(column: Unread) -> Iterator[Hint]:
+    """A filing lists ties and power plants beside the stations that serve customers."""
+    serving = [word for word in column.filled if re.match("(?i)distribu", word)]
+    if "quantity" in column.found and serving and any(re.match("(?i)transmis", w) for w in column.filled):
+        looks = (
+            "A transmission station or a power plant is taken to cut off customers as any other would, which "
+            "overstates its need for spares unless a table of stations gives its transfer_mw. Should the "
+            "plan be for distribution alone?"
+        )
+        yield Hint(column.heading, looks, {"only": {column.heading: serving}}, "check", only_asks=True)
 
 
 def listings(column: Unread) -> Iterator[Hint]:

@@ -1,6 +1,7 @@
 """What utilities call each column. `languages` has the headings that are not English."""
 
 import re
+from collections.abc import Collection
 from difflib import SequenceMatcher
 from functools import lru_cache
 from itertools import accumulate
@@ -17,7 +18,7 @@ _SITE = "(station|substation|sub|site)"
 _WHEN = "(date|dt|on|at|time|datetime|year|timestamp)"
 _INSTALLED = "(inservice(since)?|energi[sz](ed|ation)|install(ed|ation)?|commission(ed|ing)?|startup)"
 _VOLTS = "(side)?(winding)?(voltage|volts?|kv|v)(level)?(kv|v)?"
-_RATED = "(operating|nominal|rated|[uv](n|r|nom|rated)?|voltage|kv)"
+_RATED = "(operating|nominal|nom|rated|[uv](n|r|nom|rated)?|voltage|kv)"
 _SIDE = "(operating|nominal|rated|winding)?(voltage|kv){0}(kv)?|(node|bus|winding){0}(voltage|kv)(kv)?"
 _ACTUAL, _PLANNED = "(actual|act|real)", "(planned|plan|sched(uled)?|requested|expected|estimated|est)"
 _TIMED = f"(outage|{_WHEN}|since|{_ACTUAL}|{_PLANNED})*"
@@ -28,7 +29,7 @@ _HEADINGS = {
     "asset_id": (f"(network)?{_UNIT}{_ID}?", f"{_UNIT}({_ID}|name)|serial|^{_ID}$|^name$|^facility"),
     "in_service_date": (
         f"{_WHEN}?(of)?{_INSTALLED}{_WHEN}?",
-        f"{_INSTALLED}|service|manufact|built|vintage|^year$",
+        f"{_INSTALLED}|service|manufact|buil[td]|vintage|^year$",
     ),
     "region": (
         "(operating|service)?(region|district|division|area|zone|territory|licen[cs]e(area)?)(name)?",
@@ -46,16 +47,16 @@ _HEADINGS = {
     "retirement_reason": (f"{_RETIRED}(reason|cause)|(reason(for)?|why){_RETIRED}", "reason"),
     "rating_mva": (
         "(nameplate|onan|rated|nominal|normal|continuous|base|transformer)?((rating|capacity|size|power)([km]va)?|[km]va(rating)?)1?"
-        f"|{_OF_A_STATION}*(capacity|[km]va){_OF_A_STATION}*([km]va)?|(s(n|r|nom|rated)|rateds)([km]va)?",
+        f"|{_OF_A_STATION}*(capacity|[km]va){_OF_A_STATION}*([km]va)?|(s(n|r|nom|rated)|rateds|rat[ae]a?1?)([km]va)?",
         "[km]va|(?<!ope)rating|capacity",
     ),
     "hv_kv": (
-        f"hv|(hv|high|primary|pri|from){_VOLTS}|{_SIDE.format(1)}|{_RATED}+(hv|high|pri(mary)?|1)(kv)?",
+        f"hv|(hv|high|primary|pri|from){_VOLTS}|{_SIDE.format(1)}|{_RATED}+(hv|high|pri(mary)?|0|1)(kv)?",
         f"^(hv|primary|high)|^{_RATED}*{_VOLTS}s?$|ratio(kv)?$|^ratio|^transformation",
     ),
     "lv_kv": (
         f"lv|(lv|low|secondary|sec|to){_VOLTS}|{_SIDE.format(2)}|{_RATED}+(lv|low|sec(ondary)?|2)(kv)?",
-        "^(lv|secondary|low)",
+        f"^(lv|secondary|low)|^{_RATED}+1$",
     ),
     "effective_age_years": (
         "(effective|apparent|condition|health)age(years|yrs)?",
@@ -82,6 +83,8 @@ _HEADINGS = {
         f"(planned|scheduled|target)(replace(ment)?|renewal){_WHEN}?",
         f"(replacement|renewal){_WHEN}",
     ),
+    "order_id": (f"(purchase)?order{_ID}|po{_ID}?|purchaseorder", "purchaseorder"),
+    "ordered_date": (f"(order(ed)?|po){_WHEN}|{_WHEN}(of)?order(ed)?", "^ordered"),
     "quantity": ("quantity|qty", "^(quantity|qty)"),
     "emergency_mw": ("emergency(supply|generation)([km]w)?", "emergency.*[km]w"),
     "latitude": (f"({_SITE}|location|gps)?lat(itude)?", "latitude"),
@@ -99,7 +102,7 @@ _HEADINGS = {
     ),
     "ended_at": (
         f"{_TIMED}(end(ed)?|finish(ed)?|restor(ed|e|ation)|revival|in|on|to|return(ed)?(toservice)?){_TIMED}",
-        "^end|finish|restor|return|back",
+        "^end|end(date|time|$)|finish|restor|return|back",
     ),
     "outage_id": (f"(outage|event|incident|ticket){_ID}", "workorder|incident"),
     "kind": ("(outage|event)(type|kind|class|category)", "type$|kind|planned|forced|category"),
@@ -127,14 +130,15 @@ _BUT_NOT = {
     "peak_load_mw": "[km]var|date|time",
 }
 
-# A row's number in a form, as in "1.2 Voltage"; and its unit or notation, as in "Primary Voltage (In MVa)".
-_NUMBERING = re.compile(r"^(\d+(\.\d+)+\.?|\d+[.)]|\([a-z]\))\s+")
+# A field's place in a form, as in "1.2 Voltage" or "Voltage (c)"; and its unit or notation, as in "(In MVa)".
+_NUMBERING = re.compile(r"^(\d+(\.\d+)+\.?|\d+[.)]|\([a-z]\))\s+|\s\([a-z](-\d)?\)$")
 _NOTATION = re.compile(
     r"(?i)[(\[]((in|en|em) )?([km]?(va|v|w)|utc|local|[a-z]{1,3}t|[dmyjta]+[-/.][^)\]]*)[)\]]"
 )
 
+_FIRST_YEAR, _FEW_UNITS = 1850, 4
 _TRANSFORMERS = "(transformers|xfmrs|txs|trafos|transfos|transforma(dores|teurs|toren))"
-_THINGS = f"({_TRANSFORMERS}|units|unidades|unites|einheiten|items|outages|failures|events|trips)"
+_THINGS = f"({_TRANSFORMERS}|units|banks|unidades|unites|einheiten|items|outages|failures|events|trips)"
 _HOW_MANY = "(count|qty|quantity|anzahl|anz|stuck(zahl)?|cantidad|cant|quantidade|qtde?|quantite|nb|parallel)"
 _SPARE = "(spares?|reserv[ae]s?|repuestos?|sobressalentes?|secours|rechange|ersatz)"
 _IN_A_COUNT = (
@@ -184,14 +188,21 @@ def is_misspelling(column: str, heading: str) -> bool:
     return SequenceMatcher(None, key(column), key(heading)).ratio() >= 0.87
 
 
-def is_count(heading: str) -> bool:
-    """Of the units in service, or of the events, that a row stands for."""
+def is_count(heading: str, cells: Collection[str]) -> bool:
+    """Of the units in service, or of the events, that a row stands for. `cells` are its distinct ones."""
     word = "".join(_foreign(heading))
-    return bool(re.fullmatch(f"({_IN_A_COUNT})+", word) and re.search(f"{_THINGS}|{_HOW_MANY}", word))
+    if not re.fullmatch(f"({_IN_A_COUNT})+", word):
+        return False
+    # "In service" may as well hold a year, or a yes and a no.
+    figures = [int(found[1]) for cell in cells if (found := re.fullmatch(r"(\d+)([.,]0+)?", cell))]
+    is_plain = "servi" in word and 1 < max(figures, default=0) < _FIRST_YEAR and min(figures) < _FEW_UNITS
+    return is_plain or bool(re.search(f"{_THINGS}|{_HOW_MANY}", word))
 
 
-def counts_transformers(heading: str) -> bool:
-    return is_count(heading) and bool(re.search("transf|trafo|xfmr|tx|servi", "".join(_words(heading))))
+def counts_transformers(heading: str, cells: Collection[str]) -> bool:
+    return is_count(heading, cells) and bool(
+        re.search("transf|trafo|xfmr|tx|servi", "".join(_words(heading)))
+    )
 
 
 def counts_spares(heading: str) -> bool:
@@ -219,9 +230,7 @@ def is_actual_time(heading: str) -> bool:
 
 def names_a_type(heading: str) -> bool:
     """Of equipment, as "Asset Class" and "Anlagenart" do."""
-    thing = (
-        f"({_UNIT}|object|facility|equip[ao]|equip[ae]mento?|ac?tivo|ouvrage|materiel|betriebsmittel|anlagen)"
-    )
+    thing = f"({_UNIT}|obje[ck]t|facility|{languages.UNIT})"
     kind = (
         "(type|typ|tipo|class|clase|classe|klasse|category|categori[ae]|kind|family|famil(ia|le)|group|art)"
     )

@@ -85,4 +85,6 @@ def _are_snapshots(listed: pd.DataFrame) -> bool:
     turns = listed.groupby("outage")["turn"].agg(["min", "max", "nunique"]).query("nunique > 1")
     unbroken = turns["max"] - turns["min"] + 1 == turns["nunique"]
     together = len(listed) >= _OUTAGES_A_SNAPSHOT * listed["turn"].nunique()
-    return bool(together and unbroken.mean() > 0.8)
+    gaps = listed["time"].drop_duplicates().sort_values().diff().dropna().dt.round("h")
+    regular = len(gaps) > 2 and gaps.value_counts(normalize=True).max() > 0.6
+    return bool((together or regular) and unbroken.mean() > 0.8)

@@ -19,7 +19,7 @@ def with_counts(source: Source, grid: Grid, found: Mapping[str, Sequence[str]], 
     """A form that gives each station's capacity, and heads its counts as such, needs no settings for them."""
     used = {key(heading) for headings in (*found.values(), source.unread) for heading in headings}
     free = counting(grid, (heading for heading in grid.headings if key(heading) not in used))
-    units = [h for h in free if counts_transformers(h) and "quantity" not in found]
+    units = [h for h in free if not counts_spares(h) and "quantity" not in found]
     spares = [h for h in free if counts_spares(h) and not source.spare_count]
     capacity = is_total(" ".join(found.get("rating_mva", ())))
     if not (capacity or source.rating_is_total or source.spare_count or (units and spares)):
@@ -36,13 +36,15 @@ def with_counts(source: Source, grid: Grid, found: Mapping[str, Sequence[str]], 
 def counting(grid: Grid, headings: Iterable[str]) -> list[str]:
     """The headings of counts whose cells are mostly figures, if they have any."""
 
-    def holds_figures(heading: str) -> bool:
+    def counts(heading: str) -> bool:
         cells = Distinct.of(grid.cells[heading])
+        if not counts_spares(heading) and not counts_transformers(heading, cells.texts):
+            return False
         filled = np.array([not is_empty(text) for text in cells.texts], bool)
         figures = np.array([text[:1].isdecimal() for text in cells.texts], bool)
         return bool(2 * cells.counts[figures].sum() >= cells.counts[filled].sum())
 
-    return [h for h in headings if (counts_transformers(h) or counts_spares(h)) and holds_figures(h)]
+    return list(filter(counts, headings))
 
 
 def counts_its_own_rows(grid: Grid, station: Sequence[str], count: str) -> bool:

@@ -49,6 +49,11 @@ def roles(rows: pd.DataFrame, ratings_add: bool) -> pd.Series:
         above = rows[:at][role[:at] == STATION]
         if _is_sum(rows.iloc[at], above, ratings_add, labelled=bool(labelled.iloc[at])):
             role.iloc[at] = TOTAL
+    # A summary by state or function has no voltages, and counts every unit again.
+    again = (role == STATION) & rows["hv_kv"].isna() & (rows["units"] > 0)
+    others = (role != TOTAL) & ~again
+    if again.any() and again.idxmax() > (others & rows["hv_kv"].notna())[::-1].idxmax():
+        role[again & (rows["units"][again].sum() == rows["units"][others].sum())] = TOTAL
     return _as_the_totals_show(rows["units"].fillna(0), role, says_total)
 
 

@@ -80,6 +80,17 @@ def test_a_snapshot_of_lines_alone_still_shows_that_a_transformer_is_back(tmp_pa
     assert column(extract, "ended_at") == [may(13)]
 
 
+def test_a_unit_that_leaves_a_daily_list_is_back_before_its_expected_return(tmp_path):
+    listed = [("MILL_TR1,2025-05-02,2025-05-29", 10, 19), ("MILL_TR2,2025-05-03,2025-09-01", 10, 11)]
+    extract = outages(tmp_path, snapshots("Date,Unit,Outage date,Expected return", listed))
+    assert column(extract, "ended_at") == [may(12), may(29)]
+
+
+def test_a_flag_may_say_that_an_entry_was_cancelled(tmp_path):
+    log = "Asset,Work start,Work end,Cancelled\nMILL_TR1,2025-05-01,2025-05-02,N\nMILL_TR2,2025-05-01,,Y\n"
+    assert column(outages(tmp_path, log), "ended_at") == [may(2)]
+
+
 def test_of_an_entrys_revisions_the_last_stands_and_silence_ends_nothing(tmp_path):
     log = (
         "Outage ID,Unit,Start,End,Type,Last updated\n"

@@ -56,6 +56,7 @@ def test_a_stations_capacity_is_shared_and_its_spare_is_held_there(tmp_path):
         ("Leat,115,13.8,9,1,\nTotal Oregon,115,13.8,9,1,\n", (7, 1, 694)),
         ("Distribution,,,85,3,1\nTransmission,,,600,3,\nTOTAL COMPANY,,,685,6,1\n", (6, 1, 685)),
         ("5 substations under 10 MVA,345,62,28,7,2\n8 Total Substations,805,204.6,713,13,3\n", (13, 3, 713)),
+        ("By state:,,,,,\nIdaho,,,660,5,\nOregon,,,25,1,1\n", (6, 1, 685)),
         ("Other substations (4),69,12.47,20,5,\n", (11, 1, 705)),
         ("5 Substations,345,62,28,7,\n8 Total Substations,805,204.6,713,13,1\n", (13, 1, 713)),
         ("Stations under 100 MVA,,,85,3,1\n3 Total Substations,460,142.6,685,6,1\n", (6, 1, 685)),
@@ -120,6 +121,11 @@ def test_a_filing_that_is_read_a_row_a_unit_is_told_how_to_count(tmp_path):
     "text",
     [
         FORM + LISTED,
+        "Substation (a),Primary Voltage (In MVa) (c),Secondary Voltage (In MVa) (d),Capacity (In MVa) (f),"
+        "Number of Transformers In Service (g),Number of Spare Transformers (h)\n" + LISTED,
+        "Location,From kV,To kV,Total MVA,In Service,Spare\n" + LISTED,
+        "Year,Station,High Side kV,Low Side kV,MVA,Banks,# Spare\n"
+        + "".join(f"2022,{line}\n" for line in LISTED.splitlines()),
         "No.,Spare Xfmrs,Xfmrs In Service,Station MVA,Sec kV,Pri kV,Name\n"
         "1,0,2,60,13.8,115,Mill\n2,1,1,25,13.8,115,Weir\n3,0,3,600,115,230,Ford\n,1,6,685,,,Totals\n",
         "Substation,Voltage (kV),Capacity (MVA),Units,Spares\nMill,115-13.8,60,2,\nWeir,115-13.8,25,1,1\n"
@@ -141,6 +147,7 @@ def test_init_reads_a_list_of_stations_under_any_headings(tmp_path, text):
     assert totals(extract) == (6, 1, 685)
     assert set(column(extract, "station_id")) == {"Mill", "Weir", "Ford"}
     assert set(column(extract, "lv_kv")) == {13.8, 115}
+    assert not any(column(extract, "in_service_date"))
     assert not to_act_on(extract)
 
 
