@@ -32,6 +32,7 @@ def place_units(work: WorkingDatabase) -> None:
     # `placed_on` is when a used spare came to its position, which its in_service_date does not say.
     work.db.execute("""
         alter table assets add column if not exists assumed_age_years double;
+        alter table assets add column if not exists inferred text;
         alter table assets add column empty_since timestamp;
         alter table assets add column placed_on date
     """)
@@ -53,6 +54,11 @@ def place_units(work: WorkingDatabase) -> None:
     work.fill(
         "assets", "station_id", f"if({taken}, 'unit ' || asset_id, asset_id)", alone, IS_INSTALLED, "check"
     )
+    # Flagged last: a share of a station's capacity is good enough to lend to a spare that has none.
+    work.db.execute("""
+        update assets set assumed = list_distinct(assumed || string_split(trim(inferred, ','), ','))
+        where inferred <> ''
+    """)
 
 
 def wind_back(work: WorkingDatabase) -> None:

@@ -6,12 +6,14 @@ from gridspares.cleaning.working_database import WorkingDatabase
 
 def count_stock(work: WorkingDatabase) -> None:
     """Give every row a whole `quantity`."""
+    none = "(status = 'in_service' and quantity = 0)"
     work.warn(
         "quantity_in_service",
         "act",
-        f"select asset_id from assets where {IS_INSTALLED} and quantity > 1",
-        "Rows of installed or retired units with a quantity above 1: {count} ({examples}). Each counts as "
-        "one unit, since a quantity is for spares, orders and mobile units. Give each unit a row of its own.",
+        f"select asset_id from assets where {IS_INSTALLED} and quantity > 1 or {none}",
+        "Rows of installed or retired units whose quantity is not 1: {count} ({examples}). Each "
+        "counts as one unit. If it is how many the row stands for, set number_units = true under "
+        "[sources.assets].",
     )
     work.warn(
         "odd_quantity",

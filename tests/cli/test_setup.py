@@ -62,6 +62,23 @@ def test_on_a_terminal_it_is_asked_instead(tmp_path, monkeypatch, capsys):
     assert "a run would go ahead" in capsys.readouterr().err
 
 
+def test_a_filing_goes_to_a_register_that_says_what_was_assumed_of_each_unit(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "Substation,Character,Primary kV,Secondary kV,Total MVA,No. of Transformers,No. of Spares\n"
+        "Mill,Distribution,69,12.47,40,2,1\nWeir,Transmission,69,12.47,20,1,\nYard,Distribution,69,12.47,,,1\n"
+    )
+    assert main(["init", str(tmp_path), "--from", str(tmp_path / "a.csv"), "--assumed-age-years", "35"]) == 0
+    tables = gridspares.check(tmp_path / "gridspares.toml")
+    units = tables["assets"].set_index("asset_id")
+    assert set(units["rating_mva"]) == {20}
+    assert list(units.index[~units["assumed"].str.contains("rating_mva")]) == ["Weir #1"]
+    assert tables["pool_spares"][["depot", "on_order"]].to_numpy().tolist() == [
+        ["Mill", False],
+        ["Yard", False],
+    ]
+    assert tables["warnings"]["message"].str.contains('only.Character = ["Distribution"]', regex=False).any()
+
+
 def test_files_with_no_register_are_refused_and_nothing_is_written(tmp_path):
     with pytest.raises(gridspares.GridsparesError, match="looks like loads"):
         gridspares.init(tmp_path / "plan", from_files=SAMPLE / "loads.csv")
