@@ -22,13 +22,19 @@ def form_depots(
         name: {region: (days, "given") for region, days in depot.transport_days.items()}
         for name, depot in given.items()
     }
+    at_stations: Routes = {}
     for name, rows in held.items():
         if name not in given and name not in owners:
-            routes[name] = _undeclared(rows, owners, transport_days)
+            reach = _undeclared(rows, owners, transport_days)
+            if rows["at_station"].fillna(False).all() and set(rows["region"]) <= set(owners):
+                at_stations[name] = {region: (days, "station") for region, (days, _) in reach.items()}
+            else:
+                routes[name] = reach
     served = {region for regions in routes.values() for region in regions}
     for region in owners:
         if not given or region not in served or (region in held and region not in given):
             routes.setdefault(region, {})[region] = (0.0, "region")
+    routes |= at_stations  # last, so that what is bought goes to a store
 
     def owner_of(name: str) -> str | None:
         if name in given and given[name].owner is not None:

@@ -106,7 +106,7 @@ def _name(groups: Collection[FitGroup], rating_mva: float) -> str:
     """As a buyer would write it. It depends on no other design, so it is the same from run to run."""
     pools = {group.pool for group in groups}
     where = pool_words(*pools) if len(pools) == 1 else " (any pool)"
-    return f"{_either(group.connection for group in groups)}, {rating_mva:.10g} MVA{where}"
+    return f"{_either(group.connection for group in groups)}, {rating_mva:.5g} MVA{where}"
 
 
 def _either(connections: Iterable[str]) -> str:

@@ -71,7 +71,8 @@ _QUERIES = {
     "pool_spares": f"""
         select region, pool, asset_id, rating_mva, {IS_ON_ORDER} as on_order,
             if({IS_ON_HAND}, 0, {_DUE}) as due_years,
-            null as design, coalesce(depot, region) as depot, coalesce({_AGE}, 0) as age_years, {_NAMEPLATE}
+            null as design, coalesce(depot, region) as depot, coalesce({_AGE}, 0) as age_years, {_NAMEPLATE},
+            coalesce(depot = station_id, false) as at_station
         from stock where not {IS_MOBILE} order by region, pool, asset_id""",
     "pool_mobile_units": f"""
         select region, pool, asset_id, coalesce(depot, region) as depot, rating_mva, null as fits,

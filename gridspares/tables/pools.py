@@ -113,6 +113,9 @@ POOL_SPARES = Table(
         _DEPOT,
         quantity("age_years", "The age at which it would enter service; 0 if it is new.", "years"),
         *_NAMEPLATE,
+        Column(
+            "at_station", "boolean", "Whether its depot is only the station where it stands.", nullable=True
+        ),
     ),
 )
 
@@ -163,9 +166,10 @@ DEPOTS = Table(
         Column(
             "origin",
             "text",
-            "`given` under [depots]; named only in the `register`; a `region`'s own; or `central`: "
-            "one in a region with no units, taken to serve its owner's regions.",
-            choices=("given", "register", "region", "central"),
+            "`given` under [depots]; named only in the `register`; a `region`'s own; `central`: "
+            "one in a region with no units, taken to serve its owner's regions; or a `station` where spares "
+            "stand, at which no other design is stocked.",
+            choices=("given", "register", "region", "central", "station"),
         ),
     ),
     (Invariant("a depot serves a region once", lambda rows: ~rows.duplicated(["depot", "serves_region"])),),

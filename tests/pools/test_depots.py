@@ -44,6 +44,14 @@ def test_beside_given_depots_a_region_keeps_its_own_if_it_has_spares_there_or_is
     assert not said(tables)
 
 
+def test_a_station_that_holds_a_spare_comes_last_and_does_not_stand_in_for_its_regions_store():
+    for settings, store in (("", "North"), (CENTRAL, "Central")):
+        tables = matched([REGIONS[0], spare("x", station_id="Mill", depot="Mill"), REGIONS[1]], settings)
+        north = tables["depots"].query("serves_region == 'North'")
+        assert (list(north["depot"]), north["origin"].iloc[-1]) == ([store, "Mill"], "station")
+        assert "undeclared_depot" not in said(tables)
+
+
 def test_a_misspelt_depot_is_named_beside_the_nearest_given_one():
     tables = matched([*REGIONS, spare("x", depot="Centrall")], CENTRAL + 'owner = "Trust"')
     assert ("Centrall", "North", 0) in routes(tables)
