@@ -32,10 +32,11 @@ def nightly_actions(nights: int) -> Iterator[tuple[date, pd.DataFrame]]:
     known = {}
     for night in (FIRST_NIGHT + timedelta(days) for days in range(nights + 1)):
         run, audit = Run(Path(str(files("gridspares.data"))) / "gridspares.toml", night), Audit()
-        linked = fit(run, audit, clean(run, audit, extract(run, audit))).linked
+        prepared = fit(run, audit, clean(run, audit, extract(run, audit)))
+        linked = prepared.linked
         plans = (kept_steady(plan_linked(members_of(engine("fleet"), cases, known))) for cases in linked)
         results = gather([described(plan, compared=False) for plan in plans])
-        known = last_actions(results)
+        known = last_actions(prepared.tables | results)
         yield night, results["actions"]
 
 

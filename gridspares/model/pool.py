@@ -58,8 +58,7 @@ class Pool:
     voltage_class: str
     as_of: date
     units: pd.DataFrame
-    """Its rows of `pool_units`, perhaps none. Each also has its `hazard_factor`, and `spare_used_years`: how
-    long ago a spare was put in there, NaN if none was."""
+    """Its rows of `pool_units`, perhaps none. Each also has its `hazard_factor`."""
     stations: pd.DataFrame
     """One row for each station in `units`: station_id, and this pool's part of its peak_load_mw and
     transfer_mw; then, null where it has none of its own, interruption_cost_per_mwh, layout, and

@@ -62,7 +62,8 @@ _QUERIES = {
                 when successor_id is null then {_RENEWED}
                 when empty_since is null then {_SUCCEEDED} end as renewal_years,
             share * peak_load_mw as station_peak_mw, share * transfer_mw as station_transfer_mw,
-            share * emergency_mw as station_emergency_mw, {_STARTS} as start_years,
+            share * emergency_mw as station_emergency_mw,
+            empty_since is not null and successor_id is not null as awaits_new_unit, {_STARTS} as start_years,
             if(empty_since is null, epoch($as_of + interval 1 day - tripped) / 86400, null)
                 as open_outage_days
         from shared join named using (region, pool) join stations using (station_id)

@@ -70,6 +70,9 @@ POOL_UNITS = Table(
         quantity("station_peak_mw", "Its station's peak, split between voltage classes by rating.", "MW"),
         quantity("station_transfer_mw", "Its station's transfer capacity, split likewise.", "MW"),
         quantity("station_emergency_mw", "Its station's own limit, split likewise.", "MW", nullable=True),
+        Column(
+            "awaits_new_unit", "boolean", "Whether it is empty, with a project's unit on order.", "", True
+        ),
         quantity("start_years", "The time until it exists; null if it does now.", "years", nullable=True),
         quantity(
             "open_outage_days",

@@ -134,10 +134,13 @@ class LinkedPools:
         station = rows.groupby(["station_id", "voltage_class"], sort=False, dropna=False).ngroup()
         single = (rows["phases"] == 1) & rows["bank"].notna()
         banks = rows.assign(station=station).groupby(["station", "bank"], dropna=False).ngroup()
-        rating = _numbers(rows["rating_mva"])
+        rating, coming = (
+            _numbers(rows["rating_mva"]),
+            rows.reindex(columns=["start_years", "awaits_new_unit"]),
+        )
         units = Units(
             asset_id=objects(rows["asset_id"]),
-            age_years=_numbers(rows["age_years"]),
+            age_years=np.where(coming["awaits_new_unit"].isin([True]), 0.0, _numbers(rows["age_years"])),
             rating_mva=rating,
             capacity_mw=_numbers(rows["emergency_rating_mva"], rating) * self.setting("power_factor")[pool],
             fit_group=objects(rows["fit_group"]),
@@ -151,7 +154,7 @@ class LinkedPools:
             out_years=_numbers(rows["out_days"]) / DAYS_PER_YEAR,
             repair_years=_numbers(rows["repair_years"]),
             reorders=np.zeros(len(rows), dtype=bool),
-            start_years=np.zeros(len(rows)),
+            start_years=_numbers(coming["start_years"], 0.0),
             renewal_years=_numbers(rows["renewal_years"], math.inf),
             hazard_factor=np.where(
                 self.setting("unit_factors")[pool], _numbers(rows["hazard_factor"], 1.0), 1.0
