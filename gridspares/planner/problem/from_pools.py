@@ -37,6 +37,9 @@ class LinkedPools:
         self._regions: dict[str, dict[str, float]] = {}
         for row in self.logistics.depots.itertuples():
             self._regions.setdefault(row.depot, {})[row.serves_region] = row.transport_days / DAYS_PER_YEAR
+        origins = self.logistics.depots.reindex(columns=["depot", "origin"])
+        self._stations = set(origins["depot"][origins["origin"] == "station"])
+        """The depots that are only where a spare stands. Nothing else is bought for them, or moved there."""
         kinds = self.units.groupby(["member", "region", "fit_group"]).size()
         self._kinds = [(*key, size) for key, size in kinds.items()]
 
@@ -85,7 +88,7 @@ class LinkedPools:
         for _, groups in self.units.groupby("voltage_class", dropna=False)["fit_group"]:
             fits = frozenset(groups)
             for depot, regions in self._regions.items():
-                if (member := self._main_member(fits, depot)) is not None:
+                if depot not in self._stations and (member := self._main_member(fits, depot)) is not None:
                     terms = member.settings
                     size = (terms.mobile_rating_mw / terms.power_factor, terms.mobile_rating_mw)
                     times = (terms.mobile_deploy_days / DAYS_PER_YEAR, terms.lead_time_years)
@@ -213,7 +216,11 @@ class LinkedPools:
                 member = self._main_member(fits, depot)
                 if (design.design, depot) in held:
                     member = member or self.members[held[design.design, depot]]
-                elif member is None or not (design.on_offer or (design.design, owners[depot]) in offered):
+                elif (
+                    depot in self._stations
+                    or member is None
+                    or not (design.on_offer or (design.design, owners[depot]) in offered)
+                ):
                     continue
                 stocks.append(self._stock(design, fits, depot, owners[depot], member))
         return tuple(stocks)
