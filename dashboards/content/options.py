@@ -38,8 +38,8 @@ def ranking(published: Published) -> list[b.Block]:
         b.TEXT("In the plan", curve["in_plan"].map(YES_OR_NO).where(taken)),
     ]
     note = (
-        "Interruptions are the present cost of the twelve months after an order placed now arrives. The risk "
-        "is with no later orders, so it can be above the plan's."
+        "Interruptions and risk are of the first full year after an order placed now arrives, with the same "
+        "sum to spend next year."
     )
     plot = b.Plot("curve", "Spent so far", ("A year's interruptions",), "A year's interruptions")
     return [

@@ -79,7 +79,9 @@ class WhatIf:
     def _cautions(self, changes: Mapping[str, Any], varied: Tables) -> list[b.Block]:
         lines: list[str] = []
         if "warnings" in varied:
-            grave = by_gravity(varied["warnings"].query("level == 'act'")).drop_duplicates("code")
+            grave = by_gravity(
+                varied["warnings"].query("level == 'act' or code == 'against_sensitivity'")
+            ).drop_duplicates("code")
             lines += map(plain, grave["message"])
         if not self.reproduced:
             lines.append(

@@ -10,12 +10,14 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from gridspares.engines.caveats import NO_UNITS
 from gridspares.engines.engine import REPLAYS, Member
+from gridspares.planner.analyses.mobile_options import mobile_options
 from gridspares.planner.order_book import as_listed, last_list
 from gridspares.planner.problem.from_pools import LinkedPools, Members
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
+from gridspares.planner.report.choices import choices
 from gridspares.planner.report.coverage import coverage
 from gridspares.planner.report.recommendations import recommendations, standing
 from gridspares.planner.report.report import Report
@@ -24,7 +26,6 @@ from gridspares.planner.report.undecided import (
     undecided_outages,
     with_major_failures,
 )
-from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.evaluator.parts import Effort
 from gridspares.planner.search.planning import plan_fleet
 from gridspares.planner.search.renewals import RenewalTerms
@@ -135,7 +136,7 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
         lambda: _the_plan(report, pools, compared=True),
     ]
     if pools.setting("sensitivity")[result.pools].any():
-        work.append(lambda: {tables.SENSITIVITY.name: alternatives.sensitivity(report)})
+        work.append(lambda: alternatives.sensitivity(report))
     results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
     if (replays := result.evaluator.effort.replays) and replays.used:
         used = {"key": list(replays.used), "figures": list(replays.used.values())}
@@ -147,20 +148,19 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
     result, members = report.result, pools.members
     runs = int(pools.setting("simulation_runs")[result.pools].max()) * compared
     simulation, said = cautions.simulated(report, runs, members[result.pools[0]].settings.seed)
-    options = pools.mobile_offers if compared and not result.process.mobile_offers else ()
-    steps = [*actions.move_steps(report), *actions.mobile_steps(report, options)]
+    options = mobile_options(
+        result, pools.mobile_offers if compared and not result.process.mobile_offers else ()
+    )
     by_method = {
         name: np.array([_stock_by(name, m) for m in members], dtype=float) for name in ("timing", "sharing")
     }
-    results = by_pool.pool_tables(report, simulation) | actions.action_tables(report, steps)
+    results = by_pool.pool_tables(report, simulation) | actions.action_tables(report, options)
     results |= {
         tables.RECOMMENDATIONS.name: recommendations(report, pools, by_method),
         tables.LEVELS.name: by_pool.levels(report),
-        tables.OPTIONS.name: by_pool.options(report),
-        tables.CHOICES.name: alternatives.choices(report, steps),
         plan_tables.RENEWALS.name: by_pool.renewals(report),
     }
-    said += [*cautions.about_the_plan(report), *_about_the_pools(report, pools, steps)]
+    said += [*cautions.about_the_plan(report), *_about_the_pools(report, pools)]
     if compared:
         covered = coverage(result.process, result.plan).to_dict("series")
         results[plan_tables.COVERAGE.name] = report.table(
@@ -169,6 +169,12 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
         results[plan_tables.POLICIES.name] = alternatives.policies(
             report, pools.setting("units_per_spare"), by_method
         )
+        results |= {
+            tables.OPTIONS.name: by_pool.options(report),
+            tables.CHOICES.name: choices(report, options),
+            tables.LESS_NOW.name: alternatives.less_now(report),
+        }
+        said += cautions.about_mobile_options(report, options, {name for m in members for name in m.given})
         said += cautions.about_emergency_supply(report)
         said += _if_outages_are_major(report, pools)
         said += cautions.about_planned_removals(
@@ -194,7 +200,7 @@ def _stock_by(method: str, member: Member[FleetAssumptions]) -> float:
     return float(((plans["plan"] == "economic") & (plans["year"] <= rows["year"].min())).sum())
 
 
-def _about_the_pools(report: Report, pools: LinkedPools, steps: list[actions.Step]) -> Iterator[Caution]:
+def _about_the_pools(report: Report, pools: LinkedPools) -> Iterator[Caution]:
     process, holders = report.result.process, pools.spares["member"].to_numpy()
     for index, member in enumerate(pools.members):
         units, spares = member.pool.units, member.pool.spares
@@ -225,10 +231,3 @@ def _about_the_pools(report: Report, pools: LinkedPools, steps: list[actions.Ste
             yield Caution(index, "sharing_terms_differ", "check", message)
         if (budget := member.settings.budget_per_year) is not None and index == report.result.pools[0]:
             yield from cautions.about_unaffordable(report, budget, member.settings.budget_carries_over)
-    for step in (step for step in steps if not step.in_plan):
-        message = (
-            f"{counted(step.row['quantity'], 'mobile unit')} at {step.row['depot']} would save about "
-            f"{rounded(step.annual_saving)} a year, at the default price and rating. Give mobile_cost and "
-            "mobile_rating_mw to have the plan weigh mobile units against spares."
-        )
-        yield Caution(step.pool, "mobile_unit_would_pay", "check", message, step.row["cost"])

@@ -22,7 +22,10 @@ from gridspares.planner.problem.from_pools import Members
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.actions import in_order
-from gridspares.planner.report.fleet_wide import budget_curve, with_fleet_totals
+from gridspares.planner.report.choices import budget_curve
+from gridspares.planner.report.consistency import disagreements
+from gridspares.planner.report.fleet_wide import with_fleet_totals
+from gridspares.planner.report.report import Row
 from gridspares.planner.report.spending import spending
 from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.budget import affords, budget_of, within_budget
@@ -51,15 +54,13 @@ def combine(members: Members, results: Tables) -> Tables:
         for member in members
     )
     actions, orders = in_order(own[plan_tables.ACTIONS.name]), own[tables.ORDERS.name]
-    as_of, plans = max(member.pool.as_of for member in members), own[tables.RECOMMENDATIONS.name]
+    as_of = max(member.pool.as_of for member in members)
     purse = _purse(members, outside)
     terms = purse.terms if purse else settings[0]
     placed = committed(members[0].pool.logistics.orders, as_of, terms.fiscal_year_start)
     placed = placed[placed["fiscal_year"] >= first_fiscal_year(terms, as_of)]
-    cautions = (*_cautions(settings, plans, terms), *(purse.cautions() if purse else ()))
-    said = WARNINGS.scoped().frame({"origin": "fleet", **row} for row in cautions)
     longest = ["days_to_restore", "load_at_risk_mw"]
-    return own | {
+    own |= {
         plan_tables.ACTIONS.name: actions,
         plan_tables.POLICIES.name: with_fleet_totals(own[plan_tables.POLICIES.name]),
         plan_tables.COVERAGE.name: own[plan_tables.COVERAGE.name].sort_values(
@@ -68,17 +69,20 @@ def combine(members: Members, results: Tables) -> Tables:
         plan_tables.SPENDING.name: spending(
             actions, own[tables.YEARS.name], doubt, as_of, terms.fiscal_year_start, placed
         ),
-        tables.BUDGET_CURVE.name: budget_curve(own[tables.CHOICES.name], own[tables.OPTIONS.name], plans),
+        tables.BUDGET_CURVE.name: budget_curve(own),
         tables.BUDGET_ORDERS.name: orders[
             [key not in outside for key in zip(orders["region"], orders["pool"], strict=True)]
         ],
-        **stack([{WARNINGS.name: own[WARNINGS.name]}, {WARNINGS.name: said}]),
     }
+    found = [*_cautions(settings, own, terms), *(purse.cautions() if purse else ()), *disagreements(own)]
+    said = WARNINGS.scoped().frame({"origin": "fleet", **row} for row in found)
+    return own | stack([{WARNINGS.name: own[WARNINGS.name]}, {WARNINGS.name: said}])
 
 
 def _in_pool_order(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values(
-        "voltage_class" if name == tables.SHARING.name else ["region", "pool"], kind="stable"
+        "voltage_class" if name in (tables.SHARING.name, tables.LESS_NOW.name) else ["region", "pool"],
+        kind="stable",
     )
 
 
@@ -130,9 +134,8 @@ def _owed(linked: LinkedPlan) -> FloatArray:
     return np.array([process.prices[owed].sum()])
 
 
-def _cautions(
-    settings: Sequence[FleetAssumptions], plans: pd.DataFrame, terms: FleetAssumptions
-) -> Iterator[dict[str, str]]:
+def _cautions(settings: Sequence[FleetAssumptions], own: Tables, terms: FleetAssumptions) -> Iterator[Row]:
+    plans, summary = own[tables.RECOMMENDATIONS.name], own[tables.SUMMARY.name]
     budgets = {each.budget_per_year for each in settings if each.budget_per_year is not None}
     limited = plans[plans["limited_by_budget"].astype(bool)]
     if len(limited):
@@ -140,7 +143,12 @@ def _cautions(
             f"A budget of {rounded(min(budgets))} a year holds back the orders of "
             f"{counted(len(limited), 'pool')}."
         )
-        yield {"code": "budget_limits_orders", "level": "check", "message": message}
+        yield {
+            "code": "budget_limits_orders",
+            "level": "check",
+            "message": message,
+            "money_at_stake": max(summary["budget_cost_pv"].sum(), 0.0),
+        }
     if missed := int(limited["risk_limit_met"].eq(False).sum()):
         message = f"Within the budget, the risk limit is missed in {counted(missed, 'pool')}."
         yield {"code": "budget_misses_risk_limit", "level": "act", "message": message}

@@ -29,16 +29,15 @@ def solve(study: FleetStudy) -> Tables:
     result = _planned(study)
     report, keyed = Report(result, first_year=1), result.evaluator.needs_keyed_streams
     simulation, said = cautions.simulated(report, study.simulation_runs, study.seed, keyed=keyed)
-    results = by_pool.pool_tables(report, simulation) | actions.action_tables(
-        report, [*actions.move_steps(report), *actions.mobile_steps(report)]
-    )
+    results = by_pool.pool_tables(report, simulation) | actions.action_tables(report, [])
     if study.orders is None:
         results[tables.LEVELS.name] = by_pool.levels(report)
+        results[tables.LESS_NOW.name] = alternatives.less_now(report)
     if study.sensitivity:
         best = (
             report if study.orders is None else Report(_planned(study.model_copy(update={"orders": None})), 1)
         )
-        results[tables.SENSITIVITY.name] = alternatives.sensitivity(best)
+        results |= alternatives.sensitivity(best)
     if result.renewals:
         results[plan_tables.RENEWALS.name] = by_pool.renewals(report)
     said += [*cautions.about_the_plan(report), *_about_the_study(study, report)]
@@ -75,7 +74,7 @@ def _about_the_study(study: FleetStudy, report: Report) -> Iterator[Caution]:
             f"A budget of {rounded(budget)} a year holds back the plan. Without it the total cost would be "
             f"{rounded(result.unbudgeted.total_cost_pv)}."
         )
-        yield Caution(0, "budget_limits_orders", "check", message)
+        yield Caution(0, "budget_limits_orders", "check", message, cautions.budget_cost_pv(report))
         yield from cautions.about_unaffordable(report, budget, study.budget_carries_over)
     if study.orders is not None and budget is not None:
         over = budget_of(budget, study.budget_carries_over, study.years).overspent(result.outlays)

@@ -184,8 +184,6 @@ WARNINGS = Table(
             nullable=True,
             choices=LEVELS,
         ),
-        quantity(
-            "money_at_stake", "How far the order could move, where that is known.", "money", nullable=True
-        ),
+        quantity("money_at_stake", "The change in total cost, where that is known.", "money", nullable=True),
     ),
 )

@@ -215,7 +215,11 @@ def test_a_plan_that_leans_on_much_emergency_supply_gives_the_order_with_30_mw()
     limited, unlimited = (sized(large, **given, **limit) for limit in ({"emergency_mw": 30}, {}))
     with_30, now = (tables["recommendations"]["order_now"].item() for tables in (limited, unlimited))
     assert f"the order now would be {with_30} spares" in row["message"]
-    assert (row["level"], row["money_at_stake"]) == ("act", (with_30 - now) * 2e7)
+    rise = (
+        limited["fleet_summary"]["total_cost_pv"].item() - unlimited["fleet_summary"]["total_cost_pv"].item()
+    )
+    assert with_30 > now
+    assert (row["level"], row["money_at_stake"]) == ("act", pytest.approx(rise, rel=0.05))
     assert "large_emergency_supply" not in warning_codes(limited)
 
 

@@ -1,4 +1,4 @@
-"""The plan made again under another assumption. It starts from the plan, and keeps its designs and moves."""
+"""The plan made again under another assumption. It starts from the plan, and keeps its moves."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,9 +8,8 @@ import numpy as np
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.evaluator import Evaluator
-from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN
+from gridspares.planner.search.evaluator.parts import DECIDE
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.search.result import Result
 from gridspares.units import FloatArray
 
@@ -26,39 +25,35 @@ class Variant:
 
 
 def planned_for(result: Result, varied: Process) -> Variant:
-    """The orders shift as the first plan's do, and a short search on fewer histories corrects them."""
+    """The orders shift as the first plan's do, and a short search on fewer histories corrects them.
+
+    The total is the plan's, plus the difference between the two on the same random numbers.
+    """
     base, evaluation = result.evaluator, result.evaluation
-    evaluator = Evaluator(varied, replace(base.effort, scale=base.effort.scale / 4))
-    same_failures = varied.ageings is result.process.ageings and varied.stocks is result.process.stocks
-    for part, same in zip(evaluator.parts, base.parts, strict=True) if same_failures else ():
-        part.draw_as(same)
-    shift = (
-        result.first.under(evaluator, same_failures=same_failures).plan.ordered - result.first.plan.ordered
-    )
-    plan = replace(
-        result.plan, ordered=np.maximum.accumulate(np.maximum(result.plan.ordered + shift, 0), axis=1)
-    )
-    search = Search(evaluator, result.rules, screened=False)
-    plan = search.constraints.repaired(evaluator.solved(plan))
-    plan = search.retimed(plan, (plan.ordered + result.plan.ordered)[:, 0] > 0, SEARCH.sensitivity_rounds)
-    # These histories are those on which the plan was screened, so its figures there show their error.
-    rough, fine = base.outcome(result.plan, SCREEN).cost_pv, evaluation.outcome.cost_pv
-    outcome, scale = (
-        evaluator.outcome(plan, DECIDE),
-        np.divide(fine, rough, out=np.ones_like(fine), where=rough > 0),
-    )
+    plan, outcome = result.plan, evaluation.outcome.copy()
+    if varied is not result.process:
+        evaluator = Evaluator(varied, base.effort)
+        same_failures = varied.ageings is result.process.ageings and varied.stocks is result.process.stocks
+        for part, same in zip(evaluator.parts, base.parts, strict=True) if same_failures else ():
+            part.draw_as(same)
+        shift = (
+            result.first.under(evaluator, same_failures=same_failures).plan.ordered
+            - result.first.plan.ordered
+        )
+        start = replace(plan, ordered=np.maximum.accumulate(np.maximum(plan.ordered + shift, 0), axis=1))
+        plan = Search(evaluator, result.rules).adjusted(evaluator.solved(start), plan.ordered[:, 0] > 0)
+        pools = np.arange(len(varied.pools))
+        outcome.add(pools, evaluator.outcome(plan, DECIDE))
+        outcome.add(pools, base.outcome(result.plan, DECIDE), -1)
     capital = evaluation.capital_costs(plan) @ varied.horizon.discounts()
-    return Variant(plan, outcome.cost_pv * scale + capital, outcome.response_cost_pv * scale)
+    return Variant(plan, outcome.cost_pv + capital, outcome.response_cost_pv)
 
 
 def variations(process: Process) -> Iterator[tuple[str, float, Process]]:
     """Each assumption that the process makes, halved and doubled."""
     stations = process.stations
     for factor in FACTORS:
-        stocks = tuple(
-            replace(each, lead_time_years=factor * each.lead_time_years) for each in process.stocks
-        )
-        yield "lead_time", factor, replace(process, stocks=stocks)
+        yield "lead_time", factor, with_lead_times(process, factor)
     for factor in FACTORS:
         yield (
             "interruption_cost",
@@ -86,6 +81,20 @@ def most_needed_mw(process: Process) -> FloatArray:
     stations = process.stations
     return np.maximum(
         stations.peak_load_mw * [curve[0] for curve in stations.load_curves] - stations.transfer_mw, 0
+    )
+
+
+def with_lead_times(process: Process, factor: float) -> Process:
+    """What is due in just a lead time has no date of its own, and moves with it."""
+    spares = process.spares
+    undated = spares.due_years == process.lead_times[spares.stock]
+    return replace(
+        process,
+        stocks=tuple(replace(each, lead_time_years=factor * each.lead_time_years) for each in process.stocks),
+        spares=replace(spares, due_years=np.where(undated, factor, 1) * spares.due_years),
+        mobile_offers=tuple(
+            replace(each, due_years=factor * each.due_years) for each in process.mobile_offers
+        ),
     )
 
 

@@ -10,7 +10,6 @@ from gridspares.planner.search.evaluator.evaluation import Evaluation
 from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.first_plan import FirstPlan
 from gridspares.planner.search.local_search import Search
-from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.search.result import Result
 
 
@@ -40,7 +39,4 @@ def shared_plan(result: Result, transport_years: float) -> Evaluation:
     )
     start = replace(process.no_plan(), mobiles=result.plan.mobiles)
     plan = evaluator.solved(FirstPlan.of(evaluator, start, moves=False).plan)
-    return Evaluation(
-        evaluator,
-        search.retimed(search.constraints.repaired(plan), plan.ordered[:, -1] > 0, SEARCH.sharing_rounds),
-    )
+    return Evaluation(evaluator, search.adjusted(plan, plan.ordered[:, -1] > 0))

@@ -1,6 +1,7 @@
 """From a plan to its tables.
 
-Start at `report`, which holds a plan and names its pools. `actions` is the plan as a list; `by_pool` has each
-pool's figures; `alternatives` has what the plan is compared with; `cautions` has its warnings, and `wording`
-its sentences. `coverage` and `spending` have a table each, and `fleet_wide` joins the voltage classes.
+Start at `report`, which holds a result and names its pools. `actions` is the plan as a list, with `lines` for
+what it chooses; `by_pool` has each pool's figures; `alternatives` has what the plan is compared with;
+`cautions` has its warnings, and `wording` its sentences. `choices` ranks what money can buy,
+`fleet_wide` joins the voltage classes, and `consistency` checks the tables against each other.
 """

@@ -1,142 +1,27 @@
 """The plan as a list of things to do, each with its cost and reason."""
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from gridspares.planner.problem.rules import Rules
-from gridspares.planner.problem.supply import MobileUnit, Plan
+from gridspares.planner.analyses.mobile_options import MobileOptions
 from gridspares.planner.report import plan_tables
+from gridspares.planner.report.lines import line_rows, moves_and_mobiles
 from gridspares.planner.report.report import Report, Row
-from gridspares.planner.report.wording import pace, percent, rounded
+from gridspares.planner.report.wording import percent, rounded, saving_in_words
 from gridspares.planner.search import renewals
-from gridspares.planner.search.evaluator.evaluator import Evaluator
-from gridspares.planner.search.evaluator.parts import DECIDE
-from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.reorders import Reorder
 from gridspares.planner.search.schedule import NEVER
 from gridspares.planner.simulation.opening import opening
-from gridspares.planner.threads import slow_property
 from gridspares.tables.declaration import Tables
-from gridspares.wording import counted
 
 Rows = Iterator[tuple[int, Row]]
 
 
-@dataclass(frozen=True)
-class Step:
-    """A move or some mobile units, as the plans with it and without."""
-
-    pool: int
-    row: Row
-    evaluator: Evaluator
-    done: Plan
-    undone: Plan
-    in_plan: bool = True
-
-    @slow_property
-    def annual_saving(self) -> float:
-        process, parts = self.evaluator.process, self.evaluator.changed(self.done, self.undone)
-        done, undone = (
-            self.evaluator.outcome(plan, DECIDE, parts).cost_pv.sum() + process.capital_cost_pv(plan)
-            for plan in (self.done, self.undone)
-        )
-        return process.horizon.levelled(undone - done)
-
-
-def move_steps(report: Report) -> list[Step]:
-    evaluation, process, plan = report.result.evaluation, report.result.process, report.result.plan
-    lines: dict[tuple[int, int, str | None], list[int]] = {}
-    for spare in np.flatnonzero(plan.location != process.spares.stock).tolist():
-        lines.setdefault(
-            (process.spares.stock[spare], plan.location[spare], process.spares.asset_id[spare]), []
-        ).append(spare)
-    steps = []
-    for (source, target, asset_id), spares in lines.items():
-        row = _about(report, "move", target, len(spares)) | {
-            "from_depot": process.stocks[source].depot,
-            "asset_id": asset_id,
-        }
-        location = plan.location.copy()
-        location[spares] = source
-        pool = (
-            evaluation.credited_pool[target]
-            if evaluation.credited_pool[target] >= 0
-            else report.result.pools[0]
-        )
-        row |= {"cost": process.move_costs(plan)[spares].sum(), "reason": _serving(report, target)}
-        steps.append(Step(pool, row, evaluation.evaluator, plan, replace(plan, location=location)))
-    return steps
-
-
-def mobile_steps(report: Report, options: tuple[MobileUnit, ...] = ()) -> list[Step]:
-    """Those of the plan; or of the `options` that it was not offered, those that would pay on top of it."""
-    evaluator, plan = report.result.evaluator, report.result.plan
-    if options:
-        effort = replace(evaluator.effort, scale=evaluator.effort.scale / 4)
-        evaluator = Evaluator(replace(evaluator.process, mobile_offers=options), effort)
-        plan = Search(evaluator, Rules()).with_mobiles(
-            replace(plan, mobiles=np.zeros(len(options), dtype=np.int64))
-        )
-    steps, process = [], evaluator.process
-    for offer in np.flatnonzero(plan.mobiles).tolist():
-        unit, quantity = process.mobile_offers[offer], plan.mobiles[offer]
-        reached = process.mobile_reach((unit,))[process.kind, 0]
-        row = {
-            "action": "add_mobile",
-            "rating_mva": unit.rating_mva,
-            "quantity": quantity,
-            "depot": unit.depot,
-        }
-        row |= {"year": report.first_year, "now": True, "cost": quantity * unit.price}
-        row["reason"] = (
-            f"It can stand in at {counted(reached.sum(), 'position')} until a failed unit is replaced"
-        )
-        pool = process.mobile_pool[offer]
-        steps.append(
-            Step(pool, row, evaluator, plan, plan.with_mobile(offer, -quantity), in_plan=not options)
-        )
-    return steps
-
-
-def action_tables(report: Report, steps: list[Step]) -> Tables:
-    chosen = [
-        (
-            step.pool,
-            step.row
-            | {
-                "annual_saving": step.annual_saving,
-                "reason": _saying(step.row["reason"], step.annual_saving),
-            },
-        )
-        for step in steps
-        if step.in_plan
-    ]
-    actions = report.rows(
-        plan_tables.ACTIONS, [*_reorders(report), *chosen, *_purchases(report), *_renewals(report)]
-    )
-    moves: Counter[tuple[int, str, str, str]] = Counter()
-    mobiles = []
-    for step in steps:
-        row = step.row
-        if row["action"] == "move":
-            moves[step.pool, row["design"] or "", row["from_depot"], row["depot"]] += row["quantity"]
-        else:
-            own = {name: row[name] for name in ("depot", "quantity", "rating_mva", "cost")}
-            mobiles.append((step.pool, own | {"annual_saving": step.annual_saving, "in_plan": step.in_plan}))
-    names = plan_tables.MOVES.names
-    moved = [
-        (pool, dict(zip(names, (design or None, *depots, n), strict=True)))
-        for (pool, design, *depots), n in moves.items()
-    ]
-    return {
-        plan_tables.ACTIONS.name: in_order(actions),
-        plan_tables.MOVES.name: report.rows(plan_tables.MOVES, moved),
-        plan_tables.MOBILE.name: report.rows(plan_tables.MOBILE, mobiles),
-    }
+def action_tables(report: Report, options: MobileOptions) -> Tables:
+    actions = report.rows(plan_tables.ACTIONS, [*_reorders(report), *line_rows(report), *_renewals(report)])
+    return {plan_tables.ACTIONS.name: in_order(actions)} | moves_and_mobiles(report, options)
 
 
 def in_order(actions: pd.DataFrame) -> pd.DataFrame:
@@ -162,50 +47,6 @@ def _about(report: Report, action: str, stock: int, quantity: int, year: int = 0
         "depot": own.depot,
         "cost": quantity * own.price,
     }
-
-
-def _serving(report: Report, stock: int) -> str:
-    process = report.result.process
-    served, failures = process.serves[:, stock], report.failures_by_kind
-    positions = counted(int(np.bincount(process.kind) @ served), "position")
-    return (
-        f"From {process.stocks[stock].depot or 'the depot'} it can serve {positions}, with "
-        f"{pace(failures @ served)}"
-    )
-
-
-def _saying(opening: str, saving: float, purpose: str = "") -> str:
-    if saving >= 0:
-        return f"{opening}; this saves about {rounded(saving)} a year after its own cost."
-    return f"{opening}; this has a net cost of about {rounded(-saving)} a year{purpose}."
-
-
-def _purchases(report: Report) -> Rows:
-    result, process = report.result, report.result.process
-    alone = len(result.pools) == 1 and not (
-        result.plan.mobiles.any() or process.move_costs(result.plan).any()
-    )
-    for pool, marginals in result.marginals.items():
-        savings: dict[tuple[int, int], list[float]] = {}
-        for spare, year in enumerate(marginals.years_bought):
-            savings.setdefault((marginals.sequence[spare], year), []).append(marginals.savings[spare, year])
-        if (
-            alone and savings
-        ):  # the first takes up the sampling error, so that they add up to the plan's saving
-            whole = report.totals["total_cost_pv_without_plan"][pool] - report.totals["total_cost_pv"][pool]
-            next(iter(savings.values()))[0] += whole - sum(map(sum, savings.values()))
-        purposes = {
-            "the risk limit": marginals.risk_limit,
-            "must_restore_stations": result.rules.must_restore_stations,
-        }
-        purpose = " or ".join(name for name, is_set in purposes.items() if is_set)
-        for (stock, year), each in savings.items():
-            saving = process.horizon.levelled(sum(each))
-            reason = _saying(_serving(report, stock), saving, purpose and f", for the sake of {purpose}")
-            yield (
-                pool,
-                _about(report, "buy", stock, len(each), year) | {"annual_saving": saving, "reason": reason},
-            )
 
 
 def _reorders(report: Report) -> Rows:
@@ -250,5 +91,7 @@ def _renewals(report: Report) -> Rows:
             "depot": None,
             "asset_id": process.units.asset_id[unit],
         }
-        reason = _saying(opening, saving, ", for the sake of planned_retirement_age_years")
+        purpose = "planned_retirement_age_years" if saving < 0 else None
+        row |= {"loss_if_dropped": saving, "required_by": purpose}
+        reason = saving_in_words(opening, saving, purpose)
         yield process.units.pool[unit], row | {"annual_saving": saving, "reason": reason}

@@ -1,52 +1,47 @@
-"""What the plan is set against: other assumptions, the usual rules, one depot, and other spending."""
+"""What the plan is set against: other assumptions, the usual rules, one depot, and spending less."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from gridspares.planner.analyses import policies as rules
-from gridspares.planner.analyses.sensitivity import Variant, planned_for, variations
+from gridspares.planner.analyses.sensitivity import planned_for, variations
 from gridspares.planner.analyses.sharing import shared_plan
+from gridspares.planner.analyses.spending_less import spending_less
+from gridspares.planner.problem.lines import lines_of
+from gridspares.planner.problem.process import Process
+from gridspares.planner.problem.supply import Plan
 from gridspares.planner.report import plan_tables, tables
-from gridspares.planner.report.actions import Step
+from gridspares.planner.report.lines import line_row, pool_of
 from gridspares.planner.report.report import Report, Row
-from gridspares.planner.report.tables import SAVED
-from gridspares.planner.search.evaluator.outcome import Outcome, by_order_year, standard_error
-from gridspares.planner.search.evaluator.parts import DECIDE
-from gridspares.planner.search.parameters import SEARCH
-from gridspares.planner.simulation.measures import ENERGY, FAILURES, SHORTAGES
+from gridspares.planner.search.evaluator.outcome import standard_error
+from gridspares.planner.simulation.measures import FAILURES
 from gridspares.planner.threads import side_by_side
-from gridspares.tables.declaration import stack
+from gridspares.tables.declaration import Tables
 from gridspares.units import DAYS_PER_YEAR, FloatArray
+from gridspares.wording import counted, joined
 
-MAX_RENEWALS_RANKED = 50
 
-
-def sensitivity(report: Report) -> pd.DataFrame:
-    result, evaluation, rows = report.result, report.result.evaluation, []
-    same = Variant(result.plan, report.totals["total_cost_pv"], report.totals["response_cost_pv"])
+def sensitivity(report: Report) -> Tables:
+    result, evaluation, rows, orders = report.result, report.result.evaluation, [], []
     cases = list(variations(result.process))
-    variants = side_by_side(
-        lambda case: same if case[2] is result.process else planned_for(result, case[2]), cases
-    )
+    variants = side_by_side(lambda case: planned_for(result, case[2]), cases)
     for (assumption, factor, varied), variant in zip(cases, variants, strict=True):
-        ordered, cost = (
-            evaluation.by_pool(variant.plan.ordered),
-            evaluation.by_pool(varied.prices * variant.plan.ordered[:, 0]),
-        )
+        case, ordered = {"assumption": assumption, "factor": factor}, evaluation.by_pool(variant.plan.ordered)
+        cost = evaluation.by_pool(varied.prices * variant.plan.ordered[:, 0])
         for pool in result.pools:
-            values = (
-                assumption,
-                factor,
-                ordered[pool, 0],
-                ordered[pool, -1],
-                variant.total_cost_pv[pool],
-                cost[pool],
-                variant.response_cost_pv[pool],
-            )
-            rows.append((pool, dict(zip(tables.SENSITIVITY.names, values, strict=True))))
-    return report.rows(tables.SENSITIVITY, rows)
+            row = {"order_now": ordered[pool, 0], "order_total": ordered[pool, -1], "order_cost": cost[pool]}
+            row |= {name: getattr(variant, name)[pool] for name in ("total_cost_pv", "response_cost_pv")}
+            rows.append((pool, case | row))
+        for line in lines_of(varied, variant.plan):
+            if line.action == "buy":
+                row = {name: line_row(report, line)[name] for name in ("year", "quantity", "design", "depot")}
+                orders.append((pool_of(evaluation, line), case | row | {"purchase_cost": line.price(varied)}))
+    return {
+        tables.SENSITIVITY.name: report.rows(tables.SENSITIVITY, rows),
+        tables.SENSITIVITY_ORDERS.name: report.rows(tables.SENSITIVITY_ORDERS, orders),
+    }
 
 
 def policies(
@@ -124,69 +119,44 @@ def sharing(report: Report, transport_days: float) -> pd.DataFrame:
     return pd.concat(rows, ignore_index=True)
 
 
-def choices(report: Report, steps: Sequence[Step]) -> pd.DataFrame:
-    """Scales the plan's own choices to add up to what the plan saves.
-
-    Each was priced with the rest of the plan in place, where they partly stand in for each other.
-    """
-    rows = report.rows(tables.CHOICES, [*_spares(report), *(_step(report, step) for step in steps)])
-    result, saved = report.result, np.zeros(len(SAVED))
-    if len(rows) and result.evaluator.unsolved:
-        for pool in result.pools:
-            saved += _saved(report, pool, result.evaluation.outcome, report.without, [pool])
-        own = rows.loc[rows["in_plan"], SAVED]
-        rows.loc[rows["in_plan"], SAVED] = (own * np.maximum(saved, 0.0) / own.sum()).fillna(0.0)
-    return stack([{"": rows}, {"": report.rows(tables.CHOICES, _renewals(report))}])[""]
-
-
-def _saved(report: Report, pool: int, done: Outcome, undone: Outcome, among: list[int]) -> list[float]:
-    """In some pools, over the twelve months in which `pool`'s orders of now first serve."""
-    by_year = (undone.mean - done.mean)[among].sum(axis=0)
-    cost = (undone.interruption - done.interruption)[among].sum(axis=0)
-    delay = report.result.evaluator.delays[pool]
-    saved = [by_order_year(each, delay, from_delivery=False)[0] for each in (cost, by_year[:, ENERGY])]
-    return [*saved, by_year[report.risk_years[pool], SHORTAGES]]
-
-
-def _choice(row: Row, price: float, saved: Sequence[float], in_plan: bool) -> Row:
-    about = {name: row.get(name) for name in ("action", "design", "depot", "asset_id")}
-    return (
-        about | {"price": price, "in_plan": in_plan} | dict(zip(SAVED, np.maximum(saved, 0.0), strict=True))
-    )
+def less_now(report: Report) -> pd.DataFrame:
+    result, process, rows = report.result, report.result.process, []
+    for plan, outcome in filter(None, [spending_less(result)]):
+        row: Row = {"change": _change(process, result.plan, plan)}
+        for prefix, own, its in (("", plan, outcome), ("plan_", result.plan, result.evaluation.outcome)):
+            at = (np.arange(len(report.risk_years)), report.risk_years)
+            failures = result.evaluation.outcome.mean[..., FAILURES][at]
+            row[f"{prefix}cost_now"] = process.outlays(own)[0]
+            row[f"{prefix}total_cost_pv"] = result.evaluation.total(own, its)
+            row[f"{prefix}shortage_probability"] = (
+                its.shortage_probability[at] @ failures / (failures.sum() or 1.0)
+            )
+        classes = sorted(
+            {
+                name
+                for pool in result.pools
+                if report.scopes and (name := report.scopes[pool]["voltage_class"])
+            }
+        )
+        rows.append((result.pools[0], row | {"classes": joined(classes) if classes else None}))
+    frame = report.rows(tables.LESS_NOW, rows)
+    return frame if report.scopes is None else frame.assign(region=None, pool=None)
 
 
-def _spares(report: Report) -> Iterator[tuple[int, Row]]:
-    process, mean = report.result.process, report.result.evaluation.outcome.mean
-    for pool, marginals in report.result.marginals.items():
-        short = (marginals.early[0] + marginals.late[0]) * mean[pool, report.risk_years[pool], FAILURES]
-        saved = -np.diff([marginals.interruption[0], marginals.energy[0], short], axis=1).T
-        for spare, stock in enumerate(
-            process.stocks[s] for s in marginals.sequence[: marginals.best[-1] + SEARCH.shown_past_the_best]
-        ):
-            row = {"action": "buy", "design": stock.design, "depot": stock.depot}
-            yield pool, _choice(row, stock.price, saved[spare], spare < marginals.best[0])
+def _change(process: Process, plan: Plan, other: Plan) -> str:
+    def named(stock: int) -> str:
+        own = process.stocks[stock]
+        return f"{own.design or 'the spare'}{f' for {own.depot}' if own.depot else ''}"
 
-
-def _step(report: Report, step: Step) -> tuple[int, Row]:
-    evaluator, parts = step.evaluator, step.evaluator.changed(step.done, step.undone)
-    done, undone = (evaluator.outcome(plan, DECIDE, parts) for plan in (step.done, step.undone))
-    saved = _saved(report, step.pool, done, undone, report.result.pools)
-    return step.pool, _choice(step.row, step.row["cost"], saved, step.in_plan)
-
-
-def _renewals(report: Report) -> Iterator[tuple[int, Row]]:
-    """Those due now. Each saves the failure that it would have had, at its pool's cost of a MWh."""
-    if (renewed := report.result.renewals) is None:
-        return
-    process, outcome = renewed.before, report.result.evaluation.outcome
-    due = np.flatnonzero((renewed.order_year == 0) | (renewed.advice.year == 0))
-    risk = process.failure_probabilities(1.0)
-    due = due[np.argsort(-(risk * renewed.loss)[due], kind="stable")]
-    for unit in (u for rank, u in enumerate(due) if rank < MAX_RENEWALS_RANKED or renewed.order_year[u] == 0):
-        pool, stock = process.units.pool[unit], process.stocks[process.own_stock[process.kind[unit]]]
-        year, cost = report.risk_years[pool], outcome.interruption[pool]
-        saved = risk[unit] * renewed.loss[unit] * process.horizon.discounts(mid_year=True)[year]
-        energy = saved * outcome.mean[pool, year, ENERGY] / cost[year] if cost[year] > 0 else 0.0
-        row = {"action": "renew", "design": stock.design, "asset_id": process.units.asset_id[unit]}
-        short = risk[unit] * outcome.shortage_probability[pool, year]
-        yield pool, _choice(row, stock.price, [saved, energy, short], renewed.order_year[unit] == 0)
+    now, later = (other.ordered - plan.ordered)[:, [0, -1]].T
+    said = [
+        f"buy {other.ordered[s, 0]:,} of {named(s)} now in place of {plan.ordered[s, 0]:,}"
+        + (f", and {later[s] - now[s]:,} more next year" if later[s] > now[s] else "")
+        for s in np.flatnonzero(now).tolist()
+    ]
+    if moves := int((other.location != plan.location).sum()):
+        said.append(f"leave {counted(moves, 'spare')} unmoved")
+    if mobiles := int((plan.mobiles - other.mobiles).sum()):
+        said.append(f"add {counted(mobiles, 'mobile unit')} fewer")
+    text = "; ".join(said)
+    return f"{text[0].upper()}{text[1:]}."

@@ -4,19 +4,24 @@ import numpy as np
 import pandas as pd
 
 from gridspares.engines.sampling import SIMULATION_SUMMARY, summarise
+from gridspares.planner.analyses.levels import priced_levels
 from gridspares.planner.problem.positions import objects
 from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.report import Report, Row
-from gridspares.planner.search.evaluator.marginals import Marginals
-from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.search.schedule import NEVER
-from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, RELOCATIONS, RESPONSE, UNIT_YEARS
+from gridspares.planner.simulation.measures import (
+    COST,
+    CUSTOMER_HOURS,
+    ENERGY,
+    FAILURES,
+    RELOCATIONS,
+    RESPONSE,
+    UNIT_YEARS,
+)
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.simulation.simulator import Simulation
-from gridspares.tables.declaration import Table, Tables
+from gridspares.tables.declaration import Tables
 from gridspares.units import FloatArray, IntArray
-
-MAX_LEVELS = 60
 
 
 def pool_tables(report: Report, simulation: Simulation | None) -> Tables:
@@ -67,16 +72,21 @@ def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
         "expected_failures": mean[..., FAILURES],
         "unit_years_out": mean[..., UNIT_YEARS],
         "relocations": mean[..., RELOCATIONS],
+        "discount_factor": np.tile(report.result.process.horizon.discounts(mid_year=True), (len(mean), 1)),
         "capital_cost": report.capital,
         "reorder_cost": evaluation.reorder_costs,
         "simulated_shortage_probability": simulation.shortage_probability
         if simulation
         else np.nan * report.capital,
     }
+    counted = report.without.mean[..., CUSTOMER_HOURS].any()
     for suffix, outcome in (("", evaluation.outcome), ("_without_plan", report.without)):
         columns[f"shortage_probability{suffix}"] = outcome.shortage_probability
         columns[f"unserved_mwh{suffix}"] = outcome.mean[..., ENERGY]
         columns[f"interruption_cost{suffix}"] = outcome.mean[..., COST]
+        columns[f"customer_hours{suffix}"] = (
+            outcome.mean[..., CUSTOMER_HOURS] if counted else np.nan * report.capital
+        )
         columns[f"response_cost{suffix}"] = outcome.mean[..., RESPONSE]
     flat = {name: values[pools].ravel() for name, values in columns.items()}
     return report.table(tables.YEARS, np.repeat(pools, len(report.years)), flat)
@@ -170,77 +180,56 @@ def renewals(report: Report) -> pd.DataFrame:
     return frame.sort_values("saving_pv", ascending=False, kind="stable", ignore_index=True)
 
 
-def _from_marginals(report: Report, table: Table, parts: list[Row]) -> pd.DataFrame:
-    sizes = [len(next(iter(part.values()))) for part in parts]
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return report.table(table, np.repeat(list(report.result.marginals), sizes), columns)
-
-
 def options(report: Report) -> pd.DataFrame:
-    def rows(marginals: Marginals) -> Row:
-        numbers = marginals.choices.numbers[: marginals.best[-1] + SEARCH.shown_past_the_best + 1]
-        values = {
-            "interruption_cost_pv": marginals.interruption,
-            "response_cost_pv": marginals.response,
-            "capital_cost_pv": marginals.capital,
-            "unserved_mwh": marginals.energy,
-            "early_shortage_probability": marginals.early,
-            "late_shortage_probability": marginals.late,
+    parts = []
+    for pool, marginals in report.result.marginals.items():
+        priced, best, numbers = marginals.by_number, marginals.best, marginals.by_number.numbers
+        columns = {
+            "year": report.years[:, None],
+            "ordered": numbers,
+            "interruption_cost_pv": priced.interruption,
+            "response_cost_pv": priced.response,
+            "capital_cost_pv": marginals.capital[:, numbers],
+            "unserved_mwh": priced.energy,
+            "early_shortage_probability": priced.early,
+            "late_shortage_probability": priced.late,
+            "in_plan": numbers <= best[:, None],
+            "needed_for_risk_limit": numbers <= marginals.choices.needed_for_risk_limit(best)[:, None],
+            **{
+                name: objects([None, *report.result.process.of_stocks(name)[marginals.sequence].tolist()])[
+                    numbers
+                ]
+                for name in ("design", "depot")
+            },
         }
-        names = {
-            name: objects([None, *report.result.process.of_stocks(name)[marginals.sequence].tolist()])
-            for name in ("design", "depot")
-        }
-        return {
-            "year": np.repeat(report.years, len(numbers)),
-            "ordered": np.tile(numbers, len(report.years)),
-            **{name: table[:, : len(numbers)].ravel() for name, table in values.items()},
-            "in_plan": (numbers <= marginals.best[:, None]).ravel(),
-            "needed_for_risk_limit": (
-                numbers <= marginals.choices.needed_for_risk_limit(marginals.best)[:, None]
-            ).ravel(),
-            **{name: np.tile(each[numbers], len(report.years)) for name, each in names.items()},
-        }
-
-    return _from_marginals(
-        report, tables.OPTIONS, [rows(marginals) for marginals in report.result.marginals.values()]
-    )
+        flat = {name: np.broadcast_to(each, priced.early.shape).ravel() for name, each in columns.items()}
+        parts.append(report.table(tables.OPTIONS, [pool] * priced.early.size, flat))
+    return pd.concat(parts, ignore_index=True)
 
 
 def levels(report: Report) -> pd.DataFrame:
-    held = report.free_spares()
-
-    def rows(pool: int, marginals: Marginals) -> Row:
-        best, limit = marginals.best, marginals.risk_limit
-        numbers = marginals.choices.numbers[: best[0] + SEARCH.shown_past_the_best + 1]
-        numbers = np.union1d(
-            numbers[:: len(numbers) // MAX_LEVELS + 1], numbers[-2 * SEARCH.shown_past_the_best - 1 :]
-        )
-        paths = marginals.with_now(numbers)
-        interruption, response, capital = (
-            np.maximum(
-                report.totals[name][pool] + marginals.total(table, paths) - marginals.total(table, best), 0.0
-            )
-            for name, table in (
-                ("interruption_cost_pv", marginals.interruption),
-                ("response_cost_pv", marginals.response),
-                ("capital_cost_pv", marginals.capital),
-            )
-        )
-        risk, reached = (
-            marginals.risk(paths),
-            report.result.evaluator.first_full_years[pool] < len(best),
-        )
-        return {
-            "order_now": numbers,
-            "spares_owned": held[pool] + numbers,
-            "interruption_cost_pv": interruption,
-            "capital_cost_pv": capital,
-            "response_cost_pv": response,
-            "total_cost_pv": interruption + response + capital,
-            "shortage_probability": risk[:, 0] if reached else np.full(len(numbers), np.nan),
-            "risk_limit_met": np.full(len(numbers), None) if limit is None else (risk <= limit).all(axis=1),
-            "best": numbers == best[0],
-        }
-
-    return _from_marginals(report, tables.LEVELS, [rows(*each) for each in report.result.marginals.items()])
+    """A pool's row bears all that its number changes, in any pool."""
+    result, held, rows = report.result, report.free_spares(), []
+    own, capital = result.evaluation.outcome, result.process.capital_cost_pv(result.plan)
+    for pool in result.pools:
+        reached = result.evaluator.first_full_years[pool] < len(report.years)
+        for number, plan, outcome in priced_levels(result, pool):
+            rises = {
+                "interruption_cost_pv": (outcome.interruption_cost_pv - own.interruption_cost_pv).sum(),
+                "response_cost_pv": (outcome.response_cost_pv - own.response_cost_pv).sum(),
+                "capital_cost_pv": result.process.capital_cost_pv(plan) - capital,
+            }
+            row: Row = {name: max(report.totals[name][pool] + rise, 0.0) for name, rise in rises.items()}
+            row |= {
+                "total_cost_pv": sum(row.values()),
+                "class_total_cost_pv": result.evaluation.total(plan, outcome),
+                "order_now": number,
+                "spares_owned": held[pool] + number,
+                "shortage_probability": outcome.shortage_probability[pool, report.risk_years[pool]]
+                if reached
+                else None,
+                "risk_limit_met": report.risk_limit_met(pool, outcome),
+                "best": number == result.marginals[pool].best[0],
+            }
+            rows.append((pool, row))
+    return report.rows(tables.LEVELS, rows)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridspares.planner.analyses.mobile_options import MobileOptions
 from gridspares.planner.analyses.sensitivity import (
     most_needed_mw,
     planned_for,
@@ -16,6 +17,7 @@ from gridspares.planner.calculation.stock_point import LARGEST_EXACT_STATION
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.station_loss import peak_load_at_risk
 from gridspares.planner.report.by_pool import histories_of
+from gridspares.planner.report.lines import pool_of
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import percent, rounded
 from gridspares.planner.search.constraints.restoration import can_restore
@@ -80,7 +82,7 @@ def about_the_plan(report: Report) -> Iterator[Caution]:
             message = (
                 f"Holding the spares to restore {stations} {cost} to the total cost of this voltage class."
             )
-            yield Caution(pool, "must_restore_cost", "note", message)
+            yield Caution(pool, "must_restore_cost", "note", message, result.restoration_cost_pv)
 
 
 def _limits(report: Report, pool: int) -> Iterator[Caution]:
@@ -160,7 +162,26 @@ def about_unaffordable(report: Report, budget: float, carries_over: bool) -> Ite
             f"A spare of {stock.rating_mva:g} MVA would pay, but at {rounded(stock.price)} it costs more "
             "than a whole year's budget. Set budget_carries_over = true to save up for it."
         )
-        yield Caution(pool, "budget_too_small", "act", message, stock.price)
+        yield Caution(pool, "budget_too_small", "act", message, budget_cost_pv(report))
+
+
+def budget_cost_pv(report: Report) -> float:
+    return max(float(report.totals["budget_cost_pv"].sum()), 0.0)
+
+
+def about_mobile_options(report: Report, options: MobileOptions, given: set[str]) -> Iterator[Caution]:
+    """`given` are the settings that some of the pools have from the user."""
+    terms = "at the default price and rating. Give mobile_cost and mobile_rating_mw"
+    if given & {"mobile_cost", "mobile_rating_mw"}:
+        terms = "on its main pool's terms. Give mobile_cost or mobile_rating_mw for every pool of the class"
+    for line, own in options:
+        process, saving = own.evaluator.process, own.loss_without(line)
+        message = (
+            f"{counted(line.quantity, 'mobile unit')} at {process.mobile_offers[line.target].depot} would "
+            f"save about {rounded(process.horizon.levelled(saving))} a year, {terms} to have the plan weigh "
+            "mobile units against spares."
+        )
+        yield Caution(pool_of(own, line), "mobile_unit_would_pay", "check", message, max(saving, 0.0))
 
 
 def _against_simulation(report: Report, simulation: Simulation) -> Iterator[Caution]:
@@ -192,14 +213,16 @@ class _OrderIf:
             result.evaluation.by_pool(now),
             result.evaluation.by_pool(now * varied.prices[:, None]),
         )
+        self.at_stake = np.abs(variant.total_cost_pv - report.totals["total_cost_pv"])
+        """By pool, the change in total cost."""
         self.rise = variant.total_cost_pv / np.maximum(report.totals["total_cost_pv"], 1e-9) - 1
 
-    def at_stake(self, pool: int) -> float:
-        return float(abs(self._costs[pool, 0] - self._costs[pool, 1]))
+    def changes(self, pool: int) -> bool:
+        return bool(self._costs[pool, 0] != self._costs[pool, 1])
 
     def words(self, pool: int) -> str:
         (then, now), cost = self._orders[pool], self._costs[pool, 0]
-        if not self.at_stake(pool):
+        if not self.changes(pool):
             return f"the order now would stay at {counted(now, 'spare')}"
         return f"the order now would be {counted(then, 'spare')} for {rounded(cost)}, against {now:,}"
 
@@ -222,7 +245,7 @@ def about_emergency_supply(report: Report) -> Iterator[Caution]:
         own = np.unique(units.station[units.pool == pool])
         leaning = own[most[own] > USUAL_EMERGENCY_MW]
         matters = (
-            order.at_stake(pool)
+            order.changes(pool)
             or order.rise[pool] > MATERIAL
             or one_out[units.pool == pool].max() > USUAL_EMERGENCY_MW
         )
@@ -234,8 +257,8 @@ def about_emergency_supply(report: Report) -> Iterator[Caution]:
                 f"{stations.station_id[worst]}. With emergency_mw = {USUAL_EMERGENCY_MW}, "
                 f"{order.words(pool)}. Set emergency_mw to what you could really connect."
             )
-            level = "act" if order.at_stake(pool) and np.isinf(offered[leaning]).any() else "check"
-            yield Caution(pool, "large_emergency_supply", level, message, order.at_stake(pool))
+            level = "act" if order.changes(pool) and np.isinf(offered[leaning]).any() else "check"
+            yield Caution(pool, "large_emergency_supply", level, message, order.at_stake[pool])
 
 
 def about_planned_removals(report: Report, factors: FloatArray) -> Iterator[Caution]:
@@ -249,5 +272,5 @@ def about_planned_removals(report: Report, factors: FloatArray) -> Iterator[Caut
                 f"many, and {order.words(pool)}. Give units that were taken out because they were failing "
                 "the reason condition."
             )
-            level = "act" if order.at_stake(pool) else "note"
-            yield Caution(pool, "order_if_removals_failed", level, message, order.at_stake(pool))
+            level = "act" if order.changes(pool) else "note"
+            yield Caution(pool, "order_if_removals_failed", level, message, order.at_stake[pool])

@@ -23,7 +23,8 @@ _QUANTITY = Column("quantity", "integer", "How many.", minimum=1)
 _SAVING = Column(
     "annual_saving",
     "number",
-    "What it saves after its own cost, levelled. A purchase's is on top of the pool's earlier ones.",
+    "What it saves after its own cost, levelled, on top of its class's earlier and weightier lines. Those to "
+    "buy, move and add a mobile unit add up to the plan's; a renewal's is besides.",
     "money/year",
     nullable=True,
 )
@@ -50,6 +51,19 @@ ACTIONS = Table(
         quantity("cost", "The price of the whole row.", "money"),
         _SAVING,
         Column("reason", "text", "Why, in one plain sentence."),
+        Column(
+            "loss_if_dropped",
+            "number",
+            "What the plan would lose without this line alone, levelled.",
+            "money/year",
+            nullable=True,
+        ),
+        Column(
+            "required_by",
+            "text",
+            "Where that is negative, the constraint that requires the line.",
+            nullable=True,
+        ),
         Column(
             "line_id",
             "text",

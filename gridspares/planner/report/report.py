@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridspares.planner.analyses.savings import LineValue, line_values
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.constraints.risk_limit import RiskLimit
 from gridspares.planner.search.evaluator.outcome import Outcome, standard_error
@@ -55,6 +56,10 @@ class Report:
     def without(self) -> Outcome:
         """Of doing nothing."""
         return self.result.evaluation.of(self.result.process.no_plan())
+
+    @slow_property
+    def line_values(self) -> list[LineValue]:
+        return line_values(self.result)
 
     @cached_property
     def ordered(self) -> IntArray:
@@ -108,6 +113,7 @@ class Report:
                 outcome.by_batch.sum(axis=2) - outcome.by_batch[0].sum(axis=1)
             ),
             "doubt_cost_pv": doubt,
+            "budget_cost_pv": outcome.cost_pv + capital - _totals_by_pool(result.unbudgeted or result),
             "restoration_cost_pv": result.restoration_cost_pv * capital / (capital.sum() or 1.0),
         }
 
@@ -152,3 +158,11 @@ class Report:
                 spares = np.flatnonzero(held)  # the last to arrive are the ones not needed
                 surplus[spares[np.argsort(process.spares.due_years[spares], kind="stable")][most:]] = True
         return surplus & (plan.location == process.spares.stock)
+
+
+def _totals_by_pool(result: Result) -> FloatArray:
+    evaluation = result.evaluation
+    return (
+        evaluation.outcome.cost_pv
+        + evaluation.capital_costs(result.plan) @ result.process.horizon.discounts()
+    )

@@ -3,7 +3,7 @@
 from gridspares.engines.sampling import SIMULATION_SUMMARY
 from gridspares.planner.report import plan_tables
 from gridspares.planner.report.plan_tables import ACTION_KINDS, DEPOT, DESIGN, RESPONSE_PV, YEAR
-from gridspares.tables.declaration import Column, Invariant, Table, count, never_rises, probability, quantity
+from gridspares.tables.declaration import Column, Invariant, Table, count, probability, quantity
 
 SENSITIVE_TO = (
     "lead_time",
@@ -125,6 +125,19 @@ YEARS = Table(
         ),
         quantity("response_cost_without_plan", "`response_cost` with no orders.", "money", nullable=True),
         _RELOCATIONS,
+        quantity(
+            "customer_hours",
+            "Hours of interruption; null without `customers` in `stations`.",
+            "hours",
+            nullable=True,
+        ),
+        quantity("customer_hours_without_plan", "`customer_hours` with no orders.", "hours", nullable=True),
+        quantity(
+            "discount_factor",
+            "What interruption and response cost are multiplied by, at mid-year.",
+            "",
+            nullable=True,
+        ),
     ),
 )
 
@@ -149,13 +162,15 @@ SUMMARY = Table(
         quantity("restoration_cost_pv", "What `must_restore_stations` adds to the total.", "money"),
         RESPONSE_PV,
         _RELOCATIONS,
+        Column("budget_cost_pv", "number", "What the budget adds to the total.", "money", nullable=True),
     ),
     (_COSTS_ADD_UP,),
 )
 
 LEVELS = Table(
     "fleet_levels",
-    "Total cost against the number ordered now, with the later orders adjusted to it.",
+    "Total cost against the number ordered now, with the later orders adjusted to it. Each row is a plan "
+    "that was priced, and bears what it changes in other pools too.",
     (
         count("order_now", "Extra spares ordered now."),
         count("spares_owned", "The stock that makes, with those on hand and on order."),
@@ -168,22 +183,52 @@ LEVELS = Table(
         ),
         Column("best", "boolean", "Whether this is the plan's number."),
         RESPONSE_PV,
+        quantity(
+            "class_total_cost_pv",
+            "The total of all the pools that are planned with it.",
+            "money",
+            nullable=True,
+        ),
     ),
     (_COSTS_ADD_UP,),
 )
 
+_CASE = (
+    Column("assumption", "text", "What was changed.", choices=SENSITIVE_TO),
+    Column("factor", "number", "What it was multiplied by.", positive=True),
+)
+
 SENSITIVITY = Table(
     "fleet_sensitivity",
-    "The plan made again, with one assumption halved or doubled. Where emergency supply has no limit, half "
-    "of `emergency_mw` is half of what each station could need.",
+    "The plan made again, with one assumption halved or doubled, by a shorter search that keeps its moves "
+    "and mobile units. Where emergency supply has no limit, half of `emergency_mw` is half of what each "
+    "station could need.",
     (
-        Column("assumption", "text", "What was changed.", choices=SENSITIVE_TO),
-        Column("factor", "number", "What it was multiplied by.", positive=True),
+        *_CASE,
         count("order_now", "Extra spares to order now."),
         count("order_total", "Extra spares to order over the horizon."),
         _TOTAL_PV,
         quantity("order_cost", "The price of `order_now`.", "money"),
         RESPONSE_PV,
+    ),
+)
+
+SENSITIVITY_ORDERS = Table(
+    "fleet_sensitivity_orders", "The purchases behind each row of `fleet_sensitivity`.", (*_CASE, *_ORDER)
+)
+
+LESS_NOW = Table(
+    "fleet_less_now",
+    "For a voltage class that has one, a plan within 0.5% of the best total that spends a tenth less now.",
+    (
+        Column("classes", "text", "The voltage class, and any that are planned with it.", nullable=True),
+        Column("change", "text", "How it differs from the plan, in one sentence."),
+        quantity("cost_now", "What its purchases, moves and mobile units cost now.", "money"),
+        quantity("plan_cost_now", "The same for the plan.", "money"),
+        _TOTAL_PV,
+        quantity("plan_total_cost_pv", "The same for the plan.", "money"),
+        probability("shortage_probability", "The class's, in the first full year after a delivery."),
+        probability("plan_shortage_probability", "The same for the plan."),
     ),
 )
 
@@ -203,7 +248,8 @@ UNITS = Table(
 
 OPTIONS = Table(
     "fleet_options",
-    "What each number ordered so far does in the twelve months from a delivery.",
+    "What each number ordered so far does in the twelve months from a delivery, which take their shares of "
+    "two planning years. A large pool has only the numbers that were priced.",
     (
         YEAR,
         count("ordered", "Extra spares ordered up to and including that year."),
@@ -222,11 +268,6 @@ OPTIONS = Table(
             "response_cost_pv", "Present value of the response cost in those months.", "money", nullable=True
         ),
     ),
-    (
-        never_rises("interruption_cost_pv", "ordered", ("year",)),
-        never_rises("early_shortage_probability", "ordered", ("year",)),
-        never_rises("late_shortage_probability", "ordered", ("year",)),
-    ),
 )
 
 _OFFER = (
@@ -234,37 +275,54 @@ _OFFER = (
     DESIGN,
     DEPOT,
     Column("asset_id", "text", "The unit that is moved or renewed.", nullable=True),
+    count("quantity", "How many.", nullable=True),
 )
+
+_SAVED = (
+    ("interruption_saved_pv", "Present value of the unserved energy that it saves.", "money"),
+    ("unserved_mwh_saved", "That energy.", "MWh"),
+    ("shortages_saved", "Failures that no longer find the shelf empty.", "1/year"),
+    ("response_saved_pv", "Present value of the response cost that it saves.", "money"),
+)
+SAVED = [name for name, _, _ in _SAVED]
+SAVED_LATER = [f"{name}_a_year_later" for name in SAVED]
 
 CHOICES = Table(
     "fleet_choices",
-    "What money can buy now, and what each saves in the twelve months after it arrives. A pool's spares are "
-    "in the order to buy them.",
+    "What money can buy now, and what each saves in the first full year after a delivery, on top of its "
+    "class's choices of higher value. A renewal's saving is an estimate from its chance of failing.",
     (
         *_OFFER,
         quantity("price", "Its price.", "money"),
-        quantity("interruption_saved_pv", "Present value of the unserved energy that it saves.", "money"),
-        quantity("unserved_mwh_saved", "That energy.", "MWh"),
-        quantity("shortages_saved", "Failures that no longer find the shelf empty.", "1/year"),
+        *(Column(name, "number", text, unit, nullable=name == SAVED[-1]) for name, text, unit in _SAVED),
         Column("in_plan", "boolean", "Whether the plan does it now."),
+        Column("in_plan_next_year", "boolean", "Whether the plan buys it next year.", nullable=True),
+        Column(
+            "value",
+            "number",
+            "The cost saved for each unit of money; at most that of the last.",
+            nullable=True,
+        ),
+        *(
+            Column(later, "number", f"`{name}`, if it is ordered next year.", unit, nullable=True)
+            for later, (name, _, unit) in zip(SAVED_LATER, _SAVED, strict=True)
+        ),
     ),
 )
 
-SAVED = ["interruption_saved_pv", "unserved_mwh_saved", "shortages_saved"]
-
 BUDGET_CURVE = Table(
     "fleet_budget_curve",
-    "The whole fleet's risk against money spent now: `fleet_choices`, best value first.",
+    "The whole fleet's risk against a yearly budget: the plan's `fleet_choices` by value, and then some that "
+    "it does not make now. Next year, the same sum buys the plan's next spares.",
     (
         count("step", "Choices taken so far, in all pools; 0 is doing nothing."),
         quantity("purchase_cost", "Their price, together.", "money"),
-        quantity("interruption_cost_pv", "The fleet's, in the twelve months after they arrive.", "money"),
-        quantity("unserved_mwh", "The fleet's, in those months.", "MWh"),
-        probability(
-            "shortage_probability", "The fleet's, in the first full year after, with no later orders."
-        ),
+        quantity("interruption_cost_pv", "The fleet's, in the first full year after they arrive.", "money"),
+        quantity("unserved_mwh", "The fleet's, in that year.", "MWh"),
+        probability("shortage_probability", "The fleet's, in that year."),
         Column("in_plan", "boolean", "Whether the plan does it now."),
         *_OFFER,
+        quantity("response_cost_pv", "The fleet's, in that year.", "money", nullable=True),
     ),
 )
 
@@ -274,8 +332,8 @@ BUDGET_ORDERS = Table(
 
 SHARING = Table(
     "fleet_sharing",
-    "The plan against one depot for the whole voltage class: a row a member, and one with no pool for them "
-    "all.",
+    "The plan against one depot for the whole voltage class, planned by a shorter search: a row a member, "
+    "and one with no pool for them all.",
     (
         count("units", "Positions covered."),
         probability("cost_share", "Its share of the shared orders: its share of expected failures."),
@@ -314,6 +372,8 @@ TABLES = (
     SIMULATION_SUMMARY,
     LEVELS,
     SENSITIVITY,
+    SENSITIVITY_ORDERS,
+    LESS_NOW,
     UNITS,
     OPTIONS,
     CHOICES,

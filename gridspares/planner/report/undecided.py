@@ -61,4 +61,10 @@ def about_undecided_outages(
         "outage its severity, or its end."
     )
     pool = int(doubted["member"].iloc[0])
-    return Caution(pool, "outage_may_be_major", "act", message, float(abs(then.sum() - now.sum())))
+    return Caution(
+        pool,
+        "outage_may_be_major",
+        "act",
+        message,
+        abs(if_major.total_cost_pv - (result.unbudgeted or result).total_cost_pv),
+    )

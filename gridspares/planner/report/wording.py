@@ -34,6 +34,16 @@ def pace(failures: float) -> str:
     return f"about {rounded(failures)} failure{'' if rounded(failures) == '1' else 's'} expected a year"
 
 
+def saving_in_words(opening: str, saving: float, purpose: str | None = None) -> str:
+    """A line's reason. `purpose` is what requires it, where the plan would be cheaper without it."""
+    effect = f"this saves about {rounded(saving)} a year after its own cost"
+    if saving < 0:
+        effect = f"this has a net cost of about {rounded(-saving)} a year"
+    if purpose:
+        effect += f", {'and is there ' if saving >= 0 else ''}for the sake of {purpose}"
+    return f"{opening}; {effect}."
+
+
 def spares_by_rating(ratings: Sequence[float]) -> str:
     """Such as "2 spares of 20 MVA and 1 of 40 MVA"."""
     counts = sorted(Counter(ratings).items())

@@ -23,12 +23,12 @@ from gridspares.units import FloatArray
 
 
 class Search:
-    def __init__(self, evaluator: Evaluator, rules: Rules, *, screened: bool = True) -> None:
+    def __init__(self, evaluator: Evaluator, rules: Rules) -> None:
         self.evaluator, self.process, self.rules = evaluator, evaluator.process, rules
         self.objective = Objective(evaluator, rules)
         self.constraints = self.objective.constraints
         penalised = self.constraints.on_outcome
-        self._screen = SCREEN if screened and not penalised else DECIDE
+        self._screen = DECIDE if penalised else SCREEN
         self.parts = [part for part in evaluator.unsolved if all(c.can_be_judged(part) for c in penalised)]
         self._pruned: set[int] = set()
 
@@ -45,12 +45,14 @@ class Search:
             plan = moved
         return plan
 
-    def retimed(self, plan: Plan, stocks: np.ndarray, rounds: int) -> Plan:
-        """With only the number and timing of some stocks' orders changed. `stocks` is a mask."""
+    def adjusted(self, plan: Plan, stocks: np.ndarray) -> Plan:
+        """A shorter search, from a plan that is nearly right. It retimes the stocks that order now or are
+        in the mask, and moves nothing."""
+        plan = self.constraints.repaired(plan)
+        stocks = stocks | (plan.ordered[:, 0] > 0)
         for part in self.parts:
-            plan = self._descend(
-                plan, partial(self._retimings, [s for s in operators.buyable(part) if stocks[s]]), rounds
-            )
+            own = [stock for stock in operators.buyable(part) if stocks[stock]]
+            plan = self._descend(plan, partial(self._retimings, own), SEARCH.replanning_rounds)
         return plan
 
     def with_mobiles(self, plan: Plan) -> Plan:

@@ -58,7 +58,7 @@ def _last_order(plan: Plan, stock: int) -> IntArray:
     return (plan.ordered[stock] >= max(plan.ordered[stock, -1], 1)).astype(np.int64)
 
 
-def _alike(process: Process, stock: int, among: list[int]) -> list[int]:
+def alike(process: Process, stock: int, among: list[int]) -> list[int]:
     """Those that can serve some of its positions, from the most alike (by Jaccard's index)."""
     sizes, serves = np.bincount(process.kind), process.serves
     both, either = sizes @ (serves & serves[:, [stock]]), sizes @ (serves | serves[:, [stock]])
@@ -72,11 +72,11 @@ def swaps(part: Part, plan: Plan) -> Iterator[Change]:
     for stock in ordering:
         first, last = _first_order(plan, stock), _last_order(plan, stock)
         for years in (first, last)[: 1 + (first != last).any()]:
-            for other in _alike(process, stock, stocks)[: SEARCH.most_swaps_of_a_stock]:
+            for other in alike(process, stock, stocks)[: SEARCH.most_swaps_of_a_stock]:
                 yield Change(((stock, -years), (other, years)))
     for a, b in combinations(ordering, 2):
         first, second = _first_order(plan, a), _first_order(plan, b)
-        for other in [s for s in _alike(process, a, stocks) if s in _alike(process, b, stocks)][:2]:
+        for other in [s for s in alike(process, a, stocks) if s in alike(process, b, stocks)][:2]:
             yield Change(((a, -first), (b, -second), (other, np.maximum(first, second))))
 
 
@@ -105,7 +105,7 @@ def moves(process: Process, plan: Plan) -> Iterator[Change]:
     ):
         for target in (origin, *destinations(process, origin)):
             if target != source and (serving[target] or target == origin):
-                there = ([target] if target in ordering else []) + _alike(process, target, ordering)
+                there = ([target] if target in ordering else []) + alike(process, target, ordering)
                 back = [source] if target == origin and process.stocks[source].can_be_bought else []
                 yield from _with_one_spare(Change(move=(source, target)), plan, fewer=there[:2], more=back)
 

@@ -11,6 +11,8 @@ class Parameters:
     """Bounds on the failures in those histories: a young pool needs more histories, a large one fewer."""
     published_error: float = 0.01
     """The standard error at which cost and energy are good enough to publish, as a share."""
+    errors_to_trust: tuple[float, float] = (5, 2)
+    """By how many standard errors two plans must differ for no finer pricing: when screened, and after."""
 
     # The first plan
     covered_share: float = 0.8
@@ -33,12 +35,12 @@ class Parameters:
     """Among more than this, the first plan's moves stand."""
     pruning_share: float = 0.4
     """A stock whose first spare never repays this share of its cost is not tried again, but by a swap."""
-    most_settlings: int = 3
+    most_settlings: int = 6
 
     # Marginal analysis
     shown_past_the_best: int = 4
-    most_knots: int = 7
-    """Numbers of spares that are simulated. Those between them are interpolated."""
+    most_numbers_priced: int = 13
+    """Of one pool's spares, besides those next to the plan's."""
     most_rankings: int = 4
 
     # Constraints
@@ -66,8 +68,15 @@ class Parameters:
     errors_to_change: float = 2
 
     # Analyses
-    sensitivity_rounds: int = 1
-    sharing_rounds: int = 3
+    replanning_rounds: int = 6
+    """Of a search that starts from the plan, for another assumption or with one depot."""
+    most_lines_priced_closely: int = 24
+    """A plan with more has its lines' savings from the histories that screen."""
+    most_priorities: int = 24
+    """A plan with more things to do by next year has them ranked in lots."""
+    nearly_as_good: float = 0.005
+    much_less: float = 0.1
+    """A plan is shown beside the best if its total is within the first share, and it spends this less now."""
 
 
 SEARCH = Parameters()

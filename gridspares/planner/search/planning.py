@@ -1,19 +1,19 @@
 """The steps from a process to its best plan."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from gridspares.planner.problem.lines import lines_of
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import renewals
-from gridspares.planner.search.constraints.registry import Constraints
 from gridspares.planner.search.constraints.restoration import can_restore
 from gridspares.planner.search.evaluator.evaluation import Evaluation
 from gridspares.planner.search.evaluator.evaluator import Evaluator
-from gridspares.planner.search.evaluator.marginals import Marginals
 from gridspares.planner.search.evaluator.parts import Effort
 from gridspares.planner.search.first_plan import FirstPlan
 from gridspares.planner.search.local_search import Search
@@ -71,24 +71,36 @@ def as_given(process: Process, plan: Plan, rules: Rules, effort: Effort) -> Resu
 
 
 def improve(search: Search, first: FirstPlan, plan: Plan) -> Result:
-    """By local search; and then, since that passes over small gains, by marginal analysis."""
+    """By local search; and then, since that passes over small gains, by the figures to be published."""
     constraints = search.constraints
     plan = constraints.repaired_in_outcome(search.improved(constraints.repaired(plan)))
     result = Result(Evaluation(search.evaluator, plan), search.rules, first)
-    for _ in range(SEARCH.most_settlings):
-        for marginals in result.marginals.values():
-            plan = _settled(constraints, marginals, plan)
-        if plan is result.plan:
+    for _ in range(SEARCH.most_settlings * len(result.pools)):
+        if (settled := _first_better(result, _other_numbers(result))) is None:
             break
-        result = replace(result, evaluation=Evaluation(search.evaluator, plan))
+        result = settled
+    while (pruned := _first_better(result, _fewer_lines(result))) is not None:
+        result = pruned
     return result
 
 
-def _settled(constraints: Constraints, marginals: Marginals, plan: Plan) -> Plan:
-    for path in marginals.cheaper_paths():
-        other = marginals.along(plan, path)
-        if constraints.allows(plan, other) and constraints.outcome_violation(
-            other
-        ) <= constraints.outcome_violation(plan):
-            return other
-    return plan
+def _other_numbers(result: Result) -> Iterator[Plan]:
+    """The cheaper plans with one spare fewer or more ordered now in a pool."""
+    for marginals in result.marginals.values():
+        for number in (marginals.best[0] - 1, marginals.best[0] + 1):
+            if 0 <= number <= len(marginals.sequence):
+                other = marginals.with_now(number)
+                if result.constraints.allows(result.plan, other) and result.evaluation.excess(other) < 0:
+                    yield other
+
+
+def _fewer_lines(result: Result) -> Iterator[Plan]:
+    """The cheaper plans that lack one of its lines."""
+    for line in reversed(lines_of(result.process, result.plan)):
+        if (line.action != "move" or result.rules.moves) and result.evaluation.loss_without(line) < 0:
+            yield line.dropped(result.process, result.plan)
+
+
+def _first_better(result: Result, cheaper: Iterator[Plan]) -> Result | None:
+    other = next((other for other in cheaper if not result.constraints.binding(result.plan, other)), None)
+    return None if other is None else replace(result, evaluation=Evaluation(result.evaluator, other))

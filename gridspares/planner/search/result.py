@@ -11,9 +11,10 @@ from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.constraints.registry import Constraints
 from gridspares.planner.search.evaluator.evaluation import Evaluation
 from gridspares.planner.search.evaluator.evaluator import Evaluator
-from gridspares.planner.search.evaluator.marginals import Marginals, marginal_analysis
+from gridspares.planner.search.evaluator.marginals import Marginals
 from gridspares.planner.search.first_plan import FirstPlan
 from gridspares.planner.search.renewals import Renewals
+from gridspares.planner.threads import slow_property
 from gridspares.units import FloatArray
 
 
@@ -50,14 +51,14 @@ class Result:
         """Those with units."""
         return np.unique(self.process.units.pool).tolist()
 
-    @property
+    @slow_property
     def marginals(self) -> dict[int, Marginals]:
         """By pool."""
-        return marginal_analysis(self.evaluation)
+        return {pool: Marginals.of(self.evaluation, pool) for pool in self.pools}
 
     @property
     def total_cost_pv(self) -> float:
-        return float(self.evaluation.outcome.cost_pv.sum()) + self.process.capital_cost_pv(self.plan)
+        return self.evaluation.total_cost_pv
 
     @property
     def outlays(self) -> FloatArray:

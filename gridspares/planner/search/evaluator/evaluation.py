@@ -4,9 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
+from gridspares.planner.problem.lines import Line
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.evaluator import Evaluator
-from gridspares.planner.search.evaluator.outcome import Outcome
+from gridspares.planner.search.evaluator.outcome import Outcome, standard_error
+from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN, Part
+from gridspares.planner.search.parameters import SEARCH
+from gridspares.planner.simulation.measures import SHORTAGES
 from gridspares.units import FloatArray, IntArray
 
 
@@ -18,10 +22,10 @@ class Evaluation:
         self.claims = np.zeros((len(process.stocks), len(process.pools)))
         self.outage_years = np.zeros(len(process.units))
         """By position, the mean length of an outage."""
-        self._precisions = []
+        self._precisions: dict[Part, int] = {}
         for part in evaluator.parts:
             precision, summary = part.published(plan)
-            self._precisions.append(precision)
+            self._precisions[part] = precision
             self.claims[np.ix_(part.serving, part.pools)] = summary.claims
             outages, years = summary.waits[part.process.kind].T
             own = part.process.lead_times[part.process.own_stock[part.process.kind]]
@@ -30,11 +34,58 @@ class Evaluation:
 
     def of(self, plan: Plan) -> Outcome:
         """On the same histories."""
-        each = [
-            part.outcome(plan, precision)
-            for part, precision in zip(self.evaluator.parts, self._precisions, strict=True)
-        ]
-        return sum(each[1:], each[0])
+        process = self.evaluator.process
+        whole = Outcome.none(len(process.pools), process.horizon.years)
+        for part, precision in self._precisions.items():
+            whole.add(part.pools, part.outcome(plan, precision))
+        return whole
+
+    def beside(self, plan: Plan, precision: int) -> Outcome:
+        """Another plan, as this one's outcome plus the paired difference between the two on fewer histories.
+
+        Where it does nothing in a part, it has the figures that are published for doing nothing.
+        """
+        outcome, nothing = self.outcome.copy(), self.evaluator.process.no_plan()
+        for part in self.evaluator.changed(self.plan, plan):
+            finest = self._precisions[part]
+            own = finest if part.key(plan) == part.key(nothing) else min(precision, finest)
+            other, rough = part.outcome(plan, own), part.outcome(self.plan, own)
+            outcome.add(part.pools, other)
+            outcome.add(part.pools, rough, -1)
+            # A plan that avoids most of this one's shortages shares only that much of their sampling error.
+            fine, short = (each.mean[..., SHORTAGES] for each in (part.outcome(self.plan, finest), rough))
+            shared = np.divide(other.mean[..., SHORTAGES], short, out=np.ones_like(short), where=short > 0)
+            outcome.mean[part.pools, :, SHORTAGES] -= (1 - shared).clip(min=0) * (fine - short)
+        np.maximum(outcome.mean, 0.0, out=outcome.mean)
+        return outcome
+
+    def compared(self, plan: Plan, precision: int = DECIDE) -> Outcome:
+        """`beside`, at the least precision from this one on that tells which of the two costs less."""
+        while True:
+            outcome = self.beside(plan, precision)
+            error = standard_error((outcome.by_batch - self.outcome.by_batch).sum(axis=(1, 2)))
+            clear = (
+                abs(self.total(plan, outcome) - self.total_cost_pv)
+                >= SEARCH.errors_to_trust[precision > SCREEN] * error
+            )
+            if clear or precision >= max(self._precisions.values()):
+                return outcome
+            precision += 1
+
+    def total(self, plan: Plan, outcome: Outcome) -> float:
+        return float(outcome.cost_pv.sum()) + self.evaluator.process.capital_cost_pv(plan)
+
+    @property
+    def total_cost_pv(self) -> float:
+        return self.total(self.plan, self.outcome)
+
+    def excess(self, plan: Plan, precision: int = DECIDE) -> float:
+        """What another plan costs more than this one."""
+        return self.total(plan, self.compared(plan, precision)) - self.total_cost_pv
+
+    def loss_without(self, line: Line) -> float:
+        """A later year's line is only a forecast, and so starts on fewer histories."""
+        return self.excess(line.dropped(self.evaluator.process, self.plan), SCREEN if line.year else DECIDE)
 
     @cached_property
     def credited_pool(self) -> IntArray:

@@ -11,7 +11,9 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.outcome import Outcome
 from gridspares.planner.search.evaluator.parts import Effort, Part, SimulatedPart
+from gridspares.planner.simulation.simulator import BATCHES
 from gridspares.planner.threads import on_idle_cores
+from gridspares.units import FloatArray
 
 
 class Evaluator:
@@ -32,10 +34,20 @@ class Evaluator:
         self.first_full_years = np.array([first_full_year(lead) for lead in self.lead_times])
 
     def outcome(self, plan: Plan, precision: int, parts: Iterable[Part] | None = None) -> Outcome:
-        outcomes = [part.outcome(plan, precision) for part in (self.parts if parts is None else parts)]
-        if not outcomes:
-            return Outcome.none(len(self.process.pools), self.process.horizon.years)
-        return sum(outcomes[1:], outcomes[0])
+        whole = Outcome.none(len(self.process.pools), self.process.horizon.years)
+        for part in self.parts if parts is None else parts:
+            whole.add(part.pools, part.outcome(plan, precision))
+        return whole
+
+    def rise(self, plan: Plan, other: Plan, precision: int) -> FloatArray:
+        """By batch: how much more interruptions and the response cost under `other`."""
+        rises = (
+            (part.outcome(other, precision).by_batch - part.outcome(plan, precision).by_batch).sum(
+                axis=(1, 2)
+            )
+            for part in self.changed(plan, other)
+        )
+        return sum(rises, np.zeros(BATCHES))
 
     def solved(self, plan: Plan, *, against_none: bool = False) -> Plan:
         """With the best orders wherever they need no search. `against_none` also tries ordering nothing."""

@@ -13,7 +13,7 @@ from gridspares.planner.simulation.measures import (
     SHORTAGES,
 )
 from gridspares.planner.simulation.simulator import BATCHES
-from gridspares.units import FloatArray
+from gridspares.units import FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,15 @@ class Outcome:
         shapes = ((pools, years, len(MEASURES)), (BATCHES, pools, years), (pools, years), (pools, years))
         return cls(*(np.zeros(shape) for shape in shapes))
 
-    def __add__(self, other: "Outcome") -> "Outcome":
-        return Outcome(*(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True)))
+    def add(self, pools: IntArray, other: "Outcome", sign: int = 1) -> None:
+        """`other` has only these pools."""
+        self.mean[pools] += sign * other.mean
+        self.by_batch[:, pools] += sign * other.by_batch
+        self.response[pools] += sign * other.response
+        self.shortage_variance[pools] += sign * other.shortage_variance
+
+    def copy(self) -> "Outcome":
+        return Outcome(*(each.copy() for each in vars(self).values()))
 
     def per_failure(self, values: FloatArray) -> FloatArray:
         failures = self.mean[..., FAILURES]

@@ -132,16 +132,11 @@ class Part(ABC):
         return self._outcomes[key]
 
     def _outcome(self, summary: Summary) -> Outcome:
-        horizon = self.process.horizon
-        outcome, discounts = (
-            Outcome.none(len(self.process.pools), horizon.years),
-            horizon.discounts(mid_year=True),
-        )
-        outcome.mean[self.pools] = np.maximum(summary.mean, 0.0)
-        outcome.by_batch[:, self.pools] = summary.cost * discounts
-        outcome.response[self.pools] = summary.mean[..., measures.RESPONSE] * discounts
-        outcome.shortage_variance[self.pools] = summary.shortage_variance
-        return outcome
+        """Its pools are the part's own, so that its size does not grow with the others'."""
+        discounts = self.process.horizon.discounts(mid_year=True)
+        by_batch = np.broadcast_to(summary.cost * discounts, (BATCHES, *summary.cost.shape[1:]))
+        response = summary.mean[..., measures.RESPONSE] * discounts
+        return Outcome(np.maximum(summary.mean, 0.0), by_batch, response, summary.shortage_variance)
 
     def published(self, plan: Plan) -> tuple[int, Summary]:
         """The least precision that is enough for this plan's figures, and those figures."""
