@@ -12,12 +12,13 @@ from gridspares.dashboards.wording import OUTLAYS
 
 
 def by_year(published: Published) -> pd.DataFrame:
-    """A column for each kind of outlay that there is, and the `total` between `low` and `high`."""
+    """A column for each kind of outlay, the `total` between `low` and `high`, and `committed`."""
     rows = published["spending"]
     kinds = rows.pivot_table("cost", "fiscal_year", "action", "sum", fill_value=0)
     totals = rows.groupby("fiscal_year")[["cost", "cost_low", "cost_high"]].sum(min_count=1)
     kinds = kinds[[kind for kind in OUTLAYS if kind in kinds and kinds[kind].any()]]
-    return kinds.join(totals.set_axis(["total", "low", "high"], axis="columns"))
+    committed = rows.reindex(columns=["committed"])["committed"].groupby(rows["fiscal_year"]).sum()
+    return kinds.join([totals.set_axis(["total", "low", "high"], axis="columns"), committed])
 
 
 def spending_grid(published: Published) -> b.Grid:
@@ -25,6 +26,7 @@ def spending_grid(published: Published) -> b.Grid:
     kinds = [b.MONEY(heading, rows[kind]) for kind, heading in OUTLAYS.items() if kind in rows]
     columns = [
         b.YEAR("Year", rows.index),
+        *([b.MONEY("Already ordered", rows["committed"])] if rows["committed"].any() else []),
         *kinds,
         b.MONEY("Together", rows["total"]),
         *b.unless_empty(b.MONEY("1 in 20 is below", rows["low"])),
@@ -35,7 +37,9 @@ def spending_grid(published: Published) -> b.Grid:
         "Spending by year",
         columns,
         f"{_year_start(published)} Every failure orders its own replacement, so reorders are what is "
-        "expected, not what is planned. Prices are today's.",
+        "expected, not what is planned. Prices are today's."
+        + " What is already ordered is no part of the other columns."
+        * bool(rows["committed"].any()),
         (*headings, "Together"),
         plot=b.Plot("stacked", "Year", headings, "Spending") if kinds else None,
     )

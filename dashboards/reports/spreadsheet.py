@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -166,6 +167,8 @@ class _Sheet:
                 value = column.values[row]
                 if pd.isna(value):
                     self.cells.write_blank(self.row, place, None, look)
+                elif isinstance(value, date) and number:
+                    self.cells.write_datetime(self.row, place, value, look)
                 elif number:
                     self.cells.write_number(self.row, place, float(value), look)
                 else:

@@ -5,6 +5,7 @@ from pathlib import Path
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.content import (
     actions,
+    buyer,
     coverage,
     doubts,
     fits,
@@ -42,6 +43,10 @@ def _sheets(published: Published) -> dict[str, list[b.Block]]:
             *history.freshness(published),
         ],
         "Actions": [actions.actions_grid(published, published["actions"], "Actions")],
+        "For the buyer": _or_a_new_run(
+            published, *([] if published.is_earlier_release else [buyer.to_order_grid(published)])
+        ),
+        "Orders placed": [buyer.placed_grid(published)],
         "Plan": [overview.plan_grid(published, with_reasons=True)],
         "Orders": [_orders(published)],
         "Purchases by year": [_purchases(published)],
