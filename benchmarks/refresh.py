@@ -82,7 +82,7 @@ class Workspaces:
             for _ in range(repeats):
                 shutil.rmtree(files, ignore_errors=True)
                 config = write_utility(utility, files)
-                tries.append(_watch([*COMMAND, "run", "-c", config, "--as-of", utility.as_of], source))
+                tries.append(watch([*COMMAND, "run", "-c", config, "--as-of", utility.as_of], source))
             self._refreshes[key] = Refresh(config, *min(tries))
         return self._refreshes[key]
 
@@ -146,7 +146,7 @@ def _replace(workspaces: Workspaces) -> list[Ratio]:
         where not on_order order by old, spare limit 1""",
         whole.config,
     ).iloc[0]
-    replacing, _ = _watch(
+    replacing, _ = watch(
         [*COMMAND, "replace", old, "--with", spare, "--date", RECORDS_END, "-c", whole.config]
     )
     start_up = seconds(lambda: run([*PYTHON, "-c", START_UP]))
@@ -172,7 +172,7 @@ def measure(parts: Iterable[str] = tuple(PARTS)) -> Iterable[Ratio]:
             yield from PARTS[part](workspaces)
 
 
-def _watch(words: list, source: Path = ROOT) -> tuple[float, int]:
+def watch(words: list, source: Path = ROOT) -> tuple[float, int]:
     """Wall seconds, and the most memory that the process and its children held at once."""
     start, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as said:

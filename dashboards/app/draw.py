@@ -14,7 +14,8 @@ _CHART_BUTTONS = {"displaylogo": False, "modeBarButtons": [["toImage"]]}
 
 
 def start_page(run_id: str) -> None:
-    st.session_state.update(run_id=run_id, downloads=0)
+    arrived = st.session_state.get("url") != st.context.url
+    st.session_state.update(run_id=run_id, downloads=0, url=st.context.url, arrived=arrived)
 
 
 def draw(blocks: Iterable[Block], currency: str = "", *, downloads: bool = True) -> None:

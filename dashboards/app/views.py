@@ -61,7 +61,7 @@ def _chosen_pool(published: Published) -> PoolKey:
     pools, state = published.pools, st.session_state
     named = next((key for key in pools if pools[key] == st.query_params.get("pool")), None)
     state["pool"] = state["chooser"] = next(key for key in (named, state.get("pool"), *pools) if key in pools)
-    if named is None:
+    if named is None and state["arrived"]:  # and not on going back to here, or Back would never get past
         st.query_params["pool"] = pools[state["pool"]]
     return st.selectbox(
         "Pool",

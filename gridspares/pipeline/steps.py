@@ -92,7 +92,6 @@ class Steps:
             fits = {table.name: side(FAILURES)[table.name] for table in fitting.TABLES} | fits
         given = Given(settings_in_force(old) | {"sources": {}}, seen_by(side(FAILURES)), side(ORDERS))
         run, audit = Run(self._workspace.config, side(TIME).as_of, "manual", given), _Unchecked()
-        audit.hashes = old.manifest["input_hashes"] if cause in (RELEASE, TIME) else {}
         return _actions(run, audit, cleaned_again(run, inputs, old, fits), classes)
 
     def _register(self, taken: Collection[str]) -> pa.Table:

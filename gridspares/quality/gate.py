@@ -14,14 +14,14 @@ from gridspares.quality.plausibility import Finding
 from gridspares.quality.vanishing import Vanished
 from gridspares.settings.config import Quality
 from gridspares.tables.declaration import to_pandas
-from gridspares.tables.inputs import INPUTS
+from gridspares.tables.inputs import INPUTS, OF_AN_ORDER
 from gridspares.wording import abridged, counted, quoted
 
 MOST_NAMED = 20
 FEWEST_CELLS = 2
 """One emptied cell is an edit, even where it was the column's only value."""
 _KEYS = {"assets": ["asset_id"], "stations": ["station_id"], "outages": ["asset_id", "started_at"]}
-_OF_AN_ORDER = ("due_date", "order_id", "ordered_date", "price", "purpose")
+_OF_AN_ORDER = ("due_date", *OF_AN_ORDER)
 _CLEARED_IN_TIME = {
     "in_service": (*_OF_AN_ORDER, "depot", "quantity", "retirement_reason"),
     "spare": (*_OF_AN_ORDER, "station_id"),
@@ -43,7 +43,7 @@ def nothing_vanished(found: Vanished, quarantined: Collection[str], limits: Qual
     set_aside = min(sum(name in quarantined for name in found.units), 1)
     for noun, rows, count, setting, excused in (
         ("spare", found.spares, found.spares.total(), "max_vanished_spares", 0),
-        ("order", found.orders, len(found.orders), "max_vanished_orders", 0),
+        ("order", found.orders, found.purchase_orders, "max_vanished_orders", 0),
         ("unit", found.units, len(found.units), "max_vanished_units", set_aside),
     ):
         stops = count - excused > getattr(limits, setting)

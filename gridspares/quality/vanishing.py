@@ -23,6 +23,8 @@ class Vanished:
     orders: Counter[str] = field(default_factory=Counter)
     units: Counter[str] = field(default_factory=Counter)
     retired: Counter[str] = field(default_factory=Counter)
+    purchase_orders: int = 0
+    """How many `orders` are, if the rows of one `order_id` are one."""
 
 
 def vanished(before: pd.DataFrame, after: pd.DataFrame, ended: Collection[str]) -> Vanished:
@@ -51,6 +53,8 @@ def vanished(before: pd.DataFrame, after: pd.DataFrame, ended: Collection[str]) 
     ):
         _explain(lost[role], cause, old)
     found.spares, found.orders = +lost["spare"], +lost["order"]
+    numbers = before.set_index("asset_id")["order_id"].dropna()
+    found.purchase_orders = len({numbers.get(name, name) for name in found.orders})
     return found
 
 
@@ -124,8 +128,10 @@ def _shrunk(old: dict[str, Row], new: dict[str, Row], role: str) -> Counter[str]
 
 def _accounted(was: Row, row: Row | None) -> int:
     """How many of a row of stock are still to be seen under its id."""
-    if row is None or (was["role"], row["role"]) == ("spare", "order"):
+    if row is None:
         return 0
+    if (was["role"], row["role"]) == ("spare", "order"):  # only one that is bound for a station reads so
+        return int(row["quantity"] * (pd.notna(row["station_id"]) and row["placed"]))
     if row["role"] == "unit":  # an empty status reads as in service, with no station to show for it
         return int(
             row["placed"] or bool(row["in_service_date"] and row["status_given"] >= was["status_given"])

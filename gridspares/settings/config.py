@@ -38,7 +38,7 @@ class Quality(Model):
     max_vanished_spares: Count = 1
     """A run stops when more spares than this have left the register since the last, with no explanation."""
     max_vanished_orders: Count = 1
-    """The same for orders. A row is one order, whatever its quantity."""
+    """The same for orders. The rows of one `order_id` are one order, whatever their quantity."""
     max_vanished_units: Count = 0
     """The same for units in service. One that is newly quarantined is not counted."""
     max_emptied_share: Share = 0.5

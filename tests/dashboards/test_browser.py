@@ -179,6 +179,11 @@ def test_what_was_typed_or_chosen_outlasts_a_reload_and_back(visit):
     page.reload()
     expect(heading(page, STORE)).to_be_visible()
 
+    for _ in ("the choice", "the first pool's name", "the page"):
+        settle(page)
+        page.go_back()
+    expect(heading(page, "Unit S06")).to_be_visible()
+
     go(page, "Resilience", "claims no compliance")
     page.get_by_role("combobox", name="Stations lost together").click()
     page.get_by_role("option", name="NS2", exact=True).click()

@@ -8,9 +8,12 @@ import pytest
 
 import gridspares
 from gridspares.cli import main
+from gridspares.dashboards.content.history import order_since
+from gridspares.dashboards.published import Published
 from gridspares.pipeline.recording import record_replacement
 from gridspares.store.runs import runs_in
 from gridspares.store.workspace import Workspace
+from tests.dashboards.workspaces import prose
 from tests.flows.watching import fingerprints, published_run, rows
 from tests.pipeline.nights import PLATE, Utility
 from tests.refreshing import AS_OF, refresh, rerun
@@ -139,5 +142,8 @@ def test_a_reorder_from_a_shared_depot_is_a_change_and_is_the_failures(utility, 
     config = utility.export()
     record_replacement(Workspace(config), "S00", "NX", AS_OF, "failure")
     by_cause, lines = shares(config, signed.run, rerun(config))
-    assert set(by_cause) <= {"failures"}
-    assert lines.loc[lines["name"].str.startswith("reorder"), "note"].tolist() == ["1 added"]
+    assert by_cause == {"failures": pytest.approx(PRICE)}
+    assert "1 unit more to order now" in prose(order_since(Published(Workspace(config))))
+    assert lines[["name", "note"]].to_numpy().tolist() == [
+        ["reorder now: 66/11 kV, 20 MVA, for S00, at Hill", "1 added"]
+    ]

@@ -83,6 +83,13 @@ def test_one_scrapped_spare_one_cancelled_order_and_one_bad_cell_only_warn(utili
     assert set(losses(night)) == {"spares_vanished", "orders_vanished", "units_vanished"}
 
 
+def test_the_rows_of_one_purchase_order_are_one_order(utility):
+    utility.set("A", "B", **PLATE, status="on_order", order_id="4500017")
+    utility.night()
+    utility.drop("A", "B", "PO1")
+    assert "lost 2 orders" in utility.night().objections[0]
+
+
 def test_the_limits_are_settings(utility):
     utility.drop("PO1", "NX", "SX")
     utility.settings = "max_vanished_spares = 2\nmax_vanished_orders = 0\n"
@@ -150,6 +157,9 @@ def test_an_ordinary_year_of_nights_never_trips_it(utility):
             u.retire("R3", day, "planned"),
             u.retire("R4", day, "planned"),
         ),
+        # Two more are found, and set aside for a station that is being built.
+        lambda: u.set("C", "D", **PLATE, status="spare"),
+        lambda: (u.install("C", "NS9", "2029-01-01"), u.install("D", "NS9", "2029-01-01")),
         # Two mobile units are bought, sent out and freed.
         lambda: u.set("M1", "M2", **PLATE, status="mobile", station_id="NS5", due_date="2027-07-01"),
         lambda: (
@@ -162,5 +172,5 @@ def test_an_ordinary_year_of_nights_never_trips_it(utility):
         happening()
         night = u.night(day)
         assert not night.objections and not losses(night), f"night {number}"
-        day += timedelta(days=22)
+        day += timedelta(days=20)
     assert (night.tables["assets"]["status"] == "in_service").sum() == 24

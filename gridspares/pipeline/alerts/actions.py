@@ -19,21 +19,21 @@ class _Action(NamedTuple):
 
 
 def changed_actions(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
-    """One line a change, from two runs' tables `actions`."""
+    """One line a change, from two runs' tables `actions`. `before` may say how many of each are `done`."""
     old, new = _due_now(before), _due_now(after)
-    return [_line(each, old[each], new[each]) for each in {**new, **old} if old[each] != new[each]]
+    done = _due_now(before, "done") if "done" in before else Counter()
+    changed = (each for each in {**new, **old} if old[each] != new[each] or done[each])
+    return [_line(each, old[each], new[each], done[each]) for each in changed]
 
 
-def _due_now(actions: pd.DataFrame) -> Counter[_Action]:
+def _due_now(actions: pd.DataFrame, column: str = "quantity") -> Counter[_Action]:
     due: Counter[_Action] = Counter()
     for row in actions[actions["now"].astype(bool)].to_dict("records"):
-        due[_Action._make(None if pd.isna(row[key]) else row[key] for key in _Action._fields)] += row[
-            "quantity"
-        ]
+        due[_Action._make(None if pd.isna(row[key]) else row[key] for key in _Action._fields)] += row[column]
     return due
 
 
-def _line(each: _Action, was: int, now: int) -> str:
+def _line(each: _Action, was: int, now: int, done: int) -> str:
     kind = each.design or f"{each.rating_mva:g} MVA"
     if each.voltage_class and each.voltage_class not in kind:
         kind += f", {each.voltage_class}"
@@ -44,4 +44,10 @@ def _line(each: _Action, was: int, now: int) -> str:
         each.depot and f"{'to' if each.from_depot else 'for'} {each.depot}",
     ]
     label = "New" if not was else "Dropped" if not now else f"Changed from {was}"
+    if done:  # which must not read as dropped
+        label = (
+            "Done"
+            if (done, now) == (was, 0)
+            else f"{done} of {was} done, {'still' if now else 'no more'} to do"
+        )
     return f"{label}: {' '.join(filter(None, words))}."

@@ -14,6 +14,7 @@ from gridspares.pipeline.alerts.outbox import Outbox
 from gridspares.pipeline.alerts.sending import queue_change, receivers
 from gridspares.pipeline.run import Run
 from gridspares.store.durable import read_json, write_json
+from gridspares.store.fulfilment import lines_done
 from gridspares.store.runs import Results
 
 log = logging.getLogger(__name__)
@@ -40,7 +41,7 @@ def _compare(mark: Path, run: Run) -> None:
         noted = read_json(mark)
         before, after = (Results(run.workspace.runs / name) for name in (noted["before"], mark.stem))
         both = "actions" in before and "actions" in after
-        lines = changed_actions(before["actions"], after["actions"]) if both else []
+        lines = changed_actions(lines_done(before, after), after["actions"]) if both else []
     except Exception as error:  # the run is published, and this must not fail it or any later one
         log.warning("The plan was not compared with the one before: %s", explain(error))
         return

@@ -17,3 +17,9 @@ def test_each_change_is_one_line():
         "New: move 1 × 20 MVA, 33/11 kV (SP1) from York to Leeds.",
         "Dropped: buy 2 × 20 MVA, 33/11 kV.",
     ]
+
+
+def test_a_line_that_was_carried_out_does_not_read_as_dropped():
+    before = plan(BUY | {"quantity": 3}, MOVE).assign(done=[1, MOVE["quantity"]])
+    lines = changed_actions(before, plan(BUY | {"quantity": 2}))
+    assert [line.partition(" ×")[0] for line in lines] == ["1 of 3 done, still to do: buy 2", "Done: move 1"]

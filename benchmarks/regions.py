@@ -1,0 +1,36 @@
+"""Memory, as one invented fleet of one voltage class is cut into more regions, each with its own depot."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.ratio import Ratio
+from benchmarks.refresh import GIB, watch
+from benchmarks.release import COMMAND
+from gridspares.engines.registry import ENGINE_NAMES
+
+UNITS, FEW, MANY = 600, 3, (100, 200)
+
+
+def _peak_gib(folder: Path, regions: int) -> float:
+    units = [
+        {"asset_id": f"T{n}", "in_service_date": 1960 + 7 * n % 60, "station_id": f"S{n // 2}"}
+        | {"region": f"R{n // 2 % regions}", "rating_mva": 20, "hv_kv": 66, "lv_kv": 11}
+        for n in range(UNITS)
+    ]
+    folder.mkdir()
+    pd.DataFrame(units).to_csv(folder / "assets.csv", index=False)
+    others = "".join(f"[engines.{name}]\nenabled = false\n" for name in ENGINE_NAMES if name != "fleet")
+    (config := folder / "gridspares.toml").write_text(f'[sources.assets]\npath = "assets.csv"\n{others}')
+    return watch([*COMMAND, "run", "-c", config, "--as-of", "2026-12-01"])[1] / GIB
+
+
+def measure() -> Iterator[Ratio]:
+    with tempfile.TemporaryDirectory() as folder:
+        # The lower of two, since the first may compile the kernels.
+        few = min(_peak_gib(Path(folder, name), FEW) for name in ("first", "second"))
+        for regions in MANY:
+            name = f"peak memory of {UNITS} units in {regions} regions / in {FEW}"
+            yield Ratio(name, _peak_gib(Path(folder, str(regions)), regions), few, at_most=1.5, unit="GiB")
