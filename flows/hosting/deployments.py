@@ -2,6 +2,7 @@
 
 import asyncio
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
@@ -35,7 +36,7 @@ def deploy(client: SyncPrefectClient, settings: Serve, workspace: Path, *, share
     schedule = Cron(settings.cron, timezone=settings.timezone)
     flows = {}
     for flow, when in ((deployed_flows.refresh, schedule), (deployed_flows.replacement, None)):
-        deployment = flow.to_deployment(
+        deployment: Any = flow.to_deployment(  # typed as if it might be awaited
             settings.name,
             schedule=when,
             paused=False,

@@ -1,8 +1,11 @@
+import errno
 import os
+import shutil
 import threading
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import pandas as pd
 import pytest
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
@@ -11,13 +14,14 @@ from gridspares.errors import GridsparesError
 from gridspares.pipeline import lifecycle
 from gridspares.pipeline.alerts import sending
 from gridspares.pipeline.lifecycle import start_run
-from gridspares.store.runs import write_table
+from gridspares.store.durable import write_json
+from gridspares.store.runs import MANIFEST, write_table
 from gridspares.store.workspace import Workspace
-from tests.flows.accidents import exit_code, start
+from tests.flows.accidents import exit_code, refresh_killed, start
 from tests.flows.watching import add_settings, files_holding, free_port
 from tests.flows.webhook import TOKEN, Webhook
 from tests.pipeline.alerts.plans import BUY, plan
-from tests.refreshing import AS_OF, refresh
+from tests.refreshing import AS_OF, refresh, small_register
 
 pytestmark = [pytest.mark.xdist_group("safety"), pytest.mark.usefixtures("unchecked")]
 
@@ -110,7 +114,9 @@ def test_a_run_whose_prefect_server_fails_is_recorded_and_alerted(config, webhoo
 
 def publish_plan(config, *rows):
     with start_run(config, AS_OF, "schedule") as (run, _):
-        write_table(Workspace(config).runs / run.run_id, "actions", plan(*rows, arrow=True))
+        folder = shutil.copytree(run.previous.folder, Workspace(config).runs / run.run_id)
+        write_json(folder / MANIFEST, run.previous.manifest | run.manifest("succeeded"))
+        write_table(folder, "actions", plan(*rows, arrow=True))
     return run.run_id
 
 
@@ -151,6 +157,20 @@ def test_a_change_whose_run_dies_once_it_is_published_is_alerted_once_by_the_nex
     for _ in range(2):
         publish_plan(config, BUY | {"quantity": 3})
         assert [(call["run_id"], len(call["changes"])) for call in webhook.calls] == [(killed, 1)]
+
+
+def test_a_refresh_killed_between_its_two_renames_is_alerted_by_the_next(config, webhook):
+    add_settings(config, f"{webhook.section}on_change = true")
+    register = small_register()
+    ids = [f"H{n}" for n in range(12)]
+    unserved = register.head(12).assign(hv_kv=132, asset_id=ids, station_id=ids)  # each alone at its station
+    pd.concat([register, unserved]).to_csv(config.parent / "assets.csv", index=False)
+    assert exit_code(start(refresh_killed, config, "results.duckdb")) != 0
+    killed = max(Workspace(config).runs.iterdir()).name
+    assert webhook.calls == []
+    refresh(config)
+    (alert,) = webhook.calls
+    assert alert["run_id"] == killed and "New: buy" in alert["text"]
 
 
 @pytest.mark.parametrize("moment", ["_record_failure", "send_due"])
@@ -200,3 +220,15 @@ def test_an_alert_that_cannot_be_stored_is_sent_all_the_same(config, webhook):
     (Workspace(config).folder / "alerts").touch()
     sending.alert_failure(config, "The disk is full.", None, "manual")
     assert len(webhook.calls) == 1
+
+
+def test_a_disk_that_fills_while_an_alert_goes_out_keeps_it_from_no_one(config, webhook, monkeypatch):
+    add_settings(config, f'{webhook.section}notify = "json://127.0.0.1:{webhook.server_port}/chat"')
+    sending.queue_failure(config, "It failed.", None, "manual")
+
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("gridspares.pipeline.alerts.outbox.write_json", full)
+    sending.send_due(config)
+    assert webhook.paths == [f"/{TOKEN}", "/chat"]

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,10 @@ class Outbox:
             write_json(file, alert.model_dump(mode="json"))
         else:
             file.unlink(missing_ok=True)
+
+    def update(self, alert: Alert) -> None:
+        with suppress(OSError):  # on a full disk, better that one hears twice than that the next never does
+            self.put(alert)
 
     @contextmanager
     def held(self) -> Iterator[list[Alert]]:

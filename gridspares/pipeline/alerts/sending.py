@@ -101,14 +101,14 @@ def send_due(config_file: Path) -> None:
                 if receiver in alert.owed and not (alert.tried and receiver in down):
                     if _arrives(alerts, receiver, alert):
                         alert.owed.remove(receiver)
-                        outbox.put(alert)
+                        outbox.update(alert)
                     else:
                         down.add(receiver)
             if alert.owed and datetime.now(UTC) - alert.raised_at > GIVEN_UP_AFTER:
                 log.warning("An alert of %s was given up: %s", alert.raised_at.date(), alert.detail)
                 alert.owed = []
             alert.tried = True
-            outbox.put(alert)
+            outbox.update(alert)
 
 
 def alert_test(config_file: Path) -> list[Delivery]:
