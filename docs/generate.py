@@ -12,6 +12,7 @@ from gridspares.changes import CHANGES
 from gridspares.engines.registry import engines
 from gridspares.fitting import BACKTEST, BACKTEST_SUMMARY, LIVES, Prior
 from gridspares.model.assumptions import Assumptions
+from gridspares.planner.analyses.response import RESPONSE
 from gridspares.planner.analyses.stress.tables import TABLES as STRESS_TABLES
 from gridspares.schema import Model
 from gridspares.settings import config
@@ -24,7 +25,7 @@ NOTICE = "<!-- Made by `make docs` from the declarations in the source. Edit tho
 
 
 def tables_page() -> str:
-    others = (LIVES, BACKTEST, BACKTEST_SUMMARY, CHANGES, *STRESS_TABLES)
+    others = (LIVES, BACKTEST, BACKTEST_SUMMARY, CHANGES, RESPONSE, *STRESS_TABLES)
     groups = {"Inputs": INPUTS.values(), **sections(), "Tables of other commands": others}
     lines = [
         "# Tables",

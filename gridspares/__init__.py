@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from gridspares.commands.replace import replace, withdraw
     from gridspares.commands.report import report
     from gridspares.commands.reproduce import reproduce
+    from gridspares.commands.respond import respond
     from gridspares.commands.run import run
     from gridspares.commands.runs import runs
     from gridspares.commands.serve import serve
@@ -49,6 +50,7 @@ __all__ = [
     "replace",
     "report",
     "reproduce",
+    "respond",
     "run",
     "runs",
     "serve",

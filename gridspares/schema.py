@@ -78,8 +78,9 @@ def validate(model: type[M], data: Mapping[str, Any], where: str) -> M:
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
-    """A sentence that names the known word closest to `name`."""
-    close = get_close_matches(name, sorted(known), n=1, cutoff=0)
+    """A sentence that names the known word closest to `name`, whatever its letter case."""
+    folded = {word.casefold(): word for word in sorted(known, reverse=True)}
+    close = [folded[word] for word in get_close_matches(name.casefold(), sorted(folded), n=1, cutoff=0)]
     return f'The nearest known one is "{close[0]}".' if close else "None is known here."
 
 

@@ -17,7 +17,7 @@ from gridspares.store.replacements import Replacement
 from gridspares.wording import quoted
 
 _OF_THE_POSITION = ("region", "pool", "station_id", "owner", "voltage_class", "bank")
-_OF_THE_UNIT = ("effective_age_years", "manufacturer", "health_score")
+_OF_THE_UNIT = ("effective_age_years", "manufacturer", "health_score", "impedance_pct")
 _NAMEPLATE = ("rating_mva", "hv_kv", "lv_kv", "vector_group", "phases")
 
 Unit = dict[str, Any]

@@ -1,4 +1,4 @@
-"""The command that tests the fleet against the loss of whole stations."""
+"""The commands that answer a loss: of one unit, or of whole stations."""
 
 from typing import Any
 
@@ -7,6 +7,9 @@ from gridspares.cli.flags import Commands
 
 
 def declare(command: Commands) -> None:
+    each = command(respond, "say what to do if a unit fails today, or has failed")
+    each.add_argument("asset", metavar="ASSET", help="its id")
+
     each = command(stress, "lose whole stations at once, and see which spare goes where")
     which = each.add_mutually_exclusive_group(required=True)
     which.add_argument("--stations", metavar="A,B", help="their ids, with commas between")
@@ -18,6 +21,25 @@ def declare(command: Commands) -> None:
     )
     each.add_argument("--region", metavar="R", help="the region of --share, or of --worst")
     each.add_argument("--with-plan", action="store_true", help="count the plan's first orders as delivered")
+
+
+def respond(asset: str, config: str, form: str) -> None:
+    from gridspares.cli.printing import as_table, print_tables, rows_of, wrapped
+    from gridspares.wording import money
+
+    tables = gridspares.respond(asset, config)
+    if form != "table":
+        print_tables(tables, form)
+        return
+    rows = tables["response"]
+    shown = rows[["option", "asset_id", "design", "depot"]].assign(
+        **{name: rows[name].map(money) for name in ("days_to_restore", "unserved_mwh", "cost")},
+        chosen=rows["chosen"].map({True: "yes", False: ""}),
+    )
+    headings = ["", "Option", "Unit", "Design", "Depot", "Days", "Unserved\nMWh", "Cost", "Chosen"]
+    lines = [[number, *row] for number, row in enumerate(rows_of(shown), 1)]
+    print(as_table(headings, lines, [name in ("", "Days", "Unserved\nMWh", "Cost") for name in headings]))
+    print("", *(wrapped(f"{number}. {reason}") for number, reason in enumerate(rows["reason"], 1)), sep="\n")
 
 
 def stress(form: str, **options: Any) -> None:

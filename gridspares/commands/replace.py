@@ -11,6 +11,7 @@ from gridspares.flows.hosting.commands import hosted
 from gridspares.pipeline.carry_over import in_pools
 from gridspares.pipeline.recording import record_replacement, record_withdrawal
 from gridspares.pipeline.unpublished import UP_TO_DATE, touched_pools
+from gridspares.pools.impedance import impedance_of, unlike_sisters
 from gridspares.settings.file import DEFAULT_CONFIG
 from gridspares.store.replacements import Replacement
 from gridspares.store.runs import Results, require_last_run
@@ -38,7 +39,11 @@ def replace(
     workspace = Workspace(config)
     before = require_last_run(workspace)
     record = record_replacement(workspace, old, new, as_date(date, "--date"), reason, force=force)
-    return _rerun(config, record, before)
+    impedance = impedance_of(record.new_asset_id, None, before)
+    plans = _rerun(config, record, before)
+    if caution := unlike_sisters(impedance, record.installed_id, require_last_run(workspace)["assets"]):
+        log.warning("%s: %s", record.installed_id, caution)
+    return plans
 
 
 def withdraw(old: str, *, config: str | Path = DEFAULT_CONFIG) -> pd.DataFrame:

@@ -1,14 +1,13 @@
 import csv
 from collections.abc import Collection, Iterable
-from contextlib import closing
 from pathlib import Path
 
-from gridspares.pools.stress import TABLES_READ, stress_test
+from gridspares.pools.published import TABLES_READ
+from gridspares.pools.stress import stress_test
 from gridspares.settings.file import DEFAULT_CONFIG
-from gridspares.store.database import read_published
-from gridspares.store.results import open_results
+from gridspares.store.results import read_tables
 from gridspares.store.workspace import Workspace
-from gridspares.tables.declaration import Tables, to_pandas
+from gridspares.tables.declaration import Tables
 
 
 def stress(
@@ -26,8 +25,7 @@ def stress(
     or a `region` and the `share` of its units, which takes its worst stations. `with_plan` counts the plan's
     orders, moves and mobile units of now as in place. The first table is `stress`.
     """
-    with closing(open_results(Workspace(config))) as results:
-        tables = {name: to_pandas(read_published(results, name)) for name in TABLES_READ}
+    tables = read_tables(Workspace(config), TABLES_READ)
     if isinstance(stations, str):
         stations = _listed(stations, set(tables["pool_units"]["station_id"]))
     names = None if stations is None else [str(name) for name in stations]

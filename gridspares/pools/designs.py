@@ -21,6 +21,7 @@ class Design:
     origin: str
     cost: float | None = None
     lead_time_years: float | None = None
+    impedance_pct: float | None = None
 
 
 def best_ratings(ratings_mva: FloatArray, needs_mva: FloatArray, most: int) -> list[float]:
@@ -57,7 +58,8 @@ class Catalogue:
         """The positions that no given design fits."""
         for name, given in supply.designs.items():
             groups = frozenset().union(*(groups_named(each, positions) for each in given.fits))
-            self._add(Design(name, given.rating_mva, groups, "given", given.cost, given.lead_time_years))
+            terms = (given.cost, given.lead_time_years, given.impedance_pct)
+            self._add(Design(name, given.rating_mva, groups, "given", *terms))
         given_designs = self.designs
         for group, rows in sorted(positions.items(), key=lambda item: item[0].name):
             largest = max((each.rating_mva for each in given_designs if group in each.groups), default=-1)
@@ -90,6 +92,7 @@ class Catalogue:
                 "lead_time_years": each.lead_time_years,
                 "on_offer": each.origin != "spare",
                 "origin": each.origin,
+                "impedance_pct": each.impedance_pct,
             }
             for each in self._designs.values()
         ]

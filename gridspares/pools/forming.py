@@ -65,7 +65,8 @@ _QUERIES = {
             share * emergency_mw as station_emergency_mw,
             empty_since is not null and successor_id is not null as awaits_new_unit, {_STARTS} as start_years,
             if(empty_since is null, epoch($as_of + interval 1 day - tripped) / 86400, null)
-                as open_outage_days
+                as open_outage_days,
+            share * customers as station_customers
         from shared join named using (region, pool) join stations using (station_id)
             left join undecided using (asset_id)
         order by 1, 2, station_id, 3""",

@@ -34,7 +34,7 @@ def default_warnings(settings: pd.DataFrame) -> pd.DataFrame:
             shown = _IN_WORDS.get(name) or " to ".join(map(figure, sorted({min(values), max(values)})))
             message = f"{name} is the default, {shown}: {why}."
             said.append({"origin": "settings", "code": "default_used", "message": message, "level": "check"})
-    return WARNINGS.frame([*said, *_on_repairs(settings)])
+    return WARNINGS.frame([*said, *_on_repairs(settings), *_on_relocation(settings)])
 
 
 def _on_repairs(settings: pd.DataFrame) -> Iterator[dict[str, str]]:
@@ -55,3 +55,12 @@ def _on_repairs(settings: pd.DataFrame) -> Iterator[dict[str, str]]:
             "as retired for failure, or give repair_share and repair_years."
         )
         yield {"origin": "settings", "code": "repairs_look_like_swaps", "message": message, "level": "act"}
+
+
+def _on_relocation(settings: pd.DataFrame) -> Iterator[dict[str, str]]:
+    days, costs = (planner_setting(settings, name) for name in ("relocation_days", "relocation_cost"))
+    if any((days[pool] is None) != (costs[pool] is None) for pool in days):
+        message = (
+            "Relocation is off where only one of relocation_days and relocation_cost is given. Give both."
+        )
+        yield {"origin": "settings", "code": "relocation_half_given", "message": message, "level": "act"}

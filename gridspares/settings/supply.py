@@ -16,6 +16,8 @@ class Design(Model):
     """The price of one. Default: `spare_cost`, scaled by rating to the power 0.7."""
     lead_time_years: Positive | None = Field(None, le=20)
     """From ordering one to having it. Default: the assumption of that name."""
+    impedance_pct: Positive | None = Field(None, ge=1, le=100)
+    """To say where it may not share load with a sister. It does not change the plan."""
 
     @field_validator("fits", mode="before")
     @classmethod

@@ -1,7 +1,9 @@
 """Opening the published results. This stays light: `sql` needs it, and must start at once."""
 
 import logging
-from typing import NamedTuple
+from collections.abc import Iterable
+from contextlib import closing
+from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
 
@@ -9,6 +11,9 @@ from gridspares.duck import connect, literal
 from gridspares.errors import GridsparesError
 from gridspares.store.seal import is_edited
 from gridspares.store.workspace import Workspace, run_folders
+
+if TYPE_CHECKING:
+    from gridspares.tables.declaration import Tables
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +27,15 @@ class Opened(NamedTuple):
 def open_results(workspace: Workspace) -> duckdb.DuckDBPyConnection:
     """A view of the latest run, for reading."""
     return open_latest(workspace).db
+
+
+def read_tables(workspace: Workspace, names: Iterable[str]) -> "Tables":
+    """Of the latest run, with today's columns."""
+    from gridspares.store.database import read_published
+    from gridspares.tables.declaration import to_pandas
+
+    with closing(open_results(workspace)) as results:
+        return {name: to_pandas(read_published(results, name)) for name in names}
 
 
 def open_latest(workspace: Workspace) -> Opened:

@@ -84,6 +84,7 @@ ASSETS = Table(
             nullable=True,
             choices=("stock", "project"),
         ),
+        Column("impedance_pct", "number", "Its impedance, on its own rating.", "%", True, 1, 100),
     ),
 )
 
@@ -99,6 +100,7 @@ STATIONS = Table(
         quantity("emergency_mw", "The most that emergency supply can carry there.", "MW", nullable=True),
         Column("latitude", "number", "Where it is, for the map.", "degrees", True, -90, 90),
         Column("longitude", "number", "Where it is, for the map.", "degrees", True, -180, 180),
+        quantity("customers", "How many it supplies.", "", nullable=True),
     ),
 )
 
@@ -151,8 +153,9 @@ READ_IF_SUITED = {
         *("vector_group", "phases", "bank", "emergency_rating_mva", "depot", "manufacturer", "health_score"),
         *("planned_replacement_date", "quantity", "other_hv_kv", "other_lv_kv"),
         *OF_AN_ORDER,
+        "impedance_pct",
     ),
-    "stations": ("emergency_mw", "latitude", "longitude"),
+    "stations": ("emergency_mw", "latitude", "longitude", "customers"),
     "loads": ("asset_id",),
 }
 """Columns whose heading a source may use in another sense. One matched by its heading alone is left unread

@@ -80,6 +80,7 @@ POOL_UNITS = Table(
             "days",
             nullable=True,
         ),
+        quantity("station_customers", "Its station's customers, split as its peak is.", "", nullable=True),
     ),
 )
 
@@ -154,6 +155,7 @@ DESIGNS = Table(
             "`given` under [designs]; a `default`, of a rating in its fit group; or only that of a `spare`.",
             choices=("given", "default", "spare"),
         ),
+        quantity("impedance_pct", "Its impedance, if given.", "%", nullable=True),
     ),
     (Invariant("design is unique", lambda rows: ~rows["design"].duplicated()),),
 )

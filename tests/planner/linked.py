@@ -56,6 +56,8 @@ def members_of(*pools_and_settings, central=False):
             fit_group="any",
             phases=3,
             bank=None,
+            owner=None,
+            station_customers=np.nan,
             station_peak_mw=stations["peak_load_mw"].to_numpy(),
             station_transfer_mw=stations["transfer_mw"].to_numpy(),
             **{name: pool.units.get(name, np.nan) for name in UNSET},

@@ -13,7 +13,7 @@ from gridspares.engines.engine import Member
 from gridspares.model.assumptions import PRICE_EXPONENT
 from gridspares.planner.problem.positions import Ageing, Horizon, Stations, Units, objects
 from gridspares.planner.problem.process import PoolLimits, Process
-from gridspares.planner.problem.response import Response
+from gridspares.planner.problem.response import Response, response_of
 from gridspares.planner.problem.settings import DEFAULT_MOVE_SHARE, FleetAssumptions
 from gridspares.planner.problem.supply import MobileUnit, Plan, Spares, Stock
 from gridspares.units import DAYS_PER_YEAR, FloatArray
@@ -74,7 +74,9 @@ class LinkedPools:
             self._mobile_units(),
             self.mobile_offers if given else (),
             self.setting("lead_time_sd_years").max(),
-            responses=tuple(Response() for member in self.members),
+            by_need=any(self.members[pool].settings.dispatch == "need" for pool in placed),
+            counts_response_cost=True,
+            responses=tuple(_response(member) for member in self.members),
         )
 
     @staticmethod
@@ -148,7 +150,7 @@ class LinkedPools:
             capacity_mw=_numbers(rows["emergency_rating_mva"], rating) * self.setting("power_factor")[pool],
             fit_group=objects(rows["fit_group"]),
             region=objects(rows["region"]),
-            owner=objects(rows.get("owner", pd.Series("", rows.index)).fillna("")),
+            owner=objects(rows["owner"].fillna("")),
             station=station.to_numpy(np.int64, copy=True),
             bank=np.where(single, len(rows) + banks, np.arange(len(rows))),
             ageing=pool,
@@ -184,7 +186,7 @@ class LinkedPools:
                 curve if isinstance(curve, tuple) else curves[each]
                 for curve, each in zip(own["load_curve"], pool, strict=True)
             ),
-            customers=np.full(len(own), np.nan),
+            customers=_numbers(own["station_customers"]),
         )
 
     def _main_member(self, fits: frozenset[str], depot: str) -> Member[FleetAssumptions] | None:
@@ -267,6 +269,11 @@ def _ageing(member: Member[FleetAssumptions]) -> Ageing:
         minor_rate_per_year=fitted.minor_rate_per_year if settings.minor_outages else 0.0,
         minor_repair_hours=fitted.minor_repair_hours,
     )
+
+
+def _response(member: Member[FleetAssumptions]) -> Response:
+    repaired = member.pool.repair_share * (member.settings.dispatch == "need")
+    return response_of(member.settings, repaired, member.pool.repair_years)
 
 
 def _numbers(column: pd.Series, otherwise: float | FloatArray = math.nan) -> FloatArray:

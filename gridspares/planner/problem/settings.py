@@ -1,12 +1,13 @@
 """What the planner reads in a run."""
 
 from datetime import date
+from typing import Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from gridspares.engines.mobile_settings import MobileOffer
-from gridspares.planner.problem.study import FitShare, RiskLimit, StationsToRestore
-from gridspares.schema import Count, NonNegative, Positive, PositiveCount, SimulationRuns
+from gridspares.planner.problem.study import Days, Dispatch, FitShare, RiskLimit, StationsToRestore
+from gridspares.schema import Count, NonNegative, Positive, PositiveCount, Share, SimulationRuns
 
 DEFAULT_MOVE_SHARE = 0.03
 
@@ -22,6 +23,20 @@ class FleetAssumptions(MobileOffer):
     """Whether the plan may move spares between one owner's depots."""
     move_cost: NonNegative | None = None
     """The cost of moving one spare. Default: 3% of its price, a placeholder."""
+    dispatch: Dispatch = "need"
+    """Whether spares go by `need`, or `first_come`, under which no unit is repaired or borrowed."""
+    swap_cost: NonNegative | None = None
+    """The cost of taking a large spare out again when a small position's own unit arrives. Default: it stays
+    there, and the difference in price is counted.
+    """
+    empty_position_cost_per_day: NonNegative = 0
+    """What an empty position costs beyond its lost load, for a duty to restore security of supply."""
+    repair_cost_share: Share = 0.3
+    """The price of a repair in `spending`, as a share of a new unit's. A placeholder."""
+    relocation_days: Days | None = None
+    """The time to move a unit in service to a failed one's place, and connect it. Default: none is moved."""
+    relocation_cost: NonNegative | None = None
+    """The cost of that. Relocation is off until both are given."""
     parameter_uncertainty: bool = True
     """Whether the plan, its risk limit and its simulation allow for the doubt in the fits."""
     unit_factors: bool = True
@@ -62,6 +77,12 @@ class FleetAssumptions(MobileOffer):
     """Fixes that simulation's random numbers. It does not change the plan."""
     lead_time_sd_years: NonNegative = Field(0, le=20)
     """That simulation draws each lead time from a lognormal law with this deviation."""
+
+    @model_validator(mode="after")
+    def _relocation_needs_need(self) -> Self:
+        if self.dispatch != "need" and (self.relocation_days, self.relocation_cost) != (None, None):
+            raise ValueError('"relocation_days" and "relocation_cost" need dispatch = "need"')
+        return self
 
     @field_validator("fiscal_year_start")
     @classmethod

@@ -109,7 +109,8 @@ class Tallies(NamedTuple):
     claims: FloatArray
     """By batch, stock and pool: the units that failures and events order."""
     waits: FloatArray
-    """By batch and kind: the failures, and their years out. Under service by need, each weighs its need."""
+    """By batch and kind: the failures that come once an order of now could have, and their years out. By
+    need, each weighs its need, and only those count that find their sisters in service."""
     longest: FloatArray
     """By batch: the most years out of any unit lost in an event."""
 

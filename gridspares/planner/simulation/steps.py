@@ -105,7 +105,8 @@ def on_failure(world: World, clock: Record, j: int, now: float) -> None:
         charge_failure(world, clock, j, Refill(repaired, age, YES, 0.0), now, -clock.weight)
     lose(world, clock, j, now)
     unit.own_unit, unit.age, unit.cause = repaired, age, FAILED
-    unit.counts = max(unit.need, 0.0) * alone if mode.by_need else 1.0
+    reachable = now >= world.supply.stocks[world.supply.choices[position.own_choice].stock].lead
+    unit.counts = reachable * (max(unit.need, 0.0) * alone if mode.by_need else 1.0)
     tally = world.tally.by_batch[clock.batch, position.pool, int(now)]
     tally[FAILURES] += clock.weight
     tally[REPAIRS] += clock.weight * (repaired < math.inf)

@@ -79,6 +79,8 @@ _HEADINGS = {
     ),
     "manufacturer": ("manufacturer(name)?|manuf|mfr|mfg|make|maker|oem", "^manufacturer|vendor"),
     "health_score": ("(current|cnaim)?healthscore", "healthscore"),
+    "impedance_pct": ("(percent)?impedance(pct|percent)?|[uv]k(percent)?|z(pct|percent)", "^impedancep"),
+    "customers": ("(number|no)?(of)?customers(served|count)?|customer(count|numbers)", "customers"),
     "planned_replacement_date": (
         f"(planned|scheduled|target)(replace(ment)?|renewal){_WHEN}?",
         f"(replacement|renewal){_WHEN}",

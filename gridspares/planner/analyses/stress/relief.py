@@ -1,7 +1,8 @@
 """What can restore lost positions: spares, mobile units, and failing those a unit of their own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +12,8 @@ from gridspares.planner.problem.positions import Columns, objects
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.simulation.opening import opening
+from gridspares.planner.simulation.records import NONE
 from gridspares.units import FloatArray, IntArray
-
-NONE = -1
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,16 @@ class Relief:
         self.mobile_mw = np.array([each.capacity_mw for each in self.mobiles])
         self.mobile_years = np.array([max(m.due_years - now, 0.0) + m.deploy_years for m in self.mobiles])
 
+        units, self.own_stock = process.units, process.own_stock[process.kind]
+        new = (
+            process.lead_times[self.own_stock]
+            + process.transport[process.kind, self.own_stock]
+            + units.install_years
+        )
+        self.own_years = np.where(np.isnan(units.repair_years), new, units.repair_years)
+        """By position, when it is back with no spare: with a new unit, its own from repair, or a donor's."""
+        self.donor = np.full(len(units), NONE)
+
     @cached_property
     def station_id(self) -> pd.Index:
         """By position."""
@@ -62,13 +72,28 @@ class Relief:
     def positions_at(self, stations: Sequence[str]) -> IntArray:
         return np.flatnonzero(self.station_id.isin(stations))
 
-    @cached_property
-    def own_years(self) -> FloatArray:
-        """By position, when it is back with no spare: with a new unit, or with its own from repair."""
-        process, units = self.process, self.process.units
-        own = process.own_stock[process.kind]
-        new = process.lead_times[own] + process.transport[process.kind, own] + units.install_years
-        return np.where(np.isnan(units.repair_years), new, units.repair_years)
+    def facing(self, lost: IntArray) -> "Relief":
+        """With what service by need would do for these positions, lost together, were there no spares.
+
+        They may then borrow a unit that is in service, or order a quicker design than their own.
+        """
+        process, units, faced = self.process, self.process.units, copy(self)
+        if not process.by_need:
+            return self
+        out_years = units.out_years.copy()
+        out_years[lost] = np.nan_to_num(out_years[lost])
+        struck = replace(units, out_years=out_years, reorders=np.ones(len(units), dtype=bool))
+        bare = replace(process, units=struck, spares=process.spares.take(np.zeros(0, dtype=np.int64)))
+        first = opening(bare, bare.no_plan())
+        faced.own_years, faced.own_stock, faced.donor = (
+            self.own_years.copy(),
+            self.own_stock.copy(),
+            self.donor.copy(),
+        )
+        first = first.take(np.isin(first.position, lost))
+        faced.own_years[first.position], faced.own_stock[first.position] = first.years, first.stock
+        faced.donor[first.position] = first.donor
+        return faced
 
     def spare_years(self, positions: IntArray, spares: IntArray) -> FloatArray:
         """When each position would be back with each spare; infinite if that is no sooner. They broadcast."""

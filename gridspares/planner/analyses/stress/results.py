@@ -18,8 +18,9 @@ from gridspares.wording import counted, figure
 def lose(fleets: Sequence[Energy], stations: Sequence[str]) -> Tables:
     """The fleets share no spare or mobile unit, but a station may have a voltage class in each."""
     by_unit, by_step, gap = [], [], 0.0
-    for energy in fleets:
-        if len(lost := energy.relief.positions_at(stations)):
+    for fleet in fleets:
+        if len(lost := fleet.relief.positions_at(stations)):
+            energy = Energy(fleet.relief.facing(lost))
             assignment, short = best_assignment(energy, lost)
             course, gap = energy.course(assignment), gap + short
             by_unit.append(_units(energy.relief, assignment, course))
@@ -43,21 +44,26 @@ def _units(relief: Relief, assignment: Assignment, course: Course) -> pd.DataFra
     process, spare, mobile = relief.process, assignment.spare, assignment.mobile
     units, own = process.units.take(assignment.position), process.own_stock[process.kind[assignment.position]]
     stock, designs = (
-        np.where(spare == NONE, own, np.append(relief.stock, 0)[spare]),
+        np.where(spare == NONE, relief.own_stock[assignment.position], np.append(relief.stock, 0)[spare]),
         process.of_stocks("design"),
     )
     sources = np.select([relief.planned, relief.due_years > 0], ["plan", "on_order"], "shelf")
     source = np.append(sources, "new_order")[spare]
     source[(spare == NONE) & ~np.isnan(units.repair_years)] = "repair"
+    donor = relief.donor[assignment.position]
+    borrows = (spare == NONE) & (donor != NONE)
+    source[borrows] = "relocate"
     return pd.DataFrame(
         {
             "asset_id": units.asset_id,
             "station_id": relief.station_id[assignment.position],
-            "spare_id": objects([*relief.spare_id, None])[spare],
+            "spare_id": np.where(
+                borrows, process.units.asset_id[donor], objects([*relief.spare_id, None])[spare]
+            ),
             "days_to_restore": _days(relief.back_years(assignment)),
             "unserved_mwh": course.unserved_mwh,
             "source": source,
-            "design": pd.Series(designs[stock]).mask(source == "repair"),
+            "design": pd.Series(designs[stock]).mask((source == "repair") | borrows),
             "depot": pd.Series(process.of_stocks("depot")[stock]).mask(spare == NONE),
             "mobile_id": objects([*(each.asset_id for each in relief.mobiles), None])[mobile],
             "mobile_day": _days(np.append(relief.mobile_years, np.nan)[mobile]),
@@ -96,7 +102,7 @@ def _stations(units: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shortfall(units: pd.DataFrame) -> pd.DataFrame:
-    short = units["source"] == "new_order"
+    short = units["source"].isin(["new_order", "relocate"])
     rows = units.assign(design=units["own_design"], short=short, cost=short * units["own_price"])
     totals = rows.groupby("design", dropna=False, as_index=False).agg(
         rating_mva=("own_rating_mva", "first"),

@@ -11,15 +11,15 @@ STRESS = Table(
     (
         Column("asset_id", "text", "The unit."),
         _STATION,
-        Column("spare_id", "text", "The spare that it gets; null if none.", nullable=True),
+        Column("spare_id", "text", "The spare that it gets, or the unit that it borrows.", nullable=True),
         quantity("days_to_restore", "Until its position is back in service.", "days"),
         quantity("unserved_mwh", "Its share of its station's loss, by the capacity that it lacks.", "MWh"),
         Column(
             "source",
             "text",
             "A spare on the `shelf`, `on_order`, or bought by the `plan`. Or else a `new_order`, or its own "
-            "unit, which was away for `repair`.",
-            choices=("shelf", "on_order", "plan", "new_order", "repair"),
+            "unit, which was away for `repair`, or one to `relocate` from a station that can spare it.",
+            choices=("shelf", "on_order", "plan", "new_order", "repair", "relocate"),
         ),
         Column("design", "text", "Of the spare, or of the unit to order.", nullable=True),
         Column("depot", "text", "Where the spare comes from.", nullable=True),
