@@ -23,6 +23,9 @@ _SPREADSHEET_ERROR = r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCAL
 _ROUNDED_ID = r"\d([.,]\d+E|\.\d+e|[eE])\+\d\d"
 _MADE_FLOAT = r"\d+[.,]0+"
 _NOTHING = "|".join(map(re.escape, sorted(NOTHING)))
+_UNKNOWN_NAME = (
+    rf"(?i)^\s*(tbd|{'|'.join(re.escape(word) for word in sorted(NOT_KNOWN) if len(word) > 3)})\s*$"
+)
 _NEEDS_CARE = rf"[^ -~]|^[ ='#]| $|  |^({_MADE_FLOAT}|{_ROUNDED_ID})$|^(?i:{_NOTHING})$"
 
 
@@ -53,8 +56,7 @@ def without_unknowns(cells: Cells) -> Cells:
     """Units whose station is "Unknown" do not stand together. Three letters may be a code, and are kept."""
     if cells.name not in _NAMES_IN_A_REGISTER:
         return cells
-    texts = [text.casefold() for text in cells.distinct.texts]
-    unknown = cells.distinct.rows_of([t in NOT_KNOWN and (len(t) > 3 or t in ("tbd", "???")) for t in texts])
+    unknown = cells.matching(_UNKNOWN_NAME)
     if cells.given is not None:
         unknown &= ~cells.given
     cells.note(

@@ -89,13 +89,17 @@ class Guess:
         """A required column counts double, and counts against the table where it is missing."""
         required = required_columns(self.table)
         found = sum(1 + (name in required) if m.fits_well else 0.4 for name, m in self.matches.items())
-        missing = [name for name in self.missing if name != "asset_id" or "quantity" not in self.matches]
+        missing = [name for name in self.missing if name != "asset_id" or not self.counts_units]
         return (
             self.named
             + found
             - 1.5 * self.is_bare
             - sum(_CAN_BE_MADE.get((self.table.name, name), 2) for name in missing)
         )
+
+    @property
+    def counts_units(self) -> bool:
+        return "quantity" in self.matches and not self.matches.keys().isdisjoint(("rating_mva", "hv_kv"))
 
     @property
     def is_bare(self) -> bool:

@@ -1,7 +1,7 @@
 """Works out which input each of several files is, and the `[sources]` blocks that read them together."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -26,6 +26,8 @@ def source_blocks(
     chosen: dict[str, list[tuple[Path, Examination]]] = {}
     left_over = []
     examined = [(file, each) for file in dict.fromkeys(files) for each in _sheets(file, today, ask)]
+    if any(each.block.table == "assets" and "asset_id" in each.guess.matches for _, each in examined):
+        examined = [(file, _beside_a_register(each, today)) for file, each in examined]
     examined.sort(key=lambda pair: -pair[1].guess.score)
     register = next((each.rows for _, each in examined if each.block.table == "assets"), None)
     ids = set(register.rows["asset_id"].to_pylist()) if register else set()
@@ -71,15 +73,27 @@ def _sheets(file: Path, today: date, ask: Ask | None) -> Iterator[Examination]:
         yield each
 
 
+def _beside_a_register(sites: Examination, today: date) -> Examination:
+    """A list that counts each station's units is then wanted for its loads."""
+    has_peaks = any("peak_load_mw" in guess.matches and not guess.missing for guess in sites.guesses)
+    if sites.guess.counts_units and "asset_id" not in sites.guess.matches and has_peaks:
+        return _again_as("stations", sites, today)
+    return sites
+
+
+def _again_as(table: str, first: Examination, today: date, ids: Collection[str] = ()) -> Examination:
+    again = examine(first.opening, [INPUTS[table]], today, ids)
+    again.block.doubts.pop(("sheet",), None)
+    return first if again.lacks_a_column else again
+
+
 def _by_its_ids(log: Examination, ids: set[str], today: date) -> Examination:
     """An operator's log names a unit in several ways. The one to read is the register's."""
     read = [each for each in log.profiles if log.read_as.get(each.heading) == "asset_id"]
     is_log = log.block.table == "outages" or (log.lacks_a_column and log.block.table != "assets")
     if not is_log or any(ids & set(each.cells) for each in read):
         return log
-    again = examine(log.opening, [INPUTS["outages"]], today, ids)
-    again.block.doubts.pop(("sheet",), None)
-    return log if again.lacks_a_column else again
+    return _again_as("outages", log, today, ids)
 
 
 def _is_more_of(one: Examination, other: Examination) -> bool:

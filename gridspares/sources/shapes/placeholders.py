@@ -28,33 +28,42 @@ def without_nines(cells: Cells, reading: Reading) -> Reading:
 
 
 def without_default_days(cells: Cells, reading: Reading, stations: Reading | None, today: date) -> Reading:
-    """A day on which units entered service at far more stations than on any like it is a system's default.
+    """A day on which far more units entered service than on any like it, and at many stations, is a default.
 
     It is read as empty where the other dates are true days. Where they are only years, it may be the year of
     a building programme, and is kept. Either way the user is asked.
     """
-    days = pd.to_datetime(reading.values.to_pandas())
-    if cells.given is not None:
-        days = days.mask(cells.given)
-    places = pd.Series(days.index.astype(str))
-    places = places if stations is None else stations.values.to_pandas().fillna("row " + places)
-    spread = places.groupby(days.where(days <= pd.Timestamp(today))).nunique()
-    anniversary = np.asarray(pd.DatetimeIndex(spread.index).strftime("%m-%d"))
-    are_true_days = len(set(anniversary)) > _FEWEST_DAYS_OF_THE_YEAR
+    days = reading.values if cells.given is None else pc.if_else(cells.given, None, reading.values)
+    tally = pc.value_counts(days.drop_null())
+    units = pd.Series(
+        tally.field("counts").to_numpy(), pd.DatetimeIndex(tally.field("values").to_numpy(False))
+    )
+    units = units[units.index <= pd.Timestamp(today)]
+    dates = pd.DatetimeIndex(units.index)
+    anniversary = np.asarray(100 * dates.month + dates.day)
+    are_true_days = len(np.unique(anniversary)) > _FEWEST_DAYS_OF_THE_YEAR
     values = reading.values
-    for at in np.flatnonzero((spread >= _FEWEST_STATIONS) | spread.index.isin(pd.to_datetime(_EPOCHS))):
-        others = np.arange(len(spread)) != at
+    for at in np.flatnonzero(
+        (units >= _TIMES_THE_USUAL * units.median()) | dates.isin(pd.to_datetime(_EPOCHS))
+    ):
+        day, others = dates[at].date(), np.arange(len(units)) != at
         # Dates that are known only by their year all fall on one day of it.
         alike = others & (anniversary == anniversary[at])
-        peers = spread[alike if alike.sum() >= _FEWEST_PEERS else others]
-        rows = (days == spread.index[at]).to_numpy()
-        stands_out = len(peers) >= _FEWEST_PEERS and spread.iloc[at] >= _TIMES_THE_USUAL * peers.quantile(0.9)
-        is_epoch = spread.index[at].date() in _EPOCHS and others.any() and not alike.any()
+        peers = units[alike if alike.sum() >= _FEWEST_PEERS else others]
+        stands_out = len(peers) >= _FEWEST_PEERS and units.iloc[at] >= _TIMES_THE_USUAL * peers.quantile(0.9)
+        is_epoch = (
+            day in _EPOCHS and others.any() and not alike.any() and (are_true_days or units.iloc[at] > 2)
+        )
+        if not stands_out and not is_epoch:
+            continue
+        rows = mask_of(pc.equal(days, day))
         is_epoch &= len(cells.shown(int(rows.argmax()))) > len("1970")
-        if stands_out or (is_epoch and (are_true_days or rows.sum() > 2)):
+        named = stations.values.filter(rows) if stations else pa.nulls(int(rows.sum()), pa.string())
+        places = pc.count_distinct(named).as_py()
+        if is_epoch or (stands_out and places + named.null_count >= _FEWEST_STATIONS):
             emptied = is_epoch or are_true_days
             values = pc.if_else(rows, None, values) if emptied else values
-            _ask(cells, rows, spread.index[at].date(), int(spread.iloc[at]) if stations else 0, emptied)
+            _ask(cells, rows, day, places, emptied)
     return Reading(values, reading.problems)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridspares.sources.spelling import words_of
+from gridspares.units import STANDARD_KV
 
 STATION, TOTAL, LUMP = "station", "total", "lump"
 
@@ -16,6 +17,8 @@ _OF_A_SUMMARY = re.compile(
     rf"\d+|{_TOTAL}|{_STATIONS}|sub|sous|grand|general|geral|all|of|and|for|the|page|company|system|number"
     "|transmission|distribution|generation|(un)?attended|transformers|capacity|[km]va"
 )
+_SUMS_UP = re.compile(rf"(?i)^\d+ ({_STATIONS})\b|transmission|distribution|attended")
+_SEVERAL_STATIONS = re.compile(rf"(?i)\d+ ({_STATIONS})(?<=s)\b")
 _SMALL = re.compile(
     r"(?i)(<|≤|\b(under|below|less than|smaller than|up to|menor(es)? (de|que|a)|moins de|unter))\W*\d"
     rf"|\b(small(er)?|others?|misc(ellaneous)?|various|minor|remaining)\b.*\b({_STATIONS})(?<=s)\b"
@@ -30,22 +33,20 @@ def roles(rows: pd.DataFrame, ratings_add: bool) -> pd.Series:
     words = rows["label"].map(words_of)
     says_total = words.map(lambda some: any(re.fullmatch(_TOTAL, word) for word in some)).astype(bool)
     only_summary = words.map(lambda some: all(map(_OF_A_SUMMARY.fullmatch, some))).astype(bool)
-    only_summary &= rows["label"].str.contains(r"[^\W\d]")
+    only_summary &= says_total | rows["label"].map(_SUMS_UP.search).notna()
+    has_voltages, has_counts = rows["hv_kv"].notna().any(), rows["units"].notna().any()
     small = rows["label"].map(_SMALL.search).notna()
     # "58 unattended", with a capacity and no count.
-    small |= (
-        only_summary & ~says_total & rows["units"].isna() & rows["hv_kv"].isna() & rows["units"].notna().any()
-    )
+    small |= only_summary & ~says_total & rows["units"].isna() & rows["hv_kv"].isna() & has_counts
     labelled = says_total | only_summary | small
-    odd = odd_voltages(rows, labelled)
-    role = pd.Series(STATION, rows.index).mask(small, LUMP)
-    role[
-        ~small & ((only_summary & (says_total | odd)) | (says_total & odd & rows["hv_kv"].notna().any()))
-    ] = TOTAL
+    odd = odd_voltages(rows, labelled) & has_voltages
+    plainly = only_summary & (says_total | rows["label"].map(_SEVERAL_STATIONS.match).notna())
+    by_voltage = (says_total | only_summary) & odd & ~rows["hv_kv"].isin(STANDARD_KV)
+    role = pd.Series(STATION, rows.index).mask(plainly | by_voltage, TOTAL).mask(small, LUMP)
     if rows["hv_kv"].median() < _HIGHEST_KV:  # only a sum of voltages is higher
         role[(role == STATION) & (rows["hv_kv"] > _HIGHEST_KV) & (rows["units"] > 3)] = TOTAL
-    unnamed = rows["label"] == ""
-    for at in np.flatnonzero((role != TOTAL) & (labelled | unnamed | (odd & rows["hv_kv"].notna().any()))):
+    unnamed = (rows["label"] == "") & ((rows["label"] == "").mean() < 0.5)
+    for at in np.flatnonzero((role != TOTAL) & (labelled | ((unnamed | odd) & (rows["units"] > 1)))):
         above = rows[:at][role[:at] == STATION]
         if _is_sum(rows.iloc[at], above, ratings_add, labelled=bool(labelled.iloc[at])):
             role.iloc[at] = TOTAL
@@ -71,7 +72,7 @@ def stations_in(label: str) -> int | None:
 
 def _is_sum(row: pd.Series, above: pd.DataFrame, ratings_add: bool, *, labelled: bool) -> bool:
     """Of the last few stations above it. With no label, its voltages must be sums too, or missing."""
-    names = ["units", *(["rating_mva"] if ratings_add or pd.isna(row["units"]) else [])]
+    names = ["units", *(["rating_mva"] if ratings_add or not labelled or pd.isna(row["units"]) else [])]
     if not (names := [name for name in names if row[name] > 0]):
         return False
     names += [name for name in ("hv_kv", "lv_kv") if row[name] > 0 and not labelled]

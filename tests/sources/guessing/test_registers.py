@@ -146,6 +146,14 @@ def test_of_a_network_models_sheets_only_the_transformers_are_read(tmp_path, nam
     assert '# sheet = "Spare transformers"' in blocks_for(tmp_path, model=workbook(book))
 
 
+def test_a_table_of_stations_that_counts_their_units_gives_way_to_a_register(tmp_path):
+    sites = (
+        "Substation,Region,Built,Transformers,Capacity MVA,HV,LV,Peak MW\nSite 0,North,1960,2,80,110,20,31\n"
+    )
+    extracts = as_init_reads(tmp_path, sites=sites, units=as_text(";".join(NAMES), UNITS))
+    assert (extracts["assets"].rows.num_rows, column(extracts["stations"], "peak_load_mw")) == (8, [31])
+
+
 def test_statuses_in_other_languages_are_understood(tmp_path):
     text = "Código;Año de instalación;Estado\nT1;1990;En servicio\nT2;1991;Reserva fría\nT3;1960;Dado de baja"
     values = tomllib.loads(blocks_for(tmp_path, units=text))["sources"]["assets"]["values"]

@@ -49,6 +49,7 @@ def test_a_stations_capacity_is_shared_and_its_spare_is_held_there(tmp_path):
         ("Tap,230,,,,\nSwitchyard,230,,0,0,0\n", (6, 1, 685)),
         ("Leat,115,13.8,12,,\n", (7, 1, 697)),
         ("Total Refinery,115,13.8,40,2,\n", (8, 1, 725)),
+        ("Total Refinery,69,4.16,40,2,\nPage,46,4.16,5,1,\nStation 12,,,5,1,\n", (10, 1, 735)),
         ("Small Creek,115,13.8,40,2,\n12 Substation,115,13.8,10,1,\n", (9, 1, 735)),
         ("3 Subtotal,460,142.6,685,6,1\nEastern Division:,,,,,\nLeat,69,12,9,1,\n", (7, 1, 694)),
         (",,,685,6,1\n", (6, 1, 685)),
@@ -93,6 +94,12 @@ def test_a_total_that_the_rows_do_not_reach_must_be_acted_on(tmp_path):
 def test_a_count_that_cannot_be_read_sets_its_row_aside(tmp_path, row):
     extract = read(tmp_path, f"{FORM}{LISTED}Dam,115,13.8,9,1,1\n{row}\n", **BY_HAND)
     assert [bool(each) for each in column(extract, "problem")] == [False] * 9 + [True]
+
+
+@pytest.mark.parametrize("names", [["Station 1", "Station 2", "Station 3"], ["", "", ""]])
+def test_a_unit_as_large_as_the_two_above_it_is_no_total(tmp_path, names):
+    text = "station_id,in_service_date,rating_mva\n" + "{},1990,20\n{},1990,20\n{},1990,40\n".format(*names)
+    assert totals(read(tmp_path, text, number_units=True)) == (3, 0, 80)
 
 
 def test_a_list_with_no_transformer_is_refused(tmp_path):
