@@ -6,7 +6,7 @@ import pytest
 from gridspares.dashboards.published import Published
 from gridspares.store.workspace import Workspace
 from tests.dashboards.browsing import browser, lasting_page, page  # noqa: F401 - fixtures
-from tests.dashboards.workspaces import BUDGET, LATER_SETTINGS, awkward_tables, plain_tables
+from tests.dashboards.workspaces import BUDGET, LATER_SETTINGS, PRIOR, awkward_tables, plain_tables
 from tests.refreshing import FLEET_ALONE, refresh, write_project
 from tests.release.format_1 import unpack_format_1
 
@@ -14,7 +14,10 @@ from tests.release.format_1 import unpack_format_1
 @pytest.fixture(scope="session")
 def awkward(tmp_path_factory):
     """Every engine, on `awkward_tables`."""
-    settings, top = "[assumptions]\nsimulation_runs = 200\n", 'empty_position_years = 2\ncurrency = "£"'
+    settings, top = (
+        f"[assumptions]\n{PRIOR}simulation_runs = 200\n",
+        'empty_position_years = 2\ncurrency = "£"',
+    )
     config = write_project(tmp_path_factory.mktemp("awkward"), settings, top, **awkward_tables())
     return SimpleNamespace(config=config, results=refresh(config), published=Published(Workspace(config)))
 
@@ -27,7 +30,8 @@ def twice(tmp_path_factory):
         f"{name} = {value}\n" for name, value in (LATER_SETTINGS | {"budget_per_year": BUDGET}).items()
     )
     for assumptions in ("", later):
-        settings = f"{FLEET_ALONE}[assumptions]\nsimulation_runs = 0\nsensitivity = false\n{assumptions}"
+        settings = f"{FLEET_ALONE}[assumptions]\n{PRIOR}simulation_runs = 0\nsensitivity = false\n"
+        settings += assumptions
         config = write_project(folder, settings, **plain_tables())
         results, workspace = refresh(config), Workspace(config)
         database = shutil.copy(workspace.results, folder / f"{results.run_id}.duckdb")

@@ -15,6 +15,8 @@ RICH = "<r>S&1</r>"
 
 LATER_SETTINGS = {"lead_time_years": 3.0, "spare_cost": 400_000, "interruption_cost_per_mwh": 9000}
 BUDGET = 400_000
+PRIOR = 'life = { law = "weibull", shape = 3.47, scale_years = 81.4 }\nchance_rate_per_year = 0.0037\n'
+"""High enough for these small fleets to need spares."""
 
 
 def awkward_tables():
