@@ -1,11 +1,12 @@
 """The fleet planner's best plan against exhaustive search, on small seeded classes.
 
-`python -m benchmarks.fleet_search [CLASSES]` prints each class.
+`python -m benchmarks.fleet_search [CLASSES]` prints each class. Those of odd number are served by need.
 """
 
 import sys
 from dataclasses import replace
 from itertools import combinations_with_replacement, product
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from gridspares.planner.engine import ENGINE
 from gridspares.planner.problem.from_study import given_plan, process_of_study
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.first_plan import destinations
-from gridspares.planner.simulation.measures import COST
+from gridspares.planner.simulation.measures import COST, RESPONSE
 from gridspares.planner.simulation.simulator import Sample, Simulator
 
 CLASSES = 30
@@ -25,10 +26,25 @@ FINALISTS = 12
 TOLERANCE = 0.02
 
 
-def excess(seed: int) -> float:
+def response_keys(seed: int, stations: list[dict[str, Any]]) -> dict[str, Any]:
+    """Service by need, with a seeded mix of the keys that go with it."""
+    rng = np.random.default_rng([seed, 1])
+    struck = {each["station_id"]: 0.5 for each in stations if rng.random() < 0.6}
+    options: list[dict[str, Any]] = [
+        {"swap_cost": 200_000},
+        {"empty_position_cost_per_day": float(rng.choice([300, 3000]))},
+        {"repair_share": 0.6, "repair_years": 0.5},
+        {"relocation_days": 45, "relocation_cost": 300_000},
+        {"events": [{"name": "Flood", "rate_per_year": 0.02, "loss": struck}]} if struck else {},
+    ]
+    return {"dispatch": "need"} | {k: v for each in options if rng.random() < 0.45 for k, v in each.items()}
+
+
+def excess(seed: int, *, by_need: bool = False) -> float:
     """Over the best of every plan with up to four orders now and any moves, on fresh histories."""
     keys = invented_class(seed, STATIONS, orders=None, moves=None, years=10)
     keys["spares"] = keys["spares"][:1]
+    keys |= response_keys(seed, keys["stations"]) if by_need else {}
     found = ENGINE.solve(ENGINE.study(**keys))
     chosen = {"orders": found["fleet_orders"].drop(columns="purchase_cost"), "moves": found["fleet_moves"]}
     study = ENGINE.study(**keys, **{name: rows.to_dict("records") for name, rows in chosen.items()})
@@ -46,7 +62,7 @@ def excess(seed: int) -> float:
     ]
 
     def cost(sample: Sample, plan: Plan) -> float:
-        by_year = sample.replay(plan).by_batch[..., COST].sum(axis=1).mean(axis=0)
+        by_year = sample.replay(plan).by_batch[..., [COST, RESPONSE]].sum(axis=(1, 3)).mean(axis=0)
         return by_year @ process.horizon.discounts(mid_year=True) + process.capital_cost_pv(plan)
 
     for round_seed, (histories, kept) in enumerate(((512, 10 * FINALISTS), (8192, FINALISTS), (65_536, 1))):
@@ -56,11 +72,11 @@ def excess(seed: int) -> float:
 
 
 def measure() -> list[Ratio]:
-    worst = max(map(excess, range(CLASSES)))
+    worst = max(excess(seed, by_need=seed % 2 == 1) for seed in range(CLASSES))
     name = f"fleet plan's worst excess over exhaustive search on {CLASSES} classes / its tolerance"
     return [Ratio(name, max(worst, 0.0), TOLERANCE, at_most=1, unit="share")]
 
 
 if __name__ == "__main__":
     for each in range(int(sys.argv[1]) if len(sys.argv) > 1 else CLASSES):
-        print(f"{each:3} {excess(each):+.2%}", flush=True)
+        print(f"{each:3} {excess(each, by_need=each % 2 == 1):+.2%}", flush=True)

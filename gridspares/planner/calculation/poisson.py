@@ -16,6 +16,7 @@ from scipy.special import gammaln
 
 from gridspares.planner.calculation.outage_sets import expand_losses
 from gridspares.planner.problem.process import Process
+from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.units import HOURS_PER_YEAR, FloatArray, IntArray
 
 LARGEST_SET = 3
@@ -49,12 +50,15 @@ class Demand:
         self._opened, self._closed = process.cumulative_hazards(opens), process.cumulative_hazards(ends)
         young = np.array([float(ageing.hazard(0.0, years / 4)) for ageing in process.ageings]) / (years / 4)
         self._repeats = np.minimum(young[units.ageing] * units.successor_factor, 12) * self.spans[:, None]
+        self._struck = process.events.rate_per_year @ process.loss_by_unit * self.spans[:, None]
+        self._repaired = _spared_by_repairs(process, lead) * self.spans[:, None]
         self.failures = self._failures(1.0)
         """By moment and position."""
 
     def _failures(self, factor: FloatArray | float) -> FloatArray:
         before, after = np.exp(-factor * self._opened), np.exp(-factor * self._closed)
-        return before - after + (1 - before) * factor * self._repeats + 1e-300
+        failures = before - after + (1 - before) * factor * self._repeats
+        return np.maximum(failures - factor * self._repaired, 0.0) + self._struck + 1e-300
 
     @cached_property
     def by_doubt(self) -> FloatArray:
@@ -104,9 +108,33 @@ class Demand:
             terms.append((kinds[first], waits, installs))
         return terms
 
+    @cached_property
+    def upsizing(self) -> FloatArray:
+        """By kind and stock: the present cost, over the horizon, of serving the one from the other.
+
+        By need, a position that would lose less by waiting for its own unit does so.
+        """
+        process = self.process
+        charged = process.upsizing[1][process.kind]
+        if process.by_need and charged.any():
+            lead = process.lead_times[process.own_stock[process.kind]]
+            waiting = (
+                cost_of_outages(process, lead)
+                + lead * process.of_responses("empty_cost_per_year")[process.units.pool]
+            )
+            charged = np.minimum(charged, waiting[:, None])
+        costs = np.zeros(process.serves.shape)
+        np.add.at(
+            costs, process.kind, (self.hours / HOURS_PER_YEAR / self.spans @ self.failures)[:, None] * charged
+        )
+        return costs
+
     def weights(self, kinds: np.ndarray) -> FloatArray:
         """By size of set and moment, Σ cost an hour × the members' failures, for kinds with one stock."""
         weights = np.zeros((LARGEST_SET, len(self.year)))
+        process = self.process
+        empty = process.of_responses("empty_cost_per_year")[process.units.pool] * process.counts_response_cost
+        weights[0] = self.failures @ (empty * kinds[process.kind]) / HOURS_PER_YEAR
         for size, (members, waiting, installing) in enumerate(self._terms, 1):
             inside = kinds[members].sum(axis=1)
             weights[size - 1] += (inside == size) @ waiting
@@ -114,6 +142,14 @@ class Demand:
                 elsewhere = (inside == 1) @ waiting * OTHER_STOCKS_WAIT * self.lead
                 weights[0] += (inside @ installing + elsewhere) / self.spans
         return weights
+
+
+def _spared_by_repairs(process: Process, lead: float) -> FloatArray:
+    """By position, a yearly rate. Palm's theorem needs only the mean time to resupply, which repairs cut."""
+    quicker = np.maximum(1 - process.of_responses("repair_years") / lead, 0.0)
+    share = (process.of_responses("repair_share") * quicker)[process.units.pool]
+    chance = np.array([each.chance_rate_per_year * each.hazard_factor for each in process.ageings])
+    return share * chance[process.units.ageing] * process.units.hazard_factor
 
 
 @dataclass(frozen=True)

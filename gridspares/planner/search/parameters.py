@@ -25,7 +25,7 @@ class Parameters:
     # The local search
     errors_to_accept: float = 1.5
     """The standard errors by which a change must gain."""
-    most_rounds: int = 12
+    most_rounds: int = 40
     most_refusals: int = 4
     """In a row, among changes that looked good when screened."""
     most_swaps_of_a_stock: int = 4

@@ -115,7 +115,10 @@ class Part(ABC):
         """Roughly, in one history."""
         process, years = self.process, self.process.horizon.years
         again = np.array([min(float(ageing.hazard(0.0, years)), 12 * years) for ageing in process.ageings])
-        return float((process.failure_probabilities(years) * (1 + again[process.units.ageing])).sum())
+        struck = years * (process.events.rate_per_year @ process.loss_by_unit)
+        return float(
+            (process.failure_probabilities(years) * (1 + again[process.units.ageing]) + struck).sum()
+        )
 
     def histories(self, precision: int) -> int:
         """A power of two, so that a day's ageing seldom changes it."""
