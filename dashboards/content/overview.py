@@ -28,7 +28,11 @@ def lead(published: Published) -> list[b.Block]:
 
 
 def rest(published: Published) -> list[b.Block]:
-    return [*b.if_any(policies.policies_grid(published, policies.of_fleet(published))), *evidence(published)]
+    return [
+        *b.if_any(policies.policies_grid(published, policies.of_fleet(published))),
+        *b.if_any(policies.decisions_grid(published)),
+        *evidence(published),
+    ]
 
 
 def evidence(published: Published) -> list[b.Block]:

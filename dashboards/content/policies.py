@@ -7,6 +7,7 @@ from gridspares.dashboards.published import POOL, Published
 from gridspares.dashboards.wording import one_of
 from gridspares.model.money import discount_factors
 from gridspares.planner.report.fleet_wide import with_fleet_totals
+from gridspares.planner.report.plan_tables import POLICY_NAMES
 from gridspares.settings.record import planner_setting
 
 STANDARD_ERRORS = 2
@@ -56,24 +57,58 @@ def _levelled_excess(published: Published, policy: str) -> float:
 
 
 def against_the_rule(published: Published) -> list[b.KeyFigure]:
-    rows = _with_excess(of_fleet(published)).query("policy == 'one_per_n'")
+    """Against the user's own first plan, or else against one spare in so many."""
+    rows = _with_excess(of_fleet(published))
+    rows = pd.concat([rows[~rows["policy"].isin(POLICY_NAMES)], rows.query("policy == 'one_per_n'")])
     if rows.empty:
         return []
-    excess, margin = rows[["excess", "margin"]].iloc[0]
-    label = f"Against {_names(published)['one_per_n'].lower()}"
+    policy, excess, margin = rows[["policy", "excess", "margin"]].iloc[0]
+    label = (
+        f"Against {_names(published)[policy].lower()}"
+        if policy in POLICY_NAMES
+        else f"Against your plan {policy}"
+    )
     if abs(excess) <= margin:
         return [b.KeyFigure(label, "About the same", "any difference is within sampling error")]
-    yearly = published.money(abs(_levelled_excess(published, "one_per_n")))
+    yearly = published.money(abs(_levelled_excess(published, policy)))
     note = f"{'saved' if excess > 0 else 'dearer'} a year; {published.money(abs(excess))} in all"
     return [b.KeyFigure(label, yearly, note)]
 
 
+def decisions_grid(published: Published) -> b.Grid:
+    rows = published["decisions"]
+
+    def in_words(row: pd.Series) -> str:
+        if pd.notna(row.asset_id):
+            return f"Keep {row.asset_id} as it is"
+        bounds = [
+            f"{name.replace('_', ' ')} {row[name]:,.0f}"
+            for name in ("at_least", "at_most")
+            if pd.notna(row[name])
+        ]
+        return f"Order {' and '.join(bounds)} of {row.design}" + (
+            f" for {row.depot}" if pd.notna(row.depot) else ""
+        )
+
+    standing = rows["met"].map({True: "Kept", False: "Not met"}).where(rows["in_force"], "Lapsed")
+    columns = [
+        b.TEXT("Decision", [in_words(row) for _, row in rows.iterrows()]),
+        b.TEXT("Reason", rows["reason"]),
+        b.TEXT("Standing", standing),
+        b.COUNT("Ordered since", rows["placed"].where(rows["design"].notna())),
+        b.MONEY("Costs a year", rows["annual_cost"]),
+        b.MONEY("Present cost", rows["cost_pv"]),
+    ]
+    return b.Grid("Your decisions", columns, "Each cost is against the best plan without that one decision.")
+
+
 def policies_grid(published: Published, rows: pd.DataFrame, whose: str = "") -> b.Grid:
     rows = _with_excess(rows)
-    rules = rows["policy"] != "plan"
+    rules, own = rows["policy"] != "plan", "" if rows["policy"].isin(POLICY_NAMES).all() else "your own and "
     columns = [
-        b.TEXT("Rule", rows["policy"].map(_names(published))),
+        b.TEXT("Rule", rows["policy"].map(_names(published)).fillna("Your plan: " + rows["policy"])),
         b.COUNT("Buys now", rows["order_now"]),
+        *b.unless_empty(b.MONEY("Spends now", rows.reindex(columns=["cost_now"])["cost_now"])),
         b.COUNT("Spares then held", rows["spares"]),
         b.PERCENT("Shortage risk", rows["shortage_probability"]),
         b.MONEY("Present cost", rows["total_cost_pv"]),
@@ -81,7 +116,7 @@ def policies_grid(published: Published, rows: pd.DataFrame, whose: str = "") -> 
         b.MONEY("Give or take", rows["margin"].where(rules)),
     ]
     return b.Grid(
-        f"The plan against the usual rules{whose}",
+        f"The plan against {own}the usual rules{whose}",
         columns,
         "Each rule tops up to its stock now. All are priced on the same simulated futures. "
         "Give or take is two standard errors.",

@@ -51,6 +51,7 @@ def _sections(published: Published) -> list[tuple[str, list[Block]]]:
         *overview.answer(published),
         *if_any(brief),
         *if_any(policies.policies_grid(published, policies.of_fleet(published))),
+        *if_any(policies.decisions_grid(published)),
     ]
     reasons = [
         *if_any(replace(now, title="What to do now, and why")),

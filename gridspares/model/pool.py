@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridspares.model.assumptions import Assumptions
 from gridspares.model.life import LifeLaw
+from gridspares.tables.instructions import DECISIONS, OWN_PLANS
 from gridspares.tables.orders import ORDERS, RECENT_FAILURES
 from gridspares.units import FloatArray
 
@@ -49,6 +50,8 @@ class Logistics:
     mobile_units: pd.DataFrame = field(default_factory=pd.DataFrame)
     orders: pd.DataFrame = field(default_factory=ORDERS.frame)
     recent_failures: pd.DataFrame = field(default_factory=RECENT_FAILURES.frame)
+    own_plans: pd.DataFrame = field(default_factory=OWN_PLANS.frame)
+    decisions: pd.DataFrame = field(default_factory=DECISIONS.frame)
 
 
 @dataclass(frozen=True)

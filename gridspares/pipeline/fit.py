@@ -14,6 +14,7 @@ from gridspares.pipeline.prepared import MOST_DAYS_CARRIED, Partial, Prepared, i
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.unpublished import touched_pools, unpublished
 from gridspares.pools.forming import form_pools, with_due_dates
+from gridspares.pools.instructions import instruction_tables
 from gridspares.pools.matching import check_groups, with_supply_matched
 from gridspares.quality.audit import Audit
 from gridspares.schema import nearest
@@ -42,6 +43,7 @@ def fit(run: Run, audit: Audit, cleaned: Cleaned, region: str | None = None) -> 
         tables, partial = _for_one_region(run, tables, region)
     tables = with_supply_matched(tables)
     tables |= order_book(tables, run.previous, run.as_of)
+    tables |= instruction_tables(tables, run.previous, run.as_of)
     checked = [*fits, "orders", "recent_failures", *(table.name for table in POOL_TABLES)]
     audit.require("fit", {name: tables[name] for name in checked if name != "warnings"})
     return Prepared(tables, cleaned.inputs, partial)
@@ -50,6 +52,7 @@ def fit(run: Run, audit: Audit, cleaned: Cleaned, region: str | None = None) -> 
 def preview_pools(run: Run, cleaned: Cleaned) -> Tables:
     """The pool tables that a run would have, and all warnings so far, with no failure rate fitted."""
     tables = with_supply_matched(_with_pools(run, cleaned, derive_load_curves(cleaned.records.loads)))
+    instruction_tables(tables, None, run.as_of)  # for its refusals
     return {name: tables[name] for name in (*(table.name for table in POOL_TABLES), "warnings")}
 
 

@@ -19,6 +19,7 @@ from gridspares.pipeline.prepared import MOST_DAYS_CARRIED, Partial, Prepared, i
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.unpublished import touched_pools, unpublished
 from gridspares.pools.forming import form_pools, with_due_dates
+from gridspares.pools.instructions import instruction_tables
 from gridspares.pools.matching import with_supply_matched
 from gridspares.quality.audit import Audit
 from gridspares.settings.defaults import default_warnings
@@ -81,6 +82,7 @@ def prepare_rerun(run: Run, audit: Audit) -> Prepared | None:
     tables |= {"replacements": fleet["replacements"], "warnings": _warnings(last, fleet, settings)}
     tables = with_supply_matched(tables)
     tables |= order_book(tables | cleaned, last, as_of)
+    tables |= instruction_tables(tables, last, as_of, strict=False)
     formed = {name: tables[name][carry_over.in_pools(tables[name], fresh)] for name in pools}
     audit.require(
         "fit", formed | {name: tables[name] for name in ("designs", "depots", "orders", "recent_failures")}

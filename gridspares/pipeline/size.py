@@ -16,7 +16,7 @@ from gridspares.quality.audit import Audit
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.replays import read_replays
 from gridspares.store.runs import ALONE_FOLDER, Results
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import SCOPE_NAMES, Tables
 from gridspares.wording import counted
 
 log = logging.getLogger(__name__)
@@ -82,7 +82,7 @@ def _stale_classes(prepared: Prepared, previous: Results | None) -> set[str]:
 
 def _same_logistics(tables: Tables, previous: Results) -> bool:
     """Whether all that serves several classes is as it was. Default designs follow a class's own pools."""
-    if previous.format_version < FORMAT_VERSION:
+    if previous.format_version < FORMAT_VERSION or "own_plans" not in previous:
         return False
 
     def shared(results: Tables | Results) -> list[str]:
@@ -90,6 +90,10 @@ def _same_logistics(tables: Tables, previous: Results) -> bool:
             results["designs"].query("origin == 'given'"),
             results["pool_mobile_units"].drop(columns="due_years"),
         )
-        return [rows.to_csv(index=False) for rows in (given, mobile, results["depots"])]
+        decisions = results["decisions"].drop(columns=[*SCOPE_NAMES, "met", "cost_pv", "annual_cost"])
+        return [
+            rows.to_csv(index=False)
+            for rows in (decisions, results["own_plans"], given, mobile, results["depots"])
+        ]
 
     return shared(tables) == shared(previous)

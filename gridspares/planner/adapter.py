@@ -1,5 +1,6 @@
 """The planner in a run: one plan for each set of linked pools, and its tables."""
 
+import json
 import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from gridspares.engines.caveats import NO_UNITS
 from gridspares.engines.engine import REPLAYS, Member
 from gridspares.planner.analyses.mobile_options import mobile_options
+from gridspares.planner.instructions import decision_rows, decisions_of, own_plans
 from gridspares.planner.order_book import as_listed, last_list
 from gridspares.planner.problem.from_pools import LinkedPools, Members
 from gridspares.planner.problem.rules import Rules
@@ -35,6 +37,7 @@ from gridspares.planner.search.steadiness import steadied
 from gridspares.planner.simulation.replays import Replays
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import WARNINGS, Tables, stack
+from gridspares.tables.instructions import DECISIONS
 from gridspares.wording import counted
 
 
@@ -64,15 +67,25 @@ def has_units(members: Members) -> bool:
 
 
 def split(members: Members) -> list[Members]:
-    """Pools on another horizon or discount rate are planned apart, unless a depot or a station joins them."""
+    """Pools on another horizon or discount rate are planned apart, unless a depot, a station or a
+    decision joins them."""
     members = sorted(members, key=lambda member: (member.pool.region, member.pool.name))
     depots, links = members[0].pool.logistics.depots, DisjointSet(range(len(members)))
+    logistics = members[0].pool.logistics
+    of_all_depots = logistics.decisions.query("in_force == True and depot.isna()")["design"]
+    designs = logistics.designs[logistics.designs["design"].isin(of_all_depots)]
+    decided = dict(zip(designs["design"], map(json.loads, designs["fits"]), strict=True))
     owners: dict[object, int] = {}
     for index, member in enumerate(members):
         pool, terms = member.pool, (member.settings.years, member.settings.discount_rate)
         serving = depots.loc[depots["serves_region"] == pool.region, "depot"] if len(pool.units) else ()
         shared: list[object] = [terms, *(("station", each) for each in set(pool.units["station_id"]))]
         shared += [("depot", each) for each in {*serving, *pool.spares["depot"]}]
+        shared += [
+            ("decision", design)
+            for design, fits in decided.items()
+            if pool.units["fit_group"].isin(fits).any()
+        ]
         for each in shared:
             links.merge(index, owners.setdefault(each, index))
     return [[members[index] for index in sorted(subset)] for subset in links.subsets()]
@@ -96,7 +109,13 @@ def plan_linked(members: Members, *, keeps_reorders: bool = True) -> LinkedPlan:
 
     def planned(reorders: list[Reorder]) -> LinkedPlan:
         process = with_on_order(pools.process, [each.stock for each in reorders])
-        result = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
+        result = plan_fleet(
+            process,
+            process.no_plan(),
+            replace(rules, decisions=decisions_of(pools, reorders)),
+            Effort(replays=replays),
+            terms,
+        )
         return LinkedPlan(pools, result, reorders)
 
     owed, failures = as_listed(pools, last_list(pools) if keeps_reorders else None)
@@ -166,9 +185,12 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
         results[plan_tables.COVERAGE.name] = report.table(
             plan_tables.COVERAGE, result.process.units.pool, covered
         )
+        theirs, left_out = own_plans(pools, result.process)
         results[plan_tables.POLICIES.name] = alternatives.policies(
-            report, pools.setting("units_per_spare"), by_method
+            report, pools.setting("units_per_spare"), by_method, theirs
         )
+        results[DECISIONS.name], unmet = decision_rows(pools, result)
+        said += [*left_out, *unmet]
         results |= {
             tables.OPTIONS.name: by_pool.options(report),
             tables.CHOICES.name: choices(report, options),

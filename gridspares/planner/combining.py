@@ -17,6 +17,7 @@ from gridspares.planner.adapter import (
     split,
     without_units,
 )
+from gridspares.planner.instructions import all_decisions
 from gridspares.planner.order_book import Purse, committed, first_fiscal_year
 from gridspares.planner.problem.from_pools import Members
 from gridspares.planner.problem.settings import FleetAssumptions
@@ -32,6 +33,7 @@ from gridspares.planner.search.budget import affords, budget_of, within_budget
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import WARNINGS, PoolKey, Tables, stack
+from gridspares.tables.instructions import DECISIONS
 from gridspares.units import FloatArray
 from gridspares.wording import counted
 
@@ -69,6 +71,7 @@ def combine(members: Members, results: Tables) -> Tables:
         plan_tables.SPENDING.name: spending(
             actions, own[tables.YEARS.name], doubt, as_of, terms.fiscal_year_start, placed
         ),
+        DECISIONS.name: all_decisions(members[0].pool.logistics.decisions, own[DECISIONS.name]),
         tables.BUDGET_CURVE.name: budget_curve(own),
         tables.BUDGET_ORDERS.name: orders[
             [key not in outside for key in zip(orders["region"], orders["pool"], strict=True)]

@@ -47,7 +47,11 @@ def assemble(tables: Tables, only: Collection[PoolKey] | None = None) -> list[Ca
         ByPool(rows, ("region", "pool"))
         for rows in (_units(tables), tables["pool_stations"], tables["pool_spares"], tables["settings"])
     )
-    book = {name: tables[name] for name in ("orders", "recent_failures") if name in tables}
+    book = {
+        name: tables[name]
+        for name in ("orders", "recent_failures", "own_plans", "decisions")
+        if name in tables
+    }
     logistics = Logistics(tables["designs"], tables["depots"], tables["pool_mobile_units"], **book)
     cases = []
     for row in tables["pools"].itertuples():

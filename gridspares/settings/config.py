@@ -12,6 +12,7 @@ from gridspares.errors import GridsparesError
 from gridspares.fitting import History
 from gridspares.schema import Count, Model, NonNegative, PositiveCount, Share, nearest, validate
 from gridspares.settings.file import DEFAULT_WORKSPACE, expand, read_config
+from gridspares.settings.instructions import Instructions
 from gridspares.settings.operating import Alerts, Dask, Serve
 from gridspares.settings.overrides import Overrides, layer_models
 from gridspares.settings.supply import NAMED_SECTIONS, Supply
@@ -52,7 +53,7 @@ _ASSUMPTIONS = "under [assumptions]"
 _SOURCE = "under its [sources.NAME]"
 
 
-class Config(Supply, Overrides):
+class Config(Supply, Instructions, Overrides):
     workspace: str = DEFAULT_WORKSPACE
     """The folder for results."""
     history_start: date | None = None

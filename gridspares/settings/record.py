@@ -15,6 +15,7 @@ from gridspares.model.assumptions import Assumptions, default_spare_cost
 from gridspares.model.money import annuity
 from gridspares.schema import Model, validate
 from gridspares.settings.config import Config
+from gridspares.settings.instructions import Instructions
 from gridspares.settings.overrides import Overrides, build
 from gridspares.settings.supply import NAMED_SECTIONS, Supply
 from gridspares.sources.source import Source
@@ -32,11 +33,15 @@ def run_settings(config: Config, sources: Mapping[str, Source]) -> pd.DataFrame:
         sections["history."] = config.history
     for prefix, section in sections.items():
         for name, value in section:
-            if not isinstance(value, Model | dict) and name != "history":
+            if not isinstance(value, Model | dict) and name not in ("history", "decisions"):
                 rows.append(_row(prefix + name, value, "file" if name in section.model_fields_set else None))
     for group in NAMED_SECTIONS:
         entries = getattr(config, group).items()
         rows += [_row(f"{group}.{name}", entry.model_dump(mode="json"), "file") for name, entry in entries]
+    for group, given in (("plans", config.plans.items()), ("decisions", enumerate(config.decisions, 1))):
+        rows += [
+            _row(f"{group}.{n}", each.model_dump(mode="json", exclude_none=True), "file") for n, each in given
+        ]
     for table, source in sources.items():
         rows += [
             _row(f"sources.{table}.{name}", value, "file" if name in source.model_fields_set else None)
@@ -81,6 +86,17 @@ def supply_settings(settings: pd.DataFrame) -> Supply:
         elif name in Supply.model_fields:
             values[name] = json.loads(value)
     return validate(Supply, values, "The stored settings")
+
+
+def instruction_settings(settings: pd.DataFrame) -> Instructions:
+    """The user's own plans and decisions, from a run's whole table."""
+    given: dict[str, dict[str, Any]] = {"plans": {}, "decisions": {}}
+    for name, value in settings.loc[settings["pool"].isna(), ["name", "value"]].itertuples(index=False):
+        group, _, entry = name.partition(".")
+        if group in given:
+            given[group][entry] = json.loads(value)
+    decisions = [given["decisions"][number] for number in sorted(given["decisions"], key=int)]
+    return validate(Instructions, {"plans": given["plans"], "decisions": decisions}, "The stored settings")
 
 
 def planner_rows(settings: pd.DataFrame, name: str) -> pd.DataFrame:

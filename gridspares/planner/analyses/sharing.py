@@ -35,8 +35,9 @@ def shared_plan(result: Result, transport_years: float) -> Evaluation:
     process, effort = with_one_depot(result.process, transport_years), result.evaluator.effort
     evaluator = Evaluator(process, replace(effort, scale=effort.scale / 2))
     search = Search(
-        evaluator, replace(result.rules, least_ordered=None, moves=False, outside_budget=frozenset())
+        evaluator,
+        replace(result.rules, least_ordered=None, moves=False, outside_budget=frozenset(), decisions=()),
     )
     start = replace(process.no_plan(), mobiles=result.plan.mobiles)
-    plan = evaluator.solved(FirstPlan.of(evaluator, start, moves=False).plan)
+    plan = evaluator.solved(FirstPlan.of(evaluator, start).plan)
     return Evaluation(evaluator, search.adjusted(plan, plan.ordered[:, -1] > 0))

@@ -40,6 +40,25 @@ class Budget:
 
 
 @dataclass(frozen=True)
+class Decision:
+    """The user's word: so many of a design to order now, or a unit that is neither moved nor renewed."""
+
+    number: int
+    design: str | None = None
+    depot: str | None = None
+    """None for all together."""
+    at_least: int = 0
+    at_most: int | None = None
+    """Both count the units that empty positions order, and are less those that are taken as ordered."""
+    asset_id: str | None = None
+
+    def stocks(self, process: Process) -> np.ndarray:
+        """By stock, whether its orders count."""
+        named = [each.design == self.design and self.depot in (None, each.depot) for each in process.stocks]
+        return np.array(named) & (self.asset_id is None)
+
+
+@dataclass(frozen=True)
 class Rules:
     moves: bool = True
     """Whether the moves are the plan's to choose."""
@@ -49,6 +68,18 @@ class Rules:
     """The pools whose spares the budget does not cover."""
     least_ordered: IntArray | None = None
     """By stock and year, the orders that must stay where a budget meets `must_restore_stations` late."""
+    decisions: tuple[Decision, ...] = ()
+
+    def keeps(self, asset_ids: np.ndarray) -> np.ndarray:
+        """Of each, whether a decision keeps it as it is."""
+        kept = {each.asset_id for each in self.decisions} - {None}
+        return np.array(
+            [name in kept for name in asset_ids] if kept else np.zeros(len(asset_ids)), dtype=bool
+        )
+
+    def movable(self, process: Process) -> np.ndarray:
+        """By spare."""
+        return self.moves & (process.spares.due_years == 0) & ~self.keeps(process.spares.asset_id)
 
     def outlays(self, process: Process, plan: Plan) -> FloatArray:
         """By year, the money that the budget must find."""

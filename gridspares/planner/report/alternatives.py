@@ -45,25 +45,47 @@ def sensitivity(report: Report) -> Tables:
 
 
 def policies(
-    report: Report, units_per_spare: FloatArray, by_method: Mapping[str, FloatArray]
+    report: Report,
+    units_per_spare: FloatArray,
+    by_method: Mapping[str, FloatArray],
+    theirs: Mapping[str, Plan],
 ) -> pd.DataFrame:
-    """The arguments are by pool."""
+    """The rules' arguments are by pool. `theirs` are the user's own plans."""
     result, process, evaluation = report.result, report.result.process, report.result.evaluation
     groups, pools, discounts = rules.groups_of(process), len(process.pools), process.horizon.discounts()
-    priced = [("plan", result.plan, report.ordered[:, 0], report.totals["capital_cost_pv"])]
+    priced = []
+    for name, plan in {"plan": result.plan, **theirs}.items():
+        spent = np.zeros(pools)
+        for line in lines_of(process, plan):
+            spent[pool_of(evaluation, line)] += line.price(process) * (line.year == 0)
+        bought = np.bincount(evaluation.charged_pool, plan.ordered[:, 0], pools).astype(np.int64)
+        priced.append((name, plan, bought, evaluation.capital_costs(plan) @ discounts, spent))
     for name, stocks in rules.rule_stocks(groups, units_per_spare, by_method):
         plan, bought = rules.topped_up(process, groups, stocks)
         capital = (
             np.bincount(groups.pool, bought * process.carrying_costs[groups.stock], pools) * discounts.sum()
         )
-        priced.append((name, plan, np.bincount(groups.pool, bought, pools).astype(np.int64), capital))
+        priced.append(
+            (
+                name,
+                plan,
+                np.bincount(groups.pool, bought, pools).astype(np.int64),
+                capital,
+                np.bincount(groups.pool, bought * process.prices[groups.stock], pools),
+            )
+        )
     rows = []
-    for name, plan, bought, capital in priced:
+    for name, plan, bought, capital, spent in priced:
         outcome, held = evaluation.of(plan), report.free_spares(plan)
         excess = (outcome.by_batch - evaluation.outcome.by_batch).sum(axis=2)
         errors = standard_error(excess - excess[0])
         for pool, year in zip(result.pools, report.risk_years[result.pools], strict=True):
-            row = {"policy": name, "spares": held[pool] + bought[pool], "order_now": bought[pool]}
+            row = {
+                "policy": name,
+                "spares": held[pool] + bought[pool],
+                "order_now": bought[pool],
+                "cost_now": spent[pool],
+            }
             row["shortage_probability"] = outcome.shortage_probability[pool, year]
             row["expected_failures"] = outcome.mean[pool, year, FAILURES]
             row |= {

@@ -19,6 +19,7 @@ def with_fleet_totals(policies: pd.DataFrame) -> pd.DataFrame:
                     "expected_failures",
                     "total_cost_pv",
                     "response_cost_pv",
+                    "cost_now",
                 )
                 if column in own
             }

@@ -18,8 +18,7 @@ from gridspares.wording import counted, joined
 
 def pool_of(evaluation: Evaluation, line: Line) -> int:
     process = evaluation.evaluator.process
-    pool = (process.mobile_pool if line.action == "add_mobile" else evaluation.credited_pool)[line.target]
-    return int(pool if pool >= 0 else process.units.pool.min())
+    return int((process.mobile_pool if line.action == "add_mobile" else evaluation.charged_pool)[line.target])
 
 
 def line_row(report: Report, line: Line, process: Process | None = None) -> Row:

@@ -165,11 +165,15 @@ COVERAGE = Table(
 
 POLICIES = Table(
     "policies",
-    "The plan beside the usual rules, priced on the same random numbers: for each pool, and with no region "
-    "or pool for the fleet. Each rule tops up to its stock now, in the rating that covers 95% of a fit "
-    "group.",
+    "The plan beside your own and the usual rules, priced on the same random numbers: for each pool, and "
+    "with no region or pool for the fleet. Each rule tops up to its stock now, in the rating that covers 95% "
+    "of a fit group.",
     (
-        Column("policy", "text", "The rule; `today` buys nothing.", choices=POLICY_NAMES),
+        Column(
+            "policy",
+            "text",
+            f"Your own plan, or one of {', '.join(POLICY_NAMES)}. `today` buys nothing.",
+        ),
         count("spares", "Spares held once the orders of now are in."),
         count("order_now", "Spares that it buys now."),
         probability("shortage_probability", "Share of failures that find no spare, once those are in."),
@@ -177,5 +181,8 @@ POLICIES = Table(
         quantity("total_cost_pv", "Interruption, response and capital cost together.", "money"),
         quantity("excess_standard_error", "The sampling error of its difference from the plan.", "money"),
         RESPONSE_PV,
+        quantity(
+            "cost_now", "What it spends now on purchases, moves and mobile units.", "money", nullable=True
+        ),
     ),
 )

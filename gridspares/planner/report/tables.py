@@ -4,6 +4,7 @@ from gridspares.engines.sampling import SIMULATION_SUMMARY
 from gridspares.planner.report import plan_tables
 from gridspares.planner.report.plan_tables import ACTION_KINDS, DEPOT, DESIGN, RESPONSE_PV, YEAR
 from gridspares.tables.declaration import Column, Invariant, Table, count, probability, quantity
+from gridspares.tables.instructions import DECISIONS
 
 SENSITIVE_TO = (
     "lead_time",
@@ -360,6 +361,7 @@ TABLES = (
     plan_tables.ACTIONS,
     RECOMMENDATIONS,
     plan_tables.POLICIES,
+    DECISIONS,
     plan_tables.COVERAGE,
     plan_tables.SPENDING,
     plan_tables.STOCKS,

@@ -198,6 +198,9 @@ def _spares(result: Result, marginals: Marginals) -> Items:
         )
         needed = np.maximum(needed, least)
     needs = np.cumsum((np.arange(count)[:, None] < needed)[:, ::-1], axis=1, dtype=float)[:, ::-1]
+    required = result.constraints.required(result.plan)
+    for stock in np.flatnonzero(required):
+        needs[np.flatnonzero(marginals.sequence[:count] == stock)[: required[stock]], 0] += needs.shape[1]
     return Items(
         result.process.prices[marginals.sequence[:count]], marginals.savings[:count], needs, marginals.on
     )

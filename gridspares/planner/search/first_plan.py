@@ -79,6 +79,11 @@ class Segment:
         """Of the best orders, given so many spares already."""
         return self._values[min(spares, len(self._values) - 1)]
 
+    @property
+    def upsizing(self) -> float:
+        """The response cost of serving its smaller positions with its own design."""
+        return float(self.demand.upsizing[self.kinds, self.stock].sum())
+
     def orders(self, spares: int) -> IntArray:
         policy = self._tables[2]
         if spares >= len(policy.value) or not self.demand.process.stocks[self.stock].can_be_bought:
@@ -112,15 +117,16 @@ class FirstPlan:
     plan: Plan
 
     @classmethod
-    def of(cls, evaluator: Evaluator, start: Plan, *, moves: bool) -> "FirstPlan":
+    def of(cls, evaluator: Evaluator, start: Plan, movable: np.ndarray | None = None) -> "FirstPlan":
+        """`movable` is by spare. Without it none is moved."""
         process = evaluator.process
         free = free_spares(process, start)
         held = np.bincount(start.location[free], minlength=len(process.stocks))
-        can_move = moves and len({stock.depot for stock in process.stocks}) > 1
+        can_move = movable is not None and len({stock.depot for stock in process.stocks}) > 1
         rough = [i for i, part in enumerate(evaluator.parts) if part in evaluator.unsolved or can_move]
         found = [(index, segment) for index in rough for segment in _segments(evaluator.parts[index], held)]
         segments = [segment for _, segment in found]
-        segment_of, location = _place_spares(process, segments, start, free, moves=can_move)
+        segment_of, location = _place_spares(process, segments, start, free, movable if can_move else None)
         return cls(segments, [i for i, _ in found], segment_of, replace(start, location=location))._timed()
 
     @property
@@ -170,7 +176,7 @@ def _segments(part: Part, held: IntArray) -> list[Segment]:
         segments = [segment(stock, partition[stock]) for stock in sorted(partition, key=lambda s: -prices[s])]
         covers = np.array([each.covered_by[holding] for each in segments])
         spares = np.bincount(covers.argmax(axis=0), held[holding] * covers.any(axis=0), len(segments))
-        return sum(each.cost(int(k)) for each, k in zip(segments, spares, strict=True))
+        return sum(each.cost(int(k)) + each.upsizing for each, k in zip(segments, spares, strict=True))
 
     best: Partition = {int(stock): process.own_stock == stock for stock in np.unique(process.own_stock)}
     targets = [s for s in np.flatnonzero(part.serving) if process.stocks[s].can_be_bought]
@@ -197,17 +203,16 @@ def _merges(process: Process, partition: Partition, target: int) -> list[Partiti
 
 
 def _place_spares(
-    process: Process, segments: list[Segment], start: Plan, free: IntArray, *, moves: bool
+    process: Process, segments: list[Segment], start: Plan, free: IntArray, movable: np.ndarray | None
 ) -> tuple[IntArray, IntArray]:
     """Each spare's segment and stock, by passing spares to where they save most, for as long as that pays."""
     segment_of, location = np.full(len(process.spares), -1), start.location.copy()
     if not segments:
         return segment_of, location
     covers = np.array([segment.covered_by for segment in segments])
-    movable = moves & (process.spares.due_years == 0)
     lines: dict[tuple[int, bool], list[int]] = {}
     for spare in free:
-        lines.setdefault((start.location[spare], movable[spare]), []).append(spare)
+        lines.setdefault((start.location[spare], movable is not None and movable[spare]), []).append(spare)
     offers = []
     for (origin, may_move), line in lines.items():
         stocks = np.array([origin, *(destinations(process, origin) if may_move else [])])

@@ -30,6 +30,7 @@ class Search:
         penalised = self.constraints.on_outcome
         self._screen = DECIDE if penalised else SCREEN
         self.parts = [part for part in evaluator.unsolved if all(c.can_be_judged(part) for c in penalised)]
+        self.movable = rules.movable(self.process)
         self._pruned: set[int] = set()
 
     def improved(self, plan: Plan) -> Plan:
@@ -104,7 +105,7 @@ class Search:
         return plan
 
     def _made(self, change: Change, plan: Plan) -> Plan | None:
-        if (other := change.made(self.process, plan)) is None:
+        if (other := change.made(self.process, plan, self.movable)) is None:
             return None
         other = self.constraints.with_room(other, change.favoured)
         judged = all(part in self.parts for part in self.evaluator.changed(plan, other))

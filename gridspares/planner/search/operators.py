@@ -30,14 +30,15 @@ class Change:
         """The stock that gains."""
         return next((stock for stock, more in self.orders if more.max() > 0), -1)
 
-    def made(self, process: Process, plan: Plan) -> Plan | None:
+    def made(self, process: Process, plan: Plan, movable: np.ndarray) -> Plan | None:
+        """`movable` is by spare."""
         for stock, more in self.orders:
             plan = plan.with_orders(stock, plan.ordered[stock] + more)
         if self.mobile:
             plan = plan.with_mobile(*self.mobile)
         if self.move:
             source, target = self.move
-            spares = np.flatnonzero((plan.location == source) & (process.spares.due_years == 0))
+            spares = np.flatnonzero((plan.location == source) & movable)
             if not len(spares):
                 return None
             # One that was moved here goes on, or home, for nothing.

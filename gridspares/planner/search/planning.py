@@ -30,14 +30,15 @@ def plan_fleet(
     """`start` holds any moves that are not the plan's to choose."""
     if terms is None:
         return best_plan(process, start, rules, effort)
-    age_limit = terms.age_limit[process.units.pool]
+    kept = rules.keeps(process.units.asset_id)
+    age_limit = np.where(kept, np.inf, terms.age_limit[process.units.pool])
     by_age = renewals.programme(process, None, age_limit, terms.per_year)
     result = best_plan(renewals.with_renewals(process, by_age), start, rules, effort)
     weighed = weigh_renewals(process, result.evaluation, terms, by_age)
     if terms.planned.any():
-        wanted = replace(
-            weighed.advice, year=np.where(terms.planned[process.units.pool], weighed.advice.year, NEVER)
-        )
+        paying = terms.planned[process.units.pool] & (weighed.advice.year != NEVER)
+        wanted = replace(weighed.advice, year=np.where(paying & ~kept, weighed.advice.year, NEVER))
+        weighed = replace(weighed, forgone=paying & kept)
         weighed = replace(weighed, order_year=renewals.programme(process, wanted, age_limit, terms.per_year))
         if not np.array_equal(weighed.order_year, by_age):
             result = best_plan(renewals.with_renewals(process, weighed.order_year), start, rules, effort)
@@ -56,7 +57,7 @@ def weigh_renewals(
 
 def best_plan(process: Process, start: Plan, rules: Rules, effort: Effort) -> Result:
     evaluator = Evaluator(process, effort)
-    first = FirstPlan.of(evaluator, start, moves=rules.moves)
+    first = FirstPlan.of(evaluator, start, rules.movable(process) if rules.moves else None)
     plan = evaluator.solved(first.plan, against_none=True)
     free = improve(Search(evaluator, replace(rules, must_restore_stations=0)), first, plan)
     if can_restore(process, free.plan, rules.must_restore_stations):
@@ -67,7 +68,7 @@ def best_plan(process: Process, start: Plan, rules: Rules, effort: Effort) -> Re
 
 def as_given(process: Process, plan: Plan, rules: Rules, effort: Effort) -> Result:
     evaluator = Evaluator(process, effort)
-    return Result(Evaluation(evaluator, plan), rules, FirstPlan.of(evaluator, plan, moves=False))
+    return Result(Evaluation(evaluator, plan), rules, FirstPlan.of(evaluator, plan))
 
 
 def improve(search: Search, first: FirstPlan, plan: Plan) -> Result:

@@ -68,6 +68,8 @@ class Renewals:
     advice: Advice
     order_year: IntArray
     per_year: FloatArray
+    forgone: np.ndarray | None = None
+    """By unit: whether the plan would follow the advice, but for a decision to keep it."""
 
     @property
     def prices(self) -> FloatArray:

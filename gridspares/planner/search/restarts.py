@@ -44,7 +44,7 @@ def _first_steps(search: Search, bare: Plan) -> Iterator[Plan]:
     for part in search.parts:
         changes += [*operators.additions(part, bare), *operators.mobiles(part, bare)]
     for change in changes:
-        if (start := change.made(process, bare)) is not None:
+        if (start := change.made(process, bare, search.movable)) is not None:
             start = search.constraints.repaired(start, change.favoured)
             if search.constraints.admits(start):
                 yield start

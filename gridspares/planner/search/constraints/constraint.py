@@ -4,12 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar
 
+import numpy as np
+
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.evaluator.outcome import Outcome
 from gridspares.planner.search.evaluator.parts import Part
-from gridspares.units import FloatArray
+from gridspares.units import FloatArray, IntArray
 
 Allows = Callable[[Plan, Plan], bool]
 """Whether the search may go from one plan to another."""
@@ -39,6 +41,10 @@ class Constraint(ABC):
     @abstractmethod
     def repaired(self, plan: Plan, allows: Allows) -> Plan:
         """The plan, changed as little as it takes to keep to it, or to come as near as it can."""
+
+    def required(self, plan: Plan) -> IntArray:
+        """By stock, those of the plan's orders of now that it cannot do without. A budget buys them first."""
+        return np.zeros(len(plan.ordered), dtype=np.int64)
 
     def with_room(self, plan: Plan, favoured: int) -> Plan:
         """After a change that favours a stock: the plan with room made for it, where that is worth trying."""

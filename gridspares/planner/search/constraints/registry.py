@@ -1,15 +1,26 @@
 """The constraints that there are, and those of them that bound one process."""
 
+import numpy as np
+
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.constraints.budget import WithinBudget
 from gridspares.planner.search.constraints.constraint import Constraint, OutcomeConstraint
+from gridspares.planner.search.constraints.decisions import Decisions
 from gridspares.planner.search.constraints.max_spares import MaxSpares
 from gridspares.planner.search.constraints.restoration import LateRestoration, Restoration
 from gridspares.planner.search.constraints.risk_limit import RiskLimit
 from gridspares.planner.search.evaluator.evaluator import Evaluator
+from gridspares.units import IntArray
 
-REGISTERED: tuple[type[Constraint], ...] = (Restoration, LateRestoration, MaxSpares, WithinBudget, RiskLimit)
+REGISTERED: tuple[type[Constraint], ...] = (
+    Restoration,
+    LateRestoration,
+    Decisions,
+    MaxSpares,
+    WithinBudget,
+    RiskLimit,
+)
 """In the order of repair. So where two that are read from the plan conflict, the later one wins."""
 
 
@@ -29,8 +40,8 @@ class Constraints:
             each.violation(other) and not each.violation(plan) for each in self._on_plan if not each.strict
         )
 
-    def outcome_violation(self, plan: Plan) -> float:
-        return sum(each.violation(plan) for each in self.on_outcome)
+    def required(self, plan: Plan) -> IntArray:
+        return np.max([0 * plan.ordered[:, 0], *(each.required(plan) for each in self.all)], axis=0)
 
     def with_room(self, plan: Plan, favoured: int) -> Plan:
         for each in self._on_plan:

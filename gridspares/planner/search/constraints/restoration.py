@@ -48,7 +48,8 @@ class Restoration(Constraint):
     def repaired(self, plan: Plan, allows: Allows) -> Plan:
         if self.rules.least_ordered is not None:  # the budget cannot buy them now
             return plan
-        return top_up(self.process, plan, self.rules.must_restore_stations)
+        capped = [each.stocks(self.process) for each in self.rules.decisions if each.at_most is not None]
+        return top_up(self.process, plan, self.rules.must_restore_stations, np.any(capped, axis=0))
 
 
 class LateRestoration(Constraint):
@@ -79,8 +80,11 @@ def can_restore(process: Process, plan: Plan, stations: int) -> bool:
     return all(each.met_by(supply) for each in _requirements(process, stations))
 
 
-def top_up(process: Process, plan: Plan, stations: int) -> Plan:
-    """Adds the cheapest orders now after which `can_restore` holds. A later order is brought forward."""
+def top_up(process: Process, plan: Plan, stations: int, shunned: np.ndarray | np.bool_ = np.False_) -> Plan:
+    """Adds the cheapest orders now after which `can_restore` holds. A later order is brought forward.
+
+    The `shunned` stocks are a last resort.
+    """
     if can_restore(process, plan, stations):
         return plan
     supply, requirements = _supply(process, plan), _requirements(process, stations)
@@ -88,7 +92,7 @@ def top_up(process: Process, plan: Plan, stations: int) -> Plan:
     # Of equal prices: a stock that the plan orders for later anyway, then the one that serves most.
     reach = np.bincount(process.kind) @ process.serves / len(process.units)
     ties = 3 - (plan.ordered[:, -1] > plan.ordered[:, 0]) - reach
-    costs = 1e4 * process.prices / max(process.prices.max(), 1.0) + 1e-3 * ties
+    costs = 1e4 * process.prices / max(process.prices.max(), 1.0) + 1e-3 * ties + 1e6 * shunned
     more = np.zeros_like(supply)
     while [each for each in requirements if not each.met_by(supply + more)]:
         sets = np.vstack([each.sets for each in requirements])

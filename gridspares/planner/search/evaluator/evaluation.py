@@ -92,6 +92,11 @@ class Evaluation:
         """By stock, the pool with the most expected claims on it; −1 if it serves none."""
         return np.where(self.claims.any(axis=1), self.claims.argmax(axis=1), self.evaluator.process.home_pool)
 
+    @cached_property
+    def charged_pool(self) -> IntArray:
+        """The same; but what is spent on a stock that serves none falls to the first pool with units."""
+        return np.where(self.credited_pool < 0, self.evaluator.process.units.pool.min(), self.credited_pool)
+
     def by_pool(self, by_stock: np.ndarray) -> np.ndarray:
         """Sums over the stocks credited to each pool."""
         return (self.credited_pool == np.arange(self.claims.shape[1])[:, None]) @ by_stock
@@ -99,13 +104,11 @@ class Evaluation:
     def capital_costs(self, plan: Plan) -> FloatArray:
         """`Process.capital_costs`, by pool and year. A move is charged where the spare goes."""
         process = self.evaluator.process
-        costs = self.by_pool(process.carrying_costs[:, None] * plan.ordered)
+        costs = np.zeros((len(process.pools), process.horizon.years))
+        np.add.at(costs, self.charged_pool, process.carrying_costs[:, None] * plan.ordered)
         yearly = plan.mobiles * np.array([offer.yearly_cost for offer in process.mobile_offers])
         np.add.at(costs, process.mobile_pool, yearly[:, None])
-        charged = self.credited_pool[plan.location]
-        np.add.at(
-            costs[:, 0], np.where(charged < 0, process.units.pool[0], charged), process.move_costs(plan)
-        )
+        np.add.at(costs[:, 0], self.charged_pool[plan.location], process.move_costs(plan))
         return costs
 
     @cached_property
