@@ -202,6 +202,7 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
         said += cautions.about_planned_removals(
             report, np.array([m.pool.reliability.planned_removal_factor for m in members])
         )
+        said += cautions.about_default_prior(report, [m.pool.reliability.rte_level_factor for m in members])
     return results | {WARNINGS.name: cautions.warnings(report, said)}
 
 

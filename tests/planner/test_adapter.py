@@ -223,12 +223,12 @@ def test_a_plan_that_leans_on_much_emergency_supply_gives_the_order_with_30_mw()
     assert "large_emergency_supply" not in warning_codes(limited)
 
 
-def test_where_planned_removals_may_be_failures_the_order_is_given_both_ways():
-    row = (
-        sized(failing(planned_removal_factor=2.0), **QUICK)["warnings"]
-        .set_index("code")
-        .loc["order_if_removals_failed"]
-    )
+@pytest.mark.parametrize(
+    ("factor", "code"),
+    [("planned_removal_factor", "order_if_removals_failed"), ("rte_level_factor", "order_at_rte_level")],
+)
+def test_where_failures_may_be_more_than_fitted_the_order_is_given_both_ways(factor, code):
+    row = sized(failing(**{factor: 2.0}), **QUICK)["warnings"].set_index("code").loc[code]
     doubled = sized(POOL, simulation_runs=0)["fleet_sensitivity"].query(
         "assumption == 'failure_rate' and factor == 2"
     )

@@ -1,6 +1,6 @@
 """What a reader should know before acting on the plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -259,6 +259,21 @@ def about_emergency_supply(report: Report) -> Iterator[Caution]:
             )
             level = "act" if order.changes(pool) and np.isinf(offered[leaning]).any() else "check"
             yield Caution(pool, "large_emergency_supply", level, message, order.at_stake[pool])
+
+
+def about_default_prior(report: Report, factors: Sequence[float | None]) -> Iterator[Caution]:
+    """`factors` are by pool: its hazard at RTE's level over the plan's, if it rests on the default prior."""
+    doubted = {pool: factor for pool in report.result.pools if (factor := factors[pool])}
+    if doubted:
+        order = _OrderIf(report, with_hazard(report.result.process, np.array([f or 1.0 for f in factors])))
+        for pool, factor in doubted.items():
+            message = (
+                f"Failures are assumed at the level of CIGRE's surveys. At RTE's, there would be "
+                f"{factor:.2g} times as many, and {order.words(pool)}. Give your count of past failures "
+                "under [history]."
+            )
+            level = "check" if factor > 1 or order.changes(pool) else "note"
+            yield Caution(pool, "order_at_rte_level", level, message, order.at_stake[pool])
 
 
 def about_planned_removals(report: Report, factors: FloatArray) -> Iterator[Caution]:
