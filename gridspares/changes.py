@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridspares.store.fulfilment import lines_done
+from gridspares.store.fulfilment import PURCHASES, lines_done
 from gridspares.store.runs import Results, read_table
 from gridspares.tables.declaration import SCOPE, Column, Table, to_pandas
 from gridspares.wording import abridged
@@ -27,7 +27,7 @@ CHANGES = Table(
         Column("before", "text", "What it was.", nullable=True),
         Column("after", "text", "What it is.", nullable=True),
         replace(SCOPE[2], meaning="The voltage class of a cause or an action."),
-        Column("quantity_change", "integer", "The change in units to order now; moves aside.", nullable=True),
+        Column("quantity_change", "integer", "The change in the units to order now.", nullable=True),
         Column("cost_change", "number", "The change in the cost of the actions for now.", "money", True),
         Column("note", "text", "The runs compared; or what became of a line: `2 ordered`.", nullable=True),
     ),
@@ -112,7 +112,7 @@ def _actions(old: Results, new: Results) -> Iterator[Row]:
         for row in lines_changed(old, new).itertuples():
             yield _row((row.region, row.pool), "action", row.name, row.before, row.after) | {
                 "voltage_class": row.voltage_class,
-                "quantity_change": (row.after - row.before) * (row.now and row.action != "move"),
+                "quantity_change": (row.after - row.before) * (row.now and row.action in PURCHASES),
                 "cost_change": row.cost_change,
                 "note": _fate(row.action, int(row.done), int(row.after - row.before + row.done))
                 if row.now

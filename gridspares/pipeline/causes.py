@@ -13,7 +13,7 @@ from gridspares.changes import CHANGES, changes, lines_changed
 from gridspares.errors import GridsparesError
 from gridspares.pools.linking import UNKNOWN_CLASS
 from gridspares.store.approvals import read_approvals
-from gridspares.store.fulfilment import lines_done
+from gridspares.store.fulfilment import PURCHASES, lines_done
 from gridspares.store.runs import Results, last_whole, runs_in
 from gridspares.store.workspace import Workspace, run_number
 
@@ -56,7 +56,9 @@ def explained(workspace: Workspace, old: Results, new: Results) -> pd.DataFrame:
 def _totals(actions: pd.DataFrame) -> pd.DataFrame:
     """By voltage class, the units to order now and the cost of all that is for now."""
     now = actions[actions["now"].astype(bool)].fillna({"voltage_class": UNKNOWN_CLASS})
-    sums = now.assign(quantity_change=now["quantity"] * (now["action"] != "move"), cost_change=now["cost"])
+    sums = now.assign(
+        quantity_change=now["quantity"] * now["action"].isin(PURCHASES), cost_change=now["cost"]
+    )
     return sums.groupby("voltage_class")[_SUMS].sum().astype(float)
 
 

@@ -21,6 +21,7 @@ from gridspares.pipeline.keeping import settings_in_force
 from gridspares.pipeline.reproduction import cleaned_again, load_curves, planned, stored_inputs
 from gridspares.pipeline.run import Given, Run
 from gridspares.quality.audit import Audit
+from gridspares.settings.record import planner_setting
 from gridspares.store.replacements import seen_by
 from gridspares.store.runs import Results
 from gridspares.store.workspace import Workspace
@@ -112,7 +113,7 @@ def _actions(run: Run, audit: Audit, cleaned: Cleaned, classes: Collection[str])
     stages.setLevel(logging.ERROR)
     try:
         prepared = fit(run, audit, cleaned)
-        budgeted = any(case.settings["fleet"].budget_per_year is not None for case in prepared.cases)
+        budgeted = set(planner_setting(prepared.tables["settings"], "budget_per_year").values()) - {None}
         brief = {"sensitivity": False, "simulation_runs": 0}
         prepared.linked = [
             [

@@ -47,17 +47,24 @@ def nothing_vanished(found: Vanished, quarantined: Collection[str], limits: Qual
         ("unit", found.units, len(found.units), "max_vanished_units", set_aside),
     ):
         stops = count - excused > getattr(limits, setting)
-        finding = _loss(noun, rows, count, quarantined, "act")
+        finding = _loss(noun, rows, count, quarantined, found.shrunk, "act")
         yield (
             replace(finding, trouble=finding.trouble + _REMEDY.format(setting), stops=True)
             if stops
             else finding
         )
     if found.retired:
-        yield _loss("retired unit", found.retired, len(found.retired), quarantined, "check")
+        yield _loss("retired unit", found.retired, len(found.retired), quarantined, (), "check")
 
 
-def _loss(noun: str, rows: Counter[str], count: int, quarantined: Collection[str], level: str) -> Finding:
+def _loss(
+    noun: str,
+    rows: Counter[str],
+    count: int,
+    quarantined: Collection[str],
+    shrunk: Collection[str],
+    level: str,
+) -> Finding:
     names = abridged((f'{n} of "{name}"' if n > 1 else f'"{name}"' for name, n in rows.items()), MOST_NAMED)
     message = f"The register has lost {counted(count, noun)} since the last run: {names}. "
     message += (
@@ -65,6 +72,8 @@ def _loss(noun: str, rows: Counter[str], count: int, quarantined: Collection[str
         if noun == "retired unit"
         else "No failure, replacement, retirement or delivery explains that."
     )
+    if lines := [name for name in rows if name in shrunk]:
+        message += f" The quantity of {quoted(lines, MOST_NAMED)} is lower, or empty."
     if set_aside := [name for name in rows if name in quarantined]:
         message += f" See `gridspares check --table quarantine` for {quoted(set_aside, MOST_NAMED)}."
     holds = pd.Series(False, list(rows)) if rows else pd.Series(True, ["assets"])

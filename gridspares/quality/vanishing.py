@@ -23,6 +23,8 @@ class Vanished:
     orders: Counter[str] = field(default_factory=Counter)
     units: Counter[str] = field(default_factory=Counter)
     retired: Counter[str] = field(default_factory=Counter)
+    shrunk: list[str] = field(default_factory=list)
+    """Those of them that are still there, with a lower quantity."""
     purchase_orders: int = 0
     """How many `orders` are, if the rows of one `order_id` are one."""
 
@@ -53,6 +55,8 @@ def vanished(before: pd.DataFrame, after: pd.DataFrame, ended: Collection[str]) 
     ):
         _explain(lost[role], cause, old)
     found.spares, found.orders = +lost["spare"], +lost["order"]
+    lines = [name for name in (*found.spares, *found.orders) if name in new]
+    found.shrunk = [name for name in lines if new[name]["quantity"] < old[name]["quantity"]]
     numbers = before.set_index("asset_id")["order_id"].dropna()
     found.purchase_orders = len({numbers.get(name, name) for name in found.orders})
     return found

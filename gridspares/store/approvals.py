@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridspares.schema import Model, validate
 from gridspares.store.durable import DamagedError, read_json, write_json
-from gridspares.store.fulfilment import lines_done
+from gridspares.store.fulfilment import PURCHASES, lines_done
 from gridspares.store.runs import Results, Skipped, now
 from gridspares.store.workspace import Workspace
 from gridspares.tables.run import APPROVALS, RUNS
@@ -71,7 +71,7 @@ def followed(
             lines = lines_done(signed, tables)
             if last is not None and list(last["run_id"]) == [signed.run_id] * len(lines):
                 # A spare that was moved may since have been used, which leaves no trace of the move.
-                moved = (last["done"] * (last["action"] == "move")).to_numpy()
+                moved = (last["done"] * ~last["action"].isin(PURCHASES)).to_numpy()
                 lines["done"] = lines["done"].clip(lower=moved)
             rows = lines.assign(**approval.model_dump(), approved=lines["quantity"])
             rows["outstanding"] = rows["approved"] - rows["done"]

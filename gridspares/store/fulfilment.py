@@ -8,7 +8,8 @@ import pandas as pd
 
 Row = dict[str, Any]
 Tables = Mapping[str, pd.DataFrame]
-_ORDERED = ("buy", "reorder", "add_mobile", "renew")
+PURCHASES = ("buy", "reorder", "add_mobile", "renew")
+"""The actions that order a unit."""
 
 
 def _same(line: Row, unit: Row, *names: str) -> bool:
@@ -43,7 +44,7 @@ def lines_done(plan: Tables, later: Tables) -> pd.DataFrame:
     lines = [row | {"done": 0} for row in rows.to_dict("records")]
     units = _ordered_since(plan, later, {line["asset_id"] for line in lines})
     for matches in _MATCHES:
-        for line in (line for line in lines if line["action"] in _ORDERED):
+        for line in (line for line in lines if line["action"] in PURCHASES):
             for unit in [unit for unit in units if matches(line, unit)][: line["quantity"] - line["done"]]:
                 units.remove(unit)
                 line["done"] += 1
@@ -98,12 +99,18 @@ def _moved(line: Row, before: pd.DataFrame, after: pd.DataFrame) -> int:
 
 
 def _has_changed(asset_id: str, plan: Tables, later: Tables) -> bool:
-    """Whether the unit has another status, or has given way to a new one under its id."""
+    """Whether the unit has another status or station, its line is shorter, or its id names a new unit."""
     was, now = (
-        tables["assets"].loc[lambda rows: rows["asset_id"] == asset_id, ["status", "in_service_date"]]
+        tables["assets"]
+        .loc[lambda rows: rows["asset_id"] == asset_id]
+        .fillna({"station_id": "", "quantity": 1})
         for tables in (plan, later)
     )
     if was.empty or now.empty:
         return not was.empty
-    renewed = now["in_service_date"].item() >= plan["pools"]["as_of"].min()
-    return bool(was["status"].item() != now["status"].item() or renewed)
+    before, after = was.iloc[0], now.iloc[0]
+    return bool(
+        (before["status"], before["station_id"]) != (after["status"], after["station_id"])
+        or after["quantity"] < before["quantity"]
+        or before["in_service_date"] < plan["pools"]["as_of"].min() <= after["in_service_date"]
+    )

@@ -38,6 +38,7 @@ STOPS = {
     ),
     "status emptied": (lambda u: u.set(*u.assets.index, status=None), "status is now empty on 2"),
     "spares' status emptied": (lambda u: u.set("NX", "SX", status=None), "lost 2 spares"),
+    "one quantity emptied": (lambda u: u.set("LINE", quantity=None), 'quantity of "LINE" is lower, or empty'),
     "quantity dropped": (lambda u: u.assets.pop("quantity"), "quantity is now empty on 2 of the 2"),
     "peaks emptied": (
         lambda u: u.stations.pop("peak_load_mw"),

@@ -55,3 +55,19 @@ def test_a_move_is_done_when_the_spare_is_at_its_depot_under_any_id():
     assert done(plan, run(spares=[there] * 2)) == [0]
     assert done(plan, run(spares=[there, there, {"asset_id": "B"}])) == [1]
     assert done(plan, run(spares=[{"asset_id": "LINE"}] * 3)) == [2]
+
+
+def test_a_renewal_is_done_once_it_is_ordered_or_the_unit_has_gone():
+    def with_unit(tables, **cells):
+        unit = {"asset_id": "T1", "status": "in_service", "station_id": "S1", "quantity": 1}
+        unit["in_service_date"] = pd.Timestamp("1970")
+        return tables | {
+            "assets": pd.DataFrame([unit | cells]),
+            "pools": pd.DataFrame({"as_of": [pd.Timestamp("2026")]}),
+        }
+
+    plan = with_unit(run([{"action": "renew", "asset_id": "T1", "quantity": 1}]))
+    assert done(plan, with_unit(run(orders=[{}]), in_service_date=pd.Timestamp("1972"))) == [0]
+    assert done(plan, with_unit(run(orders=[{"purpose": "project", "replaces": "T1"}]))) == [1]
+    assert done(plan, with_unit(run(), status="retired")) == [1]
+    assert done(plan, with_unit(run(), in_service_date=pd.Timestamp("2027"))) == [1]
