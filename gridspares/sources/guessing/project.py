@@ -28,7 +28,7 @@ def source_blocks(
     examined = [(file, each) for file in dict.fromkeys(files) for each in _sheets(file, today, ask)]
     if any(each.block.table == "assets" and "asset_id" in each.guess.matches for _, each in examined):
         examined = [(file, _beside_a_register(each, today)) for file, each in examined]
-    examined.sort(key=lambda pair: -pair[1].guess.score)
+    examined.sort(key=lambda pair: (_is_kept_apart(pair[1]), -pair[1].guess.score))
     register = next((each.rows for _, each in examined if each.block.table == "assets"), None)
     ids = set(register.rows["asset_id"].to_pylist()) if register else set()
     for file, first in examined:
@@ -96,11 +96,16 @@ def _by_its_ids(log: Examination, ids: set[str], today: date) -> Examination:
     return _again_as("outages", log, today, ids)
 
 
-def _is_more_of(one: Examination, other: Examination) -> bool:
-    """A sheet of spares or of retired units is not, where only its name says what they are."""
+def _is_kept_apart(units: Examination) -> bool:
+    """A sheet or file of spares, or of retired units, where only its name says what they are."""
     statuses = INPUTS["assets"].column("status").choices
-    named = {likely_keyword(word, statuses) for word in words_of(one.log.facts.get("sheet", ""))}
-    if one.block.table == "assets" and "status" not in one.guess.matches and named - {None, "in_service"}:
+    name = units.log.facts.get("sheet", units.grid.name)
+    named = {likely_keyword(word, statuses) for word in words_of(name)} - {None, "in_service"}
+    return bool(named) and units.block.table == "assets" and "status" not in units.guess.matches
+
+
+def _is_more_of(one: Examination, other: Examination) -> bool:
+    if _is_kept_apart(one) != _is_kept_apart(other):
         return False
     return sorted(map(key, one.grid.headings)) == sorted(map(key, other.grid.headings))
 
@@ -131,6 +136,8 @@ def _left_out(file: Path, each: Examination, folder: Path) -> str:
     why = "Another file or sheet is read for that"
     if each.lacks_a_column or each.guess.is_bare:
         why = "It lacks a column that it would need"
+    elif _is_kept_apart(each):
+        why = "Its units are not in service, by its name: give it a column status, and list it too"
     elif each.guess.named < 0:
         why = "Its name is that of other equipment"
     lines = [

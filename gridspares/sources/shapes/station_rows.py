@@ -225,7 +225,7 @@ def _one_each(listed: _List) -> pd.DataFrame:
         )
     units = rows.loc[rows.index.repeat(counts.astype(int))].copy()
     units["quantity"] = units["quantity"].mask((counts > 1)[units.index].to_numpy(), 1)
-    if (lumped := (units["role"] == LUMP).to_numpy()).any():
+    if (lumped := ((units["role"] == LUMP) & (units["label"] != "")).to_numpy()).any():
         stations = [stations_in(label) or MAX_UNITS_A_ROW for label in units["label"]]
         number = units.groupby(level=0).cumcount() % stations + 1
         units["station_id"] = units["station_id"].mask(lumped, units["label"] + " / " + number.astype(str))

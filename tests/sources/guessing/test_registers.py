@@ -137,8 +137,8 @@ def test_of_a_network_models_sheets_only_the_transformers_are_read(tmp_path, nam
         "Nodes": [["Name", "Unom"], ["N1", 50], ["N2", 10]],
         "Reactors": sheet("R", 5) + sheet("Q", 5)[2:],
         "Switches": [["Name", "State"]],
-        name: sheet("TR", 20),
         "Spare transformers": sheet("SP", 20),
+        name: sheet("TR", 20),
     }
     extracts = as_init_reads(tmp_path, model=workbook(book))
     assert list(extracts) == ["assets"]
