@@ -23,7 +23,7 @@ POOL = ["region", "pool"]
 
 _WHOLE_TABLES = (
     *("runs", "settings", "warnings", "row_counts", "quarantine", "quality_checks"),
-    *("assets", "stations", "outages", "replacements", "approvals", "orders"),
+    *("assets", "stations", "outages", "replacements", "approvals", "orders", "recent_failures"),
     *(table.name for table in (*POOL_TABLES, *fitting.TABLES, *engine("fleet").tables)),
     *("mobile_summary", "parts_purchases", "parts_summary", "substation_totals", "substation_simulation"),
 )

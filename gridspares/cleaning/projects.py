@@ -123,7 +123,9 @@ def place_projects(work: WorkingDatabase, known: Known, as_of: date) -> None:
 
 def arrival(as_of: str = "as_of()") -> str:
     """When a project's unit can be in service; null if an order has no date at all."""
-    delivered = expected("if(status = 'on_order', coalesce(due_date, in_service_date), null)", as_of)
+    # An older in-service date is that of a used unit.
+    meant = f"if(in_service_date > {as_of} - to_years({LONGEST_REPLACEMENT_YEARS}), in_service_date, null)"
+    delivered = expected(f"if(status = 'on_order', coalesce(due_date, {meant}), null)", as_of)
     return f"""greatest({delivered}, if(in_service_date > {as_of}, in_service_date, null),
         if(status = 'spare', {as_of} + 1, null))"""
 

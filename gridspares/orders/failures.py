@@ -38,6 +38,13 @@ def is_recent(failure: Row, terms: Terms, as_of: date) -> bool:
     return as_of - failure["failed_date"] <= max(terms.lead_time(failure), LEAST_RECENT)
 
 
+def _bought(register: Snapshot) -> Counter[str | None]:
+    """The spares that have ever been ordered, by voltage class."""
+    rows = register["orders"]
+    spares = (rows["purpose"] == "stock") & ~rows["action"].isin(["move", "add_mobile"])
+    return units_by_class(rows[spares & (rows["state"] != "cancelled")].assign(quantity=1))
+
+
 class _Swaps:
     """Which units have gone out, what stands in their place, and whether that came from the shelf."""
 
@@ -48,17 +55,9 @@ class _Swaps:
         records = now["replacements"]
         applied = rows_of(records[records["state"].isin(["applied", "in_register"])])
         self._records = {row["old_asset_id"]: row for row in applied}
-        ordered = now["orders"][
-            (now["orders"]["purpose"] == "stock") & (now["orders"]["state"] != "cancelled")
-        ]
-        earlier = last["orders"][
-            (last["orders"]["purpose"] == "stock") & (last["orders"]["state"] != "cancelled")
-        ]
-        self._taken: Counter[str | None] = units_by_class(last.stock)
+        self._taken = units_by_class(last.stock) + _bought(now)
         """By voltage class, the spares that have left the register's stock, and that no swap has claimed."""
-        self._taken.update(units_by_class(ordered.assign(quantity=1)))
-        self._taken.subtract(units_by_class(earlier.assign(quantity=1)))
-        self._taken.subtract(units_by_class(now.stock))
+        self._taken.subtract(units_by_class(now.stock) + _bought(last))
         for name in self._positions.index.intersection(last.stock["asset_id"]):
             self._taken[self._unit(name)["voltage_class"]] -= 1
         self._successors: set[str] = set()

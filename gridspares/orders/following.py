@@ -6,6 +6,7 @@ from datetime import date
 
 import pandas as pd
 
+from gridspares.orders.moves import moves_made
 from gridspares.orders.snapshot import Kind, Row, Snapshot, is_assumed, kind_of, rows_of
 from gridspares.orders.terms import Terms
 
@@ -14,7 +15,8 @@ def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row
     """The rows of `orders`. One that is seen for the first time, or with another purpose, `is_new`."""
     book = [row | {"is_new": False} for row in rows_of(last["orders"])]
     waiting = [entry for entry in book if entry["state"] == "on_order"]
-    unseen, shown = {entry["entry"]: entry for entry in book}, list(_shown(now, as_of))
+    unseen = {entry["entry"]: entry for entry in book if entry["action"] != "move"}
+    shown = list(_shown(now, as_of))
     for is_same in _SAME_ORDER:
         for unit in [unit for unit in shown if "entry" not in unit]:
             if entry := next((each for each in reversed(unseen.values()) if is_same(each, unit)), None):
@@ -28,7 +30,7 @@ def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row
         book.append({"entry": number, "purpose": None, "assumed": "ordered_date,price", "is_new": True})
         _update(book[-1], unit, terms, as_of)
     _settle([entry for entry in unseen.values() if entry["state"] != "delivered"], waiting, now, last)
-    return book
+    return book + [row | {"entry": n} for n, row in enumerate(moves_made(now, last), number + 1)]
 
 
 def _shown(now: Snapshot, as_of: date) -> Iterator[Row]:

@@ -4,7 +4,6 @@ It is offered for a voltage class only while the register has changed in the way
 lines have been followed, orders have arrived, and units have failed.
 """
 
-from collections import Counter
 from datetime import date
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 
 from gridspares.engines.engine import LAST_ACTIONS
 from gridspares.model.fiscal import fiscal_year
+from gridspares.orders.moves import gone_from_depots
 from gridspares.orders.snapshot import Snapshot
 from gridspares.pools.sizing import last_actions
 from gridspares.settings.record import planner_setting
@@ -27,12 +27,14 @@ def what_is_left(tables: Tables, previous: Results | None, as_of: date) -> Table
     if previous is None or previous.format_version < FORMAT_VERSION or previous.as_of > as_of:
         return {}
     now, last = Snapshot(tables, as_of), Snapshot(previous, previous.as_of)
-    if _given(now["settings"]) != _given(last["settings"]):
+    if _given(now["settings"]) != _given(last["settings"]) or _in_force(now) != _in_force(last):
         return {}
     rows = last_actions(previous)[LAST_ACTIONS]
     placed = now["orders"][~now["orders"]["entry"].isin(last["orders"]["entry"])]
     done = rows["line_id"].map(placed["line_id"].value_counts().to_dict()).astype(float).fillna(0)
-    rows["quantity"] = (rows["quantity"] - done - _moved(rows, now, last)).astype("int64")
+    gone = gone_from_depots(now, last)  # a spare that has been used can no more be moved than one that was
+    moved = [gone[key] for key in zip(rows["asset_id"], rows["from_depot"], strict=True)]
+    rows["quantity"] = (rows["quantity"] - np.where(rows["action"] == "move", moved, done)).astype("int64")
     changed = _changed_classes(now, last, placed)
     start = next(iter(planner_setting(now["settings"], "fiscal_year_start").values()), "01-01")
     if fiscal_year(as_of, start) != fiscal_year(previous.as_of, start):
@@ -49,14 +51,10 @@ def _given(settings: pd.DataFrame) -> set[str]:
     return set(rows.assign(**scope).to_csv(index=False).splitlines())
 
 
-def _moved(rows: pd.DataFrame, now: Snapshot, last: Snapshot) -> np.ndarray:
-    """By line, the spares that have left the depot that it would move them from."""
-    before, after = (
-        Counter(zip(*(each["pool_spares"][n] for n in ("asset_id", "depot")), strict=True))
-        for each in (last, now)
-    )
-    gone = [before[key] - after[key] for key in zip(rows["asset_id"], rows["from_depot"], strict=True)]
-    return np.where(rows["action"] == "move", np.maximum(gone, 0), 0)
+def _in_force(run: Snapshot) -> list[int]:
+    """A decision lapses with no change to the settings."""
+    decisions = run["decisions"]
+    return sorted(decisions.loc[decisions["in_force"].astype(bool), "number"])
 
 
 def _changed_classes(now: Snapshot, last: Snapshot, placed: pd.DataFrame) -> set[str]:

@@ -78,6 +78,7 @@ def _with_placed(decisions: pd.DataFrame, orders: pd.DataFrame, last: pd.DataFra
     )
     after = [known.get(key, orders["entry"].to_numpy().max(initial=0)) for key in keys(decisions)]
     standing = orders[(orders["purpose"] == "stock") & (orders["state"] != "cancelled")]
+    standing = standing[standing["action"] != "move"]
     placed = [
         (
             (standing["entry"] > entry)

@@ -6,7 +6,8 @@ _KEY = (Column("region", "text", "The region."), Column("pool", "text", "The poo
 
 ORDERS = Table(
     "orders",
-    "One row a unit that was ordered, as this run or an earlier one saw it in the register.",
+    "One row a unit that was ordered, as this run or an earlier one saw it in the register; or a spare "
+    "that was moved as listed, whose `price` is that of the move.",
     (
         count("entry", "Its number, in the order in which the runs first saw them."),
         *_KEY,
@@ -32,7 +33,7 @@ ORDERS = Table(
             "text",
             "What it counts as in the budget and in `spending`; null for a project that no plan listed.",
             nullable=True,
-            choices=("buy", "reorder", "add_mobile", "renew"),
+            choices=("buy", "reorder", "move", "add_mobile", "renew"),
         ),
         Column("line_id", "text", "The line of `actions` that it fulfilled, if any.", nullable=True),
         Column("replaces", "text", "The unit that failed, or that it renews.", nullable=True),

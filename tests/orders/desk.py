@@ -93,6 +93,10 @@ class _Kept(dict):
     format_version = FORMAT_VERSION
     as_of: date
 
+    def __getitem__(self, name):
+        """As it would be read back."""
+        return catalogue()[name].conform(self.get(name, pd.DataFrame()))
+
 
 class Desk:
     """The stages from cleaning to the combined plan, with each night's tables handed on in memory."""
@@ -127,7 +131,7 @@ class Desk:
         return run, _Unaudited(), fit(run, _Unaudited(), cleaned)
 
     def _keep(self, tables, day):
-        self.last = _Kept({name: catalogue()[name].conform(rows) for name, rows in tables.items()})
+        self.last = _Kept(tables)
         self.last.as_of = day
         shown = set(tables["replacements"].query("state == 'in_register'")["replacement_id"])
         self.replacements = [
@@ -145,7 +149,7 @@ class Office:
 
     def run(self, day):
         self.config = write_project(self.folder, self.settings, **self.records.tables())
-        self.last = refresh(self.config, day, accept_changes=True)
+        self.last = refresh(self.config, day)
         return self.last
 
     def replace(self, old, new, day):

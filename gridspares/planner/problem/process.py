@@ -21,6 +21,8 @@ class PoolLimits:
 
     risk_limit: float | None = None
     max_spares: int | None = None
+    renewals_placed: int = 0
+    """Those ordered already, which count against the first year's limit."""
 
 
 @dataclass(frozen=True)

@@ -253,7 +253,7 @@ def _renewed_in(renewed: Renewals, years: IntArray) -> Renewals:
     order_year, process = renewed.order_year.copy(), renewed.before
     order_year[order_year != NEVER] = years
     made = np.flatnonzero(order_year != NEVER)
-    room = np.tile(renewed.per_year[:, None], process.horizon.years)
+    room = renewals.room_for_renewals(process, renewed.per_year)
     for unit in made[np.argsort(-process.failure_probabilities(1.0)[made], kind="stable")]:
         place = (process.units.pool[unit], order_year[unit])
         room[place] -= 1

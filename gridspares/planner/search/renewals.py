@@ -148,13 +148,21 @@ def programme(
         own = waiting[places]
         hazard = ageing.hazard((units.age_years + lead)[own, None] + np.arange(years), 1.0)
         risk[places] = (stake * units.hazard_factor)[own, None] * hazard
+    room = room_for_renewals(process, per_year)
     for year in range(years):
         ready = np.flatnonzero((due[waiting] <= year) & (order_year[waiting] == NEVER))
         own = waiting[ready]
         own = own[np.lexsort((-units.age_years[own], -risk[ready, year], units.pool[own]))]
         pool = units.pool[own]
-        order_year[own[np.arange(len(own)) - np.searchsorted(pool, pool) < per_year[pool]]] = year
+        order_year[own[np.arange(len(own)) - np.searchsorted(pool, pool) < room[pool, year]]] = year
     return order_year
+
+
+def room_for_renewals(process: Process, per_year: FloatArray) -> FloatArray:
+    """By pool and year."""
+    room = np.tile(per_year[:, None], process.horizon.years).astype(float)
+    room[:, 0] -= [pool.renewals_placed for pool in process.pools]
+    return room
 
 
 def with_renewals(process: Process, order_year: IntArray) -> Process:

@@ -51,7 +51,9 @@ def explained(process: Process, plan: Plan, failures: Sequence[Failure]) -> list
         served = [each for each in left if process.serves[process.kind[each.position], stock]]
         if failure := min(served, key=lambda each: each.position != position, default=None):
             left.remove(failure)
-            reorders.append(Reorder(failure.position, int(stock), True, failure.asset_id))
+            reorders.append(
+                Reorder(failure.position, int(stock), failure.position == position, failure.asset_id)
+            )
     wanted, joined = plan.ordered[:, 0].copy(), dict(zip(first.position, first.stock, strict=True))
     held = np.bincount(plan.location[free_spares(process, plan)], minlength=len(wanted))
     for like_for_like in (True, False):
