@@ -74,7 +74,16 @@ def with_supply_matched(tables: Tables) -> Tables:
             "warnings": cautions(supply, by_group, stock, catalogue, depots),
         }
     )
-    return tables | matched | conformed(stack({"warnings": each["warnings"]} for each in (tables, matched)))
+    said = (_without_unused_defaults(tables["warnings"], matched["designs"]), matched["warnings"])
+    return tables | matched | conformed(stack({"warnings": rows} for rows in said))
+
+
+def _without_unused_defaults(warnings: pd.DataFrame, designs: pd.DataFrame) -> pd.DataFrame:
+    """Where every design on offer has a price or a lead time of its own, the plan rests on no default one."""
+    offered = designs[designs["on_offer"]]
+    own = {"spare_cost ": "cost", "lead_time_years ": "lead_time_years"}
+    unused = tuple(name for name, column in own.items() if len(offered) and offered[column].notna().all())
+    return warnings[~((warnings["code"] == "default_used") & warnings["message"].str.startswith(unused))]
 
 
 def check_groups(supply: Supply, units: pd.DataFrame, assets: pd.DataFrame) -> None:

@@ -11,6 +11,9 @@ class Parameters:
     """Bounds on the failures in those histories: a young pool needs more histories, a large one fewer."""
     published_error: float = 0.01
     """The standard error at which cost and energy are good enough to publish, as a share."""
+    most_draws_kept: int = 1_000_000
+    fewest_samples_kept: int = 4
+    """They bound an evaluator's memory, and change no figure."""
     errors_to_trust: tuple[float, float] = (5, 2)
     """By how many standard errors two plans must differ for no finer pricing: when screened, and after."""
 

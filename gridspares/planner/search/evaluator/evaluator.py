@@ -11,6 +11,7 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.outcome import Outcome
 from gridspares.planner.search.evaluator.parts import Effort, Part, SimulatedPart
+from gridspares.planner.search.evaluator.samples import Samples
 from gridspares.planner.simulation.simulator import BATCHES
 from gridspares.planner.threads import on_idle_cores
 from gridspares.units import FloatArray
@@ -21,7 +22,10 @@ class Evaluator:
 
     def __init__(self, process: Process, effort: Effort) -> None:
         self.process, self.effort = process, effort
-        self.parts = [Part.of(process, positions, effort) for positions in process.independent_parts()]
+        samples = Samples()
+        self.parts = [
+            Part.of(process, positions, effort, samples) for positions in process.independent_parts()
+        ]
         self.unsolved: list[Part] = [part for part in self.parts if isinstance(part, SimulatedPart)]
         """The parts whose orders `solved` leaves to the search."""
         leads = process.lead_times[process.own_stock[process.kind]]

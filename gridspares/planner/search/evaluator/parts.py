@@ -14,12 +14,13 @@ from gridspares.planner.calculation.stock_point import LARGEST_EXACT_STATION, on
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.outcome import Outcome, standard_error
+from gridspares.planner.search.evaluator.samples import Samples
 from gridspares.planner.search.order_timing import best_orders, cheaper, most_worth_holding
 from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation import measures
 from gridspares.planner.simulation.agreement import as_planned
 from gridspares.planner.simulation.replays import Replays
-from gridspares.planner.simulation.simulator import BATCHES, Sample, Simulator, Tally
+from gridspares.planner.simulation.simulator import BATCHES, SHORT_HISTORIES, Sample, Simulator, Tally
 from gridspares.units import FloatArray, IntArray
 
 SCREEN, DECIDE = 0, 1
@@ -80,10 +81,11 @@ class Part(ABC):
         self._published: dict[bytes, tuple[int, Summary]] = {}
 
     @staticmethod
-    def of(whole: Process, positions: IntArray, effort: Effort) -> "Part":
+    def of(whole: Process, positions: IntArray, effort: Effort, samples: Samples) -> "Part":
         process = whole if len(positions) == len(whole.units) else whole.restricted(positions)
-        kind = SimulatedPart if only_stock(process) is None else CalculatedPart
-        return kind(process, positions, effort)
+        if only_stock(process) is None:
+            return SimulatedPart(process, positions, effort, samples)
+        return CalculatedPart(process, positions, effort)
 
     @abstractmethod
     def _summary(self, plan: Plan, precision: int) -> Summary: ...
@@ -161,10 +163,10 @@ class Part(ABC):
 class SimulatedPart(Part):
     """Every plan is replayed on the same histories."""
 
-    def __init__(self, process: Process, positions: IntArray, effort: Effort) -> None:
+    def __init__(self, process: Process, positions: IntArray, effort: Effort, samples: Samples) -> None:
         super().__init__(process, positions, effort)
-        self._samples: dict[int, Sample] = {}
-        self._lent: dict[int, Sample] = {}
+        self._samples = samples
+        self._lender: SimulatedPart | None = None
 
     @cached_property
     def _simulator(self) -> Simulator:
@@ -172,13 +174,13 @@ class SimulatedPart(Part):
 
     def sample(self, precision: int) -> Sample:
         size = self.histories(precision)
-        if size not in self._samples:
-            self._samples[size] = Sample(self._simulator, size, like=self._lent.get(size))
-        return self._samples[size]
+        like = self._lender and self._lender._samples.kept((id(self._lender), size))
+        draws = size * (1 + SHORT_HISTORIES + self.failures)
+        return self._samples.get((id(self), size), draws, lambda: Sample(self._simulator, size, like=like))
 
     def draw_as(self, other: Part) -> None:
         if isinstance(other, SimulatedPart):
-            self._lent = other._samples
+            self._lender = other
 
     def _size(self, precision: int) -> int:
         return self.histories(precision)

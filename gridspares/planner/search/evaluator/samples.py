@@ -1,0 +1,29 @@
+"""The histories that an evaluator has drawn. Any can be drawn again, so it keeps only those used last."""
+
+from collections.abc import Callable, Hashable
+from threading import Lock
+
+from gridspares.planner.search.parameters import SEARCH
+from gridspares.planner.simulation.simulator import Sample
+
+
+class Samples:
+    """Else a class of a hundred regions, each with a depot, would hold a hundred times the histories."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, tuple[Sample, float]] = {}
+        self._lock = Lock()
+
+    def kept(self, key: Hashable) -> Sample | None:
+        return self._kept.get(key, (None, 0.0))[0]
+
+    def get(self, key: Hashable, draws: float, make: Callable[[], Sample]) -> Sample:
+        """`draws` is about how many histories and failures it holds."""
+        with self._lock:
+            self._kept[key] = self._kept.pop(key, None) or (make(), draws)
+            while (
+                len(self._kept) > SEARCH.fewest_samples_kept
+                and sum(n for _, n in self._kept.values()) > SEARCH.most_draws_kept
+            ):
+                del self._kept[next(iter(self._kept))]
+            return self._kept[key][0]
