@@ -22,13 +22,23 @@ METHODS = {
     "substation": "Switchgear",
     "parts": "Parts",
 }
-ACTIONS = {"buy": "Buy", "reorder": "Reorder", "move": "Move", "add_mobile": "Add mobile", "renew": "Renew"}
+ACTIONS = {
+    "buy": "Buy",
+    "reorder": "Reorder",
+    "move": "Move",
+    "add_mobile": "Add mobile",
+    "renew": "Renew",
+    "install": "Install",
+    "relocate": "Relocate",
+}
 OUTLAYS = {
     "buy": "Spares",
     "move": "Moves",
     "add_mobile": "Mobile units",
     "renew": "Renewals",
     "reorder": "Reorders",
+    "relocate": "Relocations",
+    "repair": "Repairs",
 }
 VARIED = {
     "lead_time": "Lead time",
@@ -37,8 +47,11 @@ VARIED = {
     "emergency_cost": "Cost of emergency supply",
     "emergency_days": "Time until emergency supply",
     "emergency_mw": "Limit on emergency supply",
+    "relocation": "Relocation",
 }
 _TO_DO = {
+    "install": ("install", "spare"),
+    "relocate": ("relocate", "unit"),
     "buy": ("buy", "spare"),
     "reorder": ("reorder", "unit"),
     "move": ("move", "spare"),

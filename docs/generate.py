@@ -16,6 +16,7 @@ from gridspares.planner.analyses.response import RESPONSE
 from gridspares.planner.analyses.stress.tables import TABLES as STRESS_TABLES
 from gridspares.schema import Model
 from gridspares.settings import config
+from gridspares.settings.instructions import Decision, OwnPlan
 from gridspares.settings.supply import NAMED_SECTIONS
 from gridspares.sources.source import Source
 from gridspares.tables.declaration import Column, Table
@@ -58,6 +59,7 @@ def settings_page() -> str:
         lines += [f"## `[{section.__name__.lower()}]`", _settings(section)]
     for name, entry in NAMED_SECTIONS.items():
         lines += [f'## `[{name}."NAME"]`', _settings(entry)]
+    lines += ['## `[plans."NAME"]`', _settings(OwnPlan), "## `[[decisions]]`", _settings(Decision)]
     return "\n\n".join(lines) + "\n"
 
 

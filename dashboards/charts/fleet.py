@@ -15,6 +15,8 @@ _LOOKS = {
     "add_mobile": (c.ORANGE, "square"),
     "renew": (c.PURPLE, "triangle-up"),
     "reorder": (c.PALE, "x"),
+    "relocate": (c.GREEN, "cross"),
+    "repair": (c.GREY, "star"),
 }
 
 

@@ -141,6 +141,7 @@ def simulated_range(simulation: pd.DataFrame, currency: str) -> go.Figure:
 def sensitivity(rows: pd.DataFrame, planned: float, currency: str, *, wide: bool = False) -> go.Figure:
     """The cost of the spares to buy now, with each assumption halved and doubled; widest swing first."""
     money = partial(money_in_words, currency=currency)
+    rows = rows[rows["factor"] != 1]
     costs = rows["order_cost"]
     swings = costs.groupby(rows["assumption"]).agg(lambda own: max(*own, planned) - min(*own, planned))
     names = swings.sort_values(ascending=False, kind="stable").index.tolist()

@@ -37,6 +37,7 @@ def actions_grid(
         *b.unless_empty(b.TEXT("From", rows["from_depot"])),
         *b.unless_empty(b.TEXT("Depot", rows["depot"])),
         *b.unless_empty(b.UNIT("Unit", rows["asset_id"])),
+        *b.unless_empty(b.STATION("To station", rows["station_id"])),
         b.MONEY("Cost", rows["cost"]),
         *savings,
         *([b.TEXT("Why", rows["reason"])] if with_reasons else []),

@@ -9,6 +9,13 @@ from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted
 
 LONG_WAIT_DAYS = 365
+SOURCES = {
+    "shelf": "A spare",
+    "on_order": "A spare on order",
+    "relocate": "A borrowed unit",
+    "repair": "Its own unit",
+    "new_order": "A unit to order",
+}
 _STANDARD = (
     "NERC TPL-001-5 has North American planners study the outage of equipment that could take a year or more "
     "to replace. This list helps to find it. It is no such study, and claims no compliance."
@@ -65,6 +72,9 @@ def coverage_grid(published: Published, most_rows: int = 200) -> b.Grid:
 def cover_columns(rows: pd.DataFrame) -> list[b.Column]:
     return [
         b.COUNT("Spares that fit", rows["fitting_spares"]),
+        *b.unless_empty(b.TEXT("Restored by", rows["source"].map(SOURCES))),
+        *b.unless_empty(b.UNIT("Which", rows["spare_id"])),
+        *b.unless_empty(b.TEXT("Depot", rows["depot"].where(rows["spare_id"].notna()))),
         b.COUNT("Days to restore", rows["days_to_restore"]),
         b.COUNT("Days with the plan", rows["days_to_restore_with_plan"]),
         b.NUMBER("Load at risk (MW)", rows["load_at_risk_mw"]),

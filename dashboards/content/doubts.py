@@ -12,7 +12,7 @@ from gridspares.dashboards.wording import VARIED, counted, listed
 TITLE = "What could make it wrong"
 _ORDER = ["order_now", "order_cost"]
 _NO_LIMIT = "Where emergency supply has no limit, half of it means half of what each station could need."
-_HOW = {0.5: "halved", 2.0: "doubled"}
+_HOW = {0.5: "halved", 2.0: "doubled", 1.0: "turned on"}
 
 
 def sensitivity(published: Published) -> pd.DataFrame:
@@ -25,7 +25,12 @@ def sensitivity(published: Published) -> pd.DataFrame:
 
 def in_brief(published: Published) -> list[b.Block]:
     """A line for each kind of doubt, for the first screen."""
-    lines = [*_gravest_warning(published), *_limits(published), *_widest_swing(published)]
+    lines = [
+        *_gravest_warning(published),
+        *_limits(published),
+        *_widest_swing(published),
+        *_if_relocating(published),
+    ]
     if (doubt := published["fleet_summary"]["doubt_cost_pv"].sum()) >= 1:
         lines.append(
             f"Doubt about the failure rates costs {published.money(doubt)} at present value: "
@@ -78,7 +83,7 @@ def _limits(published: Published) -> list[str]:
 
 
 def _widest_swing(published: Published) -> list[str]:
-    rows, planned = sensitivity(published), published.plan["order_cost"].sum()
+    rows, planned = sensitivity(published).query("factor != 1"), published.plan["order_cost"].sum()
     if rows.empty:
         return []
     ends = rows.groupby("assumption")["order_cost"].agg(["min", "max"])
@@ -89,4 +94,14 @@ def _widest_swing(published: Published) -> list[str]:
     return [
         f"{VARIED[widest]} matters most: halve or double it, and the spares to buy now cost "
         f"{published.money(low[widest])} to {published.money(high[widest])}."
+    ]
+
+
+def _if_relocating(published: Published) -> list[str]:
+    planned = published.plan["order_cost"].sum()
+    return [
+        "If you could borrow a unit from a station that can spare it, in 45 days, the spares to buy now "
+        f"would cost {published.money(cost)}. Give relocation_days and relocation_cost if you can."
+        for cost in sensitivity(published).query("assumption == 'relocation'")["order_cost"]
+        if abs(cost - planned) >= 1
     ]

@@ -36,7 +36,7 @@ def spending_grid(published: Published) -> b.Grid:
     return b.Grid(
         "Spending by year",
         columns,
-        f"{_year_start(published)} Every failure orders its own replacement, so reorders are what is "
+        f"{_year_start(published)} Every failure is reordered or repaired, so those are what is "
         "expected, not what is planned. Prices are today's."
         + " What is already ordered is no part of the other columns."
         * bool(rows["committed"].any()),

@@ -12,6 +12,7 @@ from gridspares.dashboards.content.actions import actions_grid
 from gridspares.dashboards.content.coverage import cover_columns
 from gridspares.dashboards.content.fits import UNTESTED_CURVE
 from gridspares.dashboards.content.quality import quarantine_grid
+from gridspares.dashboards.content.response import covered, options
 from gridspares.dashboards.earlier_release import needs_a_new_run
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, day, figure, listed, plain, spaced
@@ -29,6 +30,7 @@ _STATION: _Facts = {
     "transfer_mw": ("Neighbours can take over", _in("MW")),
     "emergency_mw": ("Its own limit on emergency supply", _in("MW")),
     "interruption_cost_per_mwh": ("Its own interruption cost", _in("a MWh")),
+    "customers": ("Customers", _in("")),
     "layout": ("Layout", spaced),
 }
 _UNIT: _Facts = {
@@ -39,6 +41,7 @@ _UNIT: _Facts = {
     "rating_mva": ("Rating", _in("MVA")),
     "emergency_rating_mva": ("Emergency rating", _in("MVA")),
     "vector_group": ("Vector group", str),
+    "impedance_pct": ("Impedance", _in("%")),
     "bank": ("Bank", str),
     "fit_group": ("Fit group", str),
     "design": ("Design", str),
@@ -107,6 +110,8 @@ def unit(published: Published, name: str) -> list[b.Block]:
         b.Heading(f"Unit {name}", 1),
         *([b.Grid("Where it stands", place)] if "station_id" in record else []),
         *_plan_for(published, [name]),
+        *options(published, name),
+        *covered(published, name),
         *_facts(record, _UNIT),
         *([b.Text(UNTESTED_CURVE, "aside")] if "health_score" in record else []),
         *b.if_any(_outages(published, [name])),
@@ -132,6 +137,7 @@ def _plan_for(published: Published, ids: Collection[str]) -> list[b.Block]:
     for table, names in (
         ("fleet_units", ["next_year_probability"]),
         ("coverage", ["fitting_spares", "days_to_restore", "days_to_restore_with_plan", "load_at_risk_mw"]),
+        ("coverage", ["source", "spare_id", "depot"]),
         ("fleet_renewals", ["year"]),
     ):
         rows = rows.merge(of(table)[["asset_id", *names]], how="left", on="asset_id")
@@ -145,11 +151,12 @@ def _plan_for(published: Published, ids: Collection[str]) -> list[b.Block]:
         *cover_columns(rows),
         b.YEAR("Best year to renew", rows["year"]),
     ]
+    lines = published["actions"].loc[lambda each: each["asset_id"].isin(ids) | each["position_id"].isin(ids)]
     shown = [kept for column in columns for kept in b.unless_empty(column)]
     return [
         *([b.Grid("Risk and cover", shown, most_rows=len(rows))] if len(rows) else []),
         *([needs_a_new_run("cover and renewal")] if published.is_earlier_release and len(rows) else []),
-        *b.if_any(actions_grid(published, of("actions"), "What the plan does with it")),
+        *b.if_any(actions_grid(published, lines, "What the plan does with it")),
     ]
 
 

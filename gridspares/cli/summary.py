@@ -92,6 +92,7 @@ def print_actions(actions: pd.DataFrame, currency: str = "") -> None:
             "Qty": shown["quantity"],
             "Design": designs_of(shown),
             "Depot": shown["depot"].mask(moved, shown["from_depot"] + " to " + shown["depot"]),
+            "Station": shown["station_id"],
             "Unit": shown["asset_id"],
             f"Cost{unit}": shown["cost"].map(money),
             f"Saving\na year{unit}": shown["annual_saving"].map(money, na_action="ignore"),
@@ -99,7 +100,7 @@ def print_actions(actions: pd.DataFrame, currency: str = "") -> None:
         lines = pd.DataFrame(columns).dropna(axis="columns", how="all")
         total = {"Action": "Total", f"Cost{unit}": money(now["cost"].sum())}
         rows = [*rows_of(lines), [total.get(name) for name in lines]]
-        left = ("Action", "Design", "Depot", "Unit")
+        left = ("Action", "Design", "Depot", "Station", "Unit")
         print("\n" + as_table(list(lines), rows, [name not in left for name in lines]))
         if len(now) > len(shown):
             print(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridspares.orders.snapshot import Row, Snapshot, rows_of
 
-_WHAT = ("action", "design", "depot", "from_depot", "asset_id")
+_WHAT = ("action", "design", "depot", "from_depot", "asset_id", "position_id")
 
 
 def with_line_ids(actions: pd.DataFrame, orders: pd.DataFrame, last: Snapshot) -> pd.DataFrame:

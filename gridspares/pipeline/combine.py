@@ -13,6 +13,7 @@ from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.size import Sized
+from gridspares.pools.impedance import with_unlike_sisters
 from gridspares.pools.linking import UNKNOWN_CLASS
 from gridspares.pools.sizing import combine_all, every_engine_table, gather
 from gridspares.quality.audit import Audit
@@ -60,6 +61,7 @@ def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> 
     audit.require("combine", shared | changed | gather([_warnings(shared), _warnings(changed)]))
     warnings = conformed(stack(_warnings(each) for each in (prepared.tables, together, changed)))
     tables = prepared.tables | prepared.other_tables() | together | changed | warnings
+    tables["actions"] = with_unlike_sisters(tables["actions"], tables)
     tables["actions"] = with_line_ids(tables["actions"], tables["orders"], snapshot_of(run.previous))
     audit.require("combine", {"pools": _coverage(tables)}, [_COVERAGE])
     log.info(

@@ -11,6 +11,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from gridspares.engines.caveats import NO_UNITS
 from gridspares.engines.engine import REPLAYS, Member
+from gridspares.planner.analyses.coverage import coverage
 from gridspares.planner.analyses.mobile_options import mobile_options
 from gridspares.planner.instructions import decision_rows, decisions_of, own_plans
 from gridspares.planner.order_book import as_listed, last_list
@@ -20,7 +21,6 @@ from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
 from gridspares.planner.report.choices import choices
-from gridspares.planner.report.coverage import coverage
 from gridspares.planner.report.recommendations import recommendations, standing
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.undecided import (
@@ -181,9 +181,9 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
     }
     said += [*cautions.about_the_plan(report), *_about_the_pools(report, pools)]
     if compared:
-        covered = coverage(result.process, result.plan).to_dict("series")
+        covered = coverage(pools.process, result.process, result.plan)
         results[plan_tables.COVERAGE.name] = report.table(
-            plan_tables.COVERAGE, result.process.units.pool, covered
+            plan_tables.COVERAGE, result.process.units.pool[covered.index], covered.to_dict("list")
         )
         theirs, left_out = own_plans(pools, result.process)
         results[plan_tables.POLICIES.name] = alternatives.policies(

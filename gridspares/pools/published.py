@@ -20,7 +20,7 @@ from gridspares.tables.pools import POOL_TABLES
 
 TABLES_READ = (
     *(table.name for table in POOL_TABLES),
-    *("settings", "replacements", "actions", "load_curves"),
+    *("settings", "replacements", "actions", "decisions", "load_curves"),
     *("life_fits", "failure_rates", "failure_outlook", "component_failures", "unit_factors"),
 )
 POOL = ["region", "pool"]

@@ -120,6 +120,59 @@ def test_a_position_in_repair_takes_the_spare(repairing):
     assert options(repairing[0], "E1").loc[lambda rows: rows["chosen"], "asset_id"].isna().all()
 
 
+def test_the_first_action_is_to_install_that_spare_and_nothing_is_reordered(repairing):
+    actions = repairing[1]["actions"]
+    first = actions.iloc[0]
+    assert first[["action", "asset_id", "station_id", "position_id", "cost"]].tolist() == [
+        "install",
+        "SP1",
+        "D",
+        "D1",
+        0,
+    ]
+    assert "reorder" not in set(actions["action"])
+
+
+def test_a_relocation_is_listed_and_paid_for_and_its_order_names_the_failed_unit(borrowing):
+    actions, spending = borrowing[1]["actions"], borrowing[1]["spending"]
+    assert actions[["action", "asset_id"]].head(2).to_numpy().tolist() == [
+        ["relocate", "F1"],
+        ["reorder", "D1"],
+    ]
+    assert actions["action"].tolist().count("reorder") == 1
+    assert spending.loc[spending["action"] == "relocate", "cost"].tolist() == [300_000]
+
+
+def test_an_install_line_says_that_the_spare_may_not_share_load(tmp_path):
+    _, results = utility(tmp_path, "empty_position_cost_per_day = 5000\n", out={"F1": None})
+    assert "that of F2 beside it is 10%" in results["actions"].query("action == 'install'")["reason"].item()
+
+
+@pytest.mark.parametrize("case", ["whole", "borrowing", "repairing"])
+def test_coverage_names_what_respond_chooses(case, request):
+    config, results = request.getfixturevalue(case)
+    for row in results["coverage"].itertuples():
+        chosen = options(config, row.asset_id).iloc[0]
+        assert chosen["days_to_restore"] == pytest.approx(row.days_to_restore)
+        assert pd.Series([chosen["asset_id"], row.spare_id]).nunique(dropna=False) == 1
+
+
+def test_a_unit_that_is_to_be_kept_is_not_lent(tmp_path):
+    keep = '[[decisions]]\nreason = "It is under trial"\nasset_id = "F1"\nkeep = true\n'
+    config, _ = utility(tmp_path, RELOCATION + keep, spares=())
+    assert options(config, "D1").loc["relocate", "asset_id"] == "F2"
+
+
+def test_repairs_are_priced_in_spending_and_take_the_place_of_reorders(tmp_path):
+    terms = "repair_cost_share = 0.2\n[regions.North]\n"
+    terms += "repair_share = 1\nrepair_years = 0.5\nchance_rate_per_year = 0.05\n"
+    _, results = utility(tmp_path, terms, spares=())
+    years, spent = results["fleet_years"], results["spending"].groupby("action")["cost"].sum()
+    assert years["expected_repairs"].sum() > 0.8 * years["expected_failures"].sum()
+    assert spent["repair"] == pytest.approx(0.2 * 1e6 * years["expected_repairs"].sum())
+    assert spent["reorder"] < 0.2 * 1.6e6 * years["expected_failures"].sum()
+
+
 def test_the_command_gives_json_by_table_and_a_short_table(whole, capsys):
     assert main(["respond", "D1", "-c", str(whole[0]), "--format", "json"]) == 0
     assert [row["option"] for row in json.loads(capsys.readouterr().out)["response"]] == [

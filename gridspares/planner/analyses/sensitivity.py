@@ -11,9 +11,11 @@ from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.evaluator.parts import DECIDE
 from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.result import Result
-from gridspares.units import FloatArray
+from gridspares.units import DAYS_PER_YEAR, FloatArray
 
 FACTORS = (0.5, 2.0)
+TRIAL_RELOCATION = {"relocation_years": 45 / DAYS_PER_YEAR, "relocation_price_share": 0.1}
+"""Placeholders, to show what borrowing would be worth to a utility that has not said that it can."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def planned_for(result: Result, varied: Process) -> Variant:
 
 
 def variations(process: Process) -> Iterator[tuple[str, float, Process]]:
-    """Each assumption that the process makes, halved and doubled."""
+    """Each assumption that the process makes, halved and doubled; and relocation, if it is off."""
     stations = process.stations
     for factor in FACTORS:
         yield "lead_time", factor, with_lead_times(process, factor)
@@ -62,6 +64,9 @@ def variations(process: Process) -> Iterator[tuple[str, float, Process]]:
         )
     for factor in FACTORS:
         yield "failure_rate", factor, with_hazard(process, np.full(len(process.ageings), factor))
+    if process.by_need and np.isinf(process.of_responses("relocation_years")).all():
+        responses = tuple(replace(each, **TRIAL_RELOCATION) for each in process.responses)
+        yield "relocation", 1.0, replace(process, responses=responses)
     if np.isinf(stations.emergency_years).all():
         return
     for assumption, name in (

@@ -78,7 +78,7 @@ _HANDLED: dict[type, dict[str, Callable[[Any], Any]]] = {
     },
     Units: {
         **dict.fromkeys(("asset_id", "age_years", "rating_mva", "capacity_mw", "fit_group", "region"), _any),
-        **dict.fromkeys(("owner", "station", "bank", "ageing", "out_years", "reorders"), _any),
+        **dict.fromkeys(("owner", "station", "bank", "ageing", "out_years", "reorders", "lends"), _any),
         **dict.fromkeys(("pool", "install_years"), _alike),
         **dict.fromkeys(("hazard_factor", "successor_factor"), lambda factor: (factor == 1).all()),
         "repair_years": lambda years: np.isnan(years).all(),

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -159,6 +160,9 @@ class LinkedPools:
             out_years=_numbers(rows["out_days"]) / DAYS_PER_YEAR,
             repair_years=_numbers(rows["repair_years"]),
             reorders=np.zeros(len(rows), dtype=bool),
+            lends=~rows["asset_id"]
+            .isin(self.logistics.decisions.query("in_force == True")["asset_id"])
+            .to_numpy(),
             start_years=_numbers(coming["start_years"], 0.0),
             renewal_years=_numbers(rows["renewal_years"], math.inf),
             hazard_factor=np.where(
@@ -273,7 +277,8 @@ def _ageing(member: Member[FleetAssumptions]) -> Ageing:
 
 def _response(member: Member[FleetAssumptions]) -> Response:
     repaired = member.pool.repair_share * (member.settings.dispatch == "need")
-    return response_of(member.settings, repaired, member.pool.repair_years)
+    response = response_of(member.settings, repaired, member.pool.repair_years)
+    return replace(response, repair_cost_share=member.settings.repair_cost_share)
 
 
 def _numbers(column: pd.Series, otherwise: float | FloatArray = math.nan) -> FloatArray:

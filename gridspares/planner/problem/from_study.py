@@ -118,6 +118,7 @@ def _units(study: FleetStudy) -> Units:
         out_years=_numbers(unit.out_days for unit in units) / DAYS_PER_YEAR,
         repair_years=_numbers(unit.repair_years for unit in units),
         reorders=zeros == 0,
+        lends=zeros == 0,
         start_years=np.zeros(len(units)),
         renewal_years=_numbers((unit.renewal_years for unit in units), None),
         hazard_factor=factor,

@@ -105,6 +105,8 @@ class Units(Columns):
     reorders: np.ndarray
     """By need, whether an empty position with no such unit orders one at the start. If not, and always under
     first come, it does so only where the stock that it joins has no unit left for it."""
+    lends: np.ndarray
+    """Whether its unit may be borrowed."""
     start_years: FloatArray
     """When it is built, with a unit of `age_years`. Until then it has no capacity, and cannot fail."""
     renewal_years: FloatArray

@@ -9,6 +9,8 @@ from scipy import sparse
 
 from gridspares.units import DAYS_PER_YEAR, FloatArray, IntArray
 
+REPAIR_COST_SHARE = 0.3
+
 
 @dataclass(frozen=True)
 class Response:
@@ -20,6 +22,8 @@ class Response:
     repair_share: float = 0.0
     """Of chance failures."""
     repair_years: float = 0.0
+    repair_cost_share: float = REPAIR_COST_SHARE
+    """Of the own design's price. It is no part of the total."""
     relocation_years: float = math.inf
     """With transport and installing; infinite where no unit is borrowed."""
     relocation_cost: float = 0.0

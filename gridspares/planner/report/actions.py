@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridspares.planner.analyses.mobile_options import MobileOptions
 from gridspares.planner.report import plan_tables
+from gridspares.planner.report.empty_positions import restoring_lines
 from gridspares.planner.report.lines import line_rows, moves_and_mobiles
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.report.wording import percent, rounded, saving_in_words
@@ -14,19 +15,24 @@ from gridspares.planner.search import renewals
 from gridspares.planner.search.reorders import Reorder
 from gridspares.planner.search.schedule import NEVER
 from gridspares.planner.simulation.opening import opening
+from gridspares.planner.simulation.records import NONE
 from gridspares.tables.declaration import Tables
 
 Rows = Iterator[tuple[int, Row]]
 
 
 def action_tables(report: Report, options: MobileOptions) -> Tables:
-    actions = report.rows(plan_tables.ACTIONS, [*_reorders(report), *line_rows(report), *_renewals(report)])
+    actions = report.rows(
+        plan_tables.ACTIONS,
+        [*restoring_lines(report), *_reorders(report), *line_rows(report), *_renewals(report)],
+    )
     return {plan_tables.ACTIONS.name: in_order(actions)} | moves_and_mobiles(report, options)
 
 
 def in_order(actions: pd.DataFrame) -> pd.DataFrame:
-    """By year; then what is owed, what is quick and cheap, and what is bought; then by saving."""
-    rank = actions["action"].map({"reorder": 0, "move": 1, "buy": 2, "add_mobile": 3, "renew": 4})
+    """By year; then what restores, what is owed, what is quick, and what is bought; then by saving."""
+    kinds = ("install", "relocate", "reorder", "move", "buy", "add_mobile", "renew")
+    rank = actions["action"].map(kinds.index)
     keys = actions.assign(
         later=~actions["now"].astype(bool), rank=rank, loss=-actions["annual_saving"].astype(float)
     )
@@ -58,8 +64,10 @@ def _reorders(report: Report) -> Rows:
     for each, surplus in owed:
         name = each.failed_id or units.asset_id[each.position]
         why = "has had a spare put in, which this replaces"
-        if each.found_no_spare:
-            why = "stands empty, and no spare that fits is on hand or on order for it"
+        if each.position in first.position[first.donor != NONE]:
+            why = "borrows a unit, whose place this fills"
+        elif each.found_no_spare:
+            why = "needs a unit of its own, as no spare is left for it that is worth using"
         elif not np.isnan(units.out_years[each.position]):
             why = "is empty and takes a spare, which this replaces"
         advice = "if it has been placed, enter it in the register as on order"

@@ -6,6 +6,7 @@ import pandas as pd
 from gridspares.engines.sampling import SIMULATION_SUMMARY, summarise
 from gridspares.planner.analyses.levels import priced_levels
 from gridspares.planner.problem.positions import objects
+from gridspares.planner.problem.process import Process
 from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.search.schedule import NEVER
@@ -15,6 +16,7 @@ from gridspares.planner.simulation.measures import (
     ENERGY,
     FAILURES,
     RELOCATIONS,
+    REPAIRS,
     RESPONSE,
     UNIT_YEARS,
 )
@@ -75,6 +77,8 @@ def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
         "discount_factor": np.tile(report.result.process.horizon.discounts(mid_year=True), (len(mean), 1)),
         "capital_cost": report.capital,
         "reorder_cost": evaluation.reorder_costs,
+        "expected_repairs": mean[..., REPAIRS],
+        "repair_cost": mean[..., REPAIRS] * _repair_prices(report.result.process)[:, None],
         "simulated_shortage_probability": simulation.shortage_probability
         if simulation
         else np.nan * report.capital,
@@ -90,6 +94,16 @@ def _years(report: Report, simulation: Simulation | None) -> pd.DataFrame:
         columns[f"response_cost{suffix}"] = outcome.mean[..., RESPONSE]
     flat = {name: values[pools].ravel() for name, values in columns.items()}
     return report.table(tables.YEARS, np.repeat(pools, len(report.years)), flat)
+
+
+def _repair_prices(process: Process) -> FloatArray:
+    """By pool. Chance failures fall on its positions by their factors alone, whatever their ages."""
+    units, pools = process.units, len(process.pools)
+    weights = np.bincount(units.pool, units.hazard_factor, pools).clip(min=1e-300)
+    own = np.bincount(
+        units.pool, units.hazard_factor * process.prices[process.own_stock[process.kind]], pools
+    )
+    return process.of_responses("repair_cost_share") * own / weights
 
 
 def histories_of(report: Report, simulation: Simulation, pool: int) -> dict[str, FloatArray]:

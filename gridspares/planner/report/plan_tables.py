@@ -2,7 +2,8 @@
 
 from gridspares.tables.declaration import Column, Invariant, Table, count, probability, quantity
 
-ACTION_KINDS = ("buy", "reorder", "move", "add_mobile", "renew")
+ACTION_KINDS = ("buy", "reorder", "move", "add_mobile", "renew", "install", "relocate")
+OUTLAY_KINDS = (*ACTION_KINDS, "repair")
 POLICY_NAMES = ("plan", "today", "one_per_n", "poisson", "timing", "sharing")
 
 YEAR = Column(
@@ -32,7 +33,8 @@ _SAVING = Column(
 ACTIONS = Table(
     "actions",
     "The plan: one row a thing to do, those for now first. A `reorder` replaces a unit that has failed or a "
-    "spare that has been used; do not place it again if it has been placed.",
+    "spare that has been used; do not place it again if it has been placed. To `install` a spare or "
+    "`relocate` a unit in service fills a position that is empty now.",
     (
         _ACTION,
         YEAR,
@@ -45,7 +47,7 @@ ACTIONS = Table(
         Column(
             "asset_id",
             "text",
-            "The unit to move or renew, or the failed one that a reorder is for.",
+            "The unit to move, install, relocate or renew, or the failed one that a reorder is for.",
             nullable=True,
         ),
         quantity("cost", "The price of the whole row.", "money"),
@@ -70,6 +72,8 @@ ACTIONS = Table(
             "The same from run to run until the line is placed; a new need gets a new id. Null in a study.",
             nullable=True,
         ),
+        Column("station_id", "text", "Where an installed or relocated unit goes.", nullable=True),
+        Column("position_id", "text", "The unit whose place it takes there.", nullable=True),
     ),
 )
 
@@ -137,10 +141,10 @@ RENEWALS = Table(
 
 SPENDING = Table(
     "spending",
-    "The fleet's outlay by fiscal year: the plan's actions, and the reorders that failures will bring.",
+    "The fleet's outlay by fiscal year: the plan's actions, and the reorders and repairs of failures.",
     (
         Column("fiscal_year", "integer", "The calendar year in which the fiscal year starts."),
-        _ACTION,
+        Column("action", "text", "What it is spent on.", choices=OUTLAY_KINDS),
         quantity("cost", "The expected outlay.", "money"),
         quantity("cost_low", "One outcome in twenty is lower.", "money"),
         quantity("cost_high", "One outcome in twenty is higher.", "money"),
@@ -160,6 +164,19 @@ COVERAGE = Table(
         quantity("days_to_restore", "If it failed today.", "days"),
         quantity("days_to_restore_with_plan", "If it failed once the plan's first orders are in.", "days"),
         quantity("load_at_risk_mw", "The peak load that its station could not carry without it.", "MW"),
+        Column(
+            "source",
+            "text",
+            "What would restore it today: a spare on the `shelf` or `on_order`; a unit to `relocate`; its "
+            "own, from `repair` or an order for it; or a `new_order`, which must be placed.",
+            nullable=True,
+            choices=("shelf", "on_order", "relocate", "repair", "new_order"),
+        ),
+        Column(
+            "spare_id", "text", "The spare that would go, or the unit that would be borrowed.", nullable=True
+        ),
+        Column("design", "text", "Of that spare, or of the unit to order.", nullable=True),
+        Column("depot", "text", "Where it would come from, or through.", nullable=True),
     ),
 )
 

@@ -1,4 +1,4 @@
-"""The fleet's outlay by fiscal year: the plan's actions, and the reorders that failures will bring."""
+"""The fleet's outlay by fiscal year: the plan's actions, and the reorders and repairs that failures bring."""
 
 from datetime import date
 
@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from gridspares.model.fiscal import anniversary, fiscal_year, share_left
-from gridspares.planner.report.plan_tables import ACTION_KINDS, SPENDING
+from gridspares.planner.report.plan_tables import OUTLAY_KINDS, SPENDING
 from gridspares.units import FloatArray
 
 RANGE = (0.05, 0.95)
@@ -35,27 +35,34 @@ def spending(
     fiscal = {year: fiscal_year(anniversary(as_of, year), fiscal_year_start) for year in planning}
     share = {year: share_left(anniversary(as_of, year), fiscal_year_start) for year in planning}
     totals: dict[tuple[int, str], FloatArray] = {}
-    for (year, action), cost in actions.groupby(["year", "action"], observed=True)["cost"].sum().items():
+    for (year, action), cost in (
+        actions[actions["action"] != "install"]
+        .groupby(["year", "action"], observed=True)["cost"]
+        .sum()
+        .items()
+    ):
         totals[int(fiscal[year]), action] = np.full(3, float(cost))
 
     pools = years.merge(doubt[["region", "pool", "hazard_log_sd"]], on=["region", "pool"], how="left")
-    pools = pools[(pools["reorder_cost"] > 0) & (pools["expected_failures"] > 0)]
-    failures, costs = (pools[name].to_numpy(dtype=float) for name in ("expected_failures", "reorder_cost"))
-    log_sd = pools["hazard_log_sd"].to_numpy(dtype=float, na_value=0.0)
-    first, early = (np.array([each[year] for year in pools["year"]]) for each in (fiscal, share))
-    for year in np.union1d(first, first + 1):
-        part = early * (first == year) + (1 - early) * (first + 1 == year)
-        if (own := part > 0).any():
-            mean = part @ costs
-            low, high = _quantiles((part * failures)[own], (costs / failures)[own], log_sd[own])
-            # With rare failures even the upper quantile is 0, and the range is widened to hold the mean.
-            reorders = np.array([mean, min(low, mean), max(high, mean)])
-            totals[int(year), "reorder"] = totals.get((int(year), "reorder"), 0.0) + reorders
+    repairs = pools["expected_repairs"].astype(float).fillna(0)
+    for kind, numbers in (("reorder", pools["expected_failures"] - repairs), ("repair", repairs)):
+        rows = pools.assign(number=numbers, cost=pools[f"{kind}_cost"]).query("number > 0 and cost > 0")
+        number, costs = (rows[name].to_numpy(dtype=float) for name in ("number", "cost"))
+        log_sd = rows["hazard_log_sd"].to_numpy(dtype=float, na_value=0.0)
+        first, early = (np.array([each[year] for year in rows["year"]]) for each in (fiscal, share))
+        for year in np.union1d(first, first + 1):
+            part = early * (first == year) + (1 - early) * (first + 1 == year)
+            if (own := part > 0).any():
+                mean = part @ costs
+                low, high = _quantiles((part * number)[own], (costs / number)[own], log_sd[own])
+                # With rare failures even the upper quantile is 0, and the range is widened to hold the mean.
+                expected = np.array([mean, min(low, mean), max(high, mean)])
+                totals[int(year), kind] = totals.get((int(year), kind), 0.0) + expected
 
     placed = (
         {} if committed is None else committed.groupby(["fiscal_year", "action"])["price"].sum().to_dict()
     )
-    keys = sorted(totals | placed, key=lambda key: (key[0], ACTION_KINDS.index(key[1])))
+    keys = sorted(totals | placed, key=lambda key: (key[0], OUTLAY_KINDS.index(key[1])))
     figures = np.array([totals.get(key, np.zeros(3)) for key in keys]).reshape(-1, 3).T
     return SPENDING.frame(
         {

@@ -13,6 +13,7 @@ SENSITIVE_TO = (
     "emergency_cost",
     "emergency_days",
     "emergency_mw",
+    "relocation",
 )
 
 _INTERRUPTION_PV = quantity("interruption_cost_pv", "Present value of unserved energy.", "money")
@@ -110,7 +111,7 @@ YEARS = Table(
             "Spares on hand or ordered by then in the stocks credited to it, less those claimed now.",
         ),
         count("spares_delivered", "Those of them that have arrived by the end of the year."),
-        quantity("expected_failures", "Failures, each of which orders its own replacement.", "1/year"),
+        quantity("expected_failures", "Failures, each of which is repaired or reordered.", "1/year"),
         probability("shortage_probability", "Share of those failures that find the shelf empty."),
         quantity("unserved_mwh", "Energy the stations cannot carry, with any emergency supply.", "MWh"),
         quantity("unit_years_out", "Time that positions stand empty.", "years"),
@@ -138,6 +139,10 @@ YEARS = Table(
             "What interruption and response cost are multiplied by, at mid-year.",
             "",
             nullable=True,
+        ),
+        quantity("expected_repairs", "The failures whose unit is repaired.", "1/year", nullable=True),
+        quantity(
+            "repair_cost", "Their price, at `repair_cost_share`; not in the total.", "money", nullable=True
         ),
     ),
 )
@@ -203,7 +208,8 @@ SENSITIVITY = Table(
     "fleet_sensitivity",
     "The plan made again, with one assumption halved or doubled, by a shorter search that keeps its moves "
     "and mobile units. Where emergency supply has no limit, half of `emergency_mw` is half of what each "
-    "station could need.",
+    "station could need. While relocation is off, the row `relocation` turns it on, at 45 days and a "
+    "tenth of a unit's price, both placeholders; its factor is 1.",
     (
         *_CASE,
         count("order_now", "Extra spares to order now."),

@@ -37,6 +37,7 @@ def lending(process: Process, network: Network, scratch: Scratch, order: IntArra
     needs = np.zeros((network.peak_mw.shape[1], len(order)))
     if len(order):
         _find_needs(network, scratch.state, needs)
+        needs[:, ~units.lends] = np.inf
     family = pd.factorize(units.fit_group)[0] * len(order) + pd.factorize(units.owner)[0]
     sets, lender = np.unique(np.column_stack([family, kind]), axis=0, return_inverse=True)
     sizes, one = np.bincount(lender), np.unique(lender, return_index=True)[1]

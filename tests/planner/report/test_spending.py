@@ -19,7 +19,9 @@ def spent(as_of, start, pools, actions=(), years=2):
     ]
     return spending(
         pd.DataFrame([(a, as_of.year + y, c) for a, y, c in actions], columns=["action", "year", "cost"]),
-        pd.DataFrame(rows, columns=["region", "pool", "year", "expected_failures", "reorder_cost"]),
+        pd.DataFrame(rows, columns=["region", "pool", "year", "expected_failures", "reorder_cost"]).assign(
+            expected_repairs=0.0, repair_cost=0.0
+        ),
         pd.DataFrame(
             [("R", str(i), p[2]) for i, p in enumerate(pools)], columns=["region", "pool", "hazard_log_sd"]
         ),
