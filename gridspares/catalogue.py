@@ -6,7 +6,7 @@ from gridspares import fitting
 from gridspares.engines.registry import engines
 from gridspares.tables import run
 from gridspares.tables.declaration import WARNINGS, Table, Tables
-from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES, CLEAN_STATIONS
+from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_EVENTS, CLEAN_OUTAGES, CLEAN_STATIONS
 from gridspares.tables.instructions import OWN_PLANS
 from gridspares.tables.orders import ORDERS, RECENT_FAILURES
 from gridspares.tables.pools import POOL_TABLES
@@ -16,7 +16,7 @@ def sections() -> dict[str, tuple[Table, ...]]:
     return {
         **{f"The {each.name} engine": tuple(t.scoped() for t in each.tables) for each in reversed(engines())},
         "Fits": tuple(fitting.TABLES),
-        "Cleaned inputs": (CLEAN_ASSETS, CLEAN_STATIONS, CLEAN_OUTAGES, run.REPLACEMENTS),
+        "Cleaned inputs": (CLEAN_ASSETS, CLEAN_STATIONS, CLEAN_OUTAGES, CLEAN_EVENTS, run.REPLACEMENTS),
         "The order book": (ORDERS, RECENT_FAILURES, OWN_PLANS),
         "Pools": POOL_TABLES,
         "The run": (

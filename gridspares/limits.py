@@ -15,5 +15,7 @@ MAX_QUERY_CELLS = 200_000_000
 MAX_QUERY_WORKING_BYTES = 2**30
 MAX_UNITS_A_ROW = 1_000
 MAX_EVENTS = 100_000
+MAX_EVENT_ROWS = 10_000_000
+"""Of a source, and once a region's row is counted for each of its stations."""
 MAX_EVENT_RATE = 100
 """A year: of one event, and of all together."""

@@ -33,6 +33,7 @@ def summary(published: Published) -> list[b.Block]:
 
 def row_counts(published: Published) -> b.Grid:
     rows = published["row_counts"]
+    elsewhere = rows["ignored_unknown_places"].fillna(0)
     columns = [
         b.TEXT("Table", map(spaced, rows["table_name"])),
         b.COUNT("Read", rows["rows_read"]),
@@ -42,6 +43,7 @@ def row_counts(published: Published) -> b.Grid:
         b.COUNT("Blank or totals", rows["ignored_blank"] + rows["ignored_totals"]),
         b.COUNT("After the date of the data", rows["ignored_after_as_of"]),
         *b.unless_empty(b.COUNT("Left out by a setting", rows["ignored_by_setting"])),
+        *b.unless_empty(b.COUNT("At others' stations", elsewhere.where(elsewhere > 0))),
     ]
     return b.Grid("What became of each row", columns)
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from gridspares.cleaning.assets import place_units, wind_back
 from gridspares.cleaning.banks import form_banks
+from gridspares.cleaning.events import clean_events
 from gridspares.cleaning.ids import compare_outages, compare_stations, ids_in, matched, one_spelling_a_station
 from gridspares.cleaning.loads import clean_loads
 from gridspares.cleaning.outages import clean_outages, find_empty_positions, load_outages_for
@@ -23,7 +24,7 @@ from gridspares.duck import fetch
 from gridspares.fitting import metered_peaks
 from gridspares.store.replacements import Replacement
 from gridspares.tables.declaration import WARNINGS, PoolKey, Table, Tables, to_pandas
-from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_OUTAGES, CLEAN_STATIONS, INPUTS, PLACE
+from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_EVENTS, CLEAN_OUTAGES, CLEAN_STATIONS, INPUTS, PLACE
 from gridspares.tables.run import REPLACEMENTS
 
 _SHARED_IDS = ("asset_id", "station_id", "region")
@@ -32,7 +33,7 @@ _SHARED_IDS = ("asset_id", "station_id", "region")
 @dataclass(frozen=True)
 class Records:
     tables: Tables
-    """assets, stations, outages, replacements and warnings."""
+    """assets, stations, outages, events, replacements and warnings."""
     loads: pd.DataFrame
     metered_peaks: pa.Table
     has_outage_log: bool
@@ -88,14 +89,16 @@ def clean_records(
         find_repairs(work)
         place_projects(work, last or Known(), as_of)
         form_banks(work)
-        _load_stations_and_loads(work, given, known)
+        _load_by_place(work, given, known)
         loads = clean_loads(work)
         peaks = inputs["metered_peaks"] if "metered_peaks" in inputs else _peaks(loads)
         clean_stations(work, peaks)
+        clean_events(work)
         tables = {
             "assets": work.frame(CLEAN_ASSETS, "region, pool, asset_id"),
             "stations": work.frame(CLEAN_STATIONS, "region, station_id"),
             "outages": work.frame(CLEAN_OUTAGES, f"region, {', '.join(CLEAN_OUTAGES.names)}"),
+            "events": work.frame(CLEAN_EVENTS, "region nulls first, event_id, station_id"),
             "replacements": _replacements(replacements, outcomes),
             "warnings": WARNINGS.frame(work.warnings),
         }
@@ -110,7 +113,7 @@ def clean_records(
         )
 
 
-def _load_stations_and_loads(
+def _load_by_place(
     work: WorkingDatabase, given: Mapping[str, pa.Table], known: Mapping[str, set[str]]
 ) -> None:
     """With their ids as the register spells them."""
@@ -118,10 +121,11 @@ def _load_stations_and_loads(
     serving = work.ids(f"select distinct station_id from {PLACES}")
     compare_stations(work, ids_in(stations, "station_id"), serving, known["station_id"])
     work.load("stations", stations)
-    loads = given["loads"]
-    for name in _SHARED_IDS:
-        loads = matched(work, "loads", loads, name, known[name])
-    work.load("loads", loads)
+    for table in ("loads", "events"):
+        rows = given[table]
+        for name in filter(INPUTS[table].names.__contains__, _SHARED_IDS):
+            rows = matched(work, table, rows, name, known[name])
+        work.load(table, rows)
 
 
 def _with_all_columns(rows: pa.Table | None, table: Table) -> pa.Table:

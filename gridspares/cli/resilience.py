@@ -19,6 +19,7 @@ def declare(command: Commands) -> None:
         type=float,
         help="with --region: its worst stations, until they hold this share of its units",
     )
+    which.add_argument("--event", metavar="ID", help="one of [sources.events]: the spread of what it does")
     each.add_argument("--region", metavar="R", help="the region of --share, or of --worst")
     each.add_argument("--with-plan", action="store_true", help="count the plan's first orders as delivered")
 
@@ -46,7 +47,9 @@ def stress(form: str, **options: Any) -> None:
     from gridspares.cli.warnings import print_with_warnings
 
     tables = gridspares.stress(**options)
-    if form == "table":
+    if form == "table" and "stress_event" in tables:
+        tables["stress_event"] = tables["stress_event"].round(1)
+    elif form == "table":
         tables = {name: rows.round(1) for name, rows in tables.items()}
         tables["stress"] = tables["stress"].drop(columns=["region", "pool"])
     print_with_warnings(tables, form)

@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from gridspares.sources.guessing.suggestion import Question
 
 # Named here, since importing their declarations would make --help wait for pandas.
-INPUT_TABLES = ("assets", "stations", "outages", "loads")
+INPUT_TABLES = ("assets", "stations", "outages", "loads", "events")
 CHECKED_TABLES = (
     *INPUT_TABLES,
     *("quarantine", "row_counts", "quality_checks", "warnings"),
-    *("pools", "pool_units", "pool_spares", "designs", "depots"),
+    *("pools", "pool_units", "pool_spares", "designs", "depots", "event_losses"),
 )
 
 

@@ -8,7 +8,9 @@ import pandas as pd
 
 from gridspares.invented.utility import Utility
 from gridspares.tables.declaration import Table
-from gridspares.tables.inputs import INPUTS
+from gridspares.tables.inputs import ASSETS, LOADS, OUTAGES, STATIONS
+
+TABLES = {table.name: table for table in (ASSETS, STATIONS, OUTAGES, LOADS)}
 
 CONFIGURATION = """\
 # An invented utility: no unit, station, outage or load in these files is real.
@@ -42,7 +44,7 @@ transport_days = {{ {days} }}
 def write_utility(utility: Utility, folder: Path, file_format: Literal["csv", "parquet"] = "csv") -> Path:
     """Write the four tables, less their empty columns, and `gridspares.toml`. Returns the latter's path."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name, table in INPUTS.items():
+    for name, table in TABLES.items():
         rows: pd.DataFrame = getattr(utility, name)
         rows = rows[[c.name for c in table.columns if not c.nullable or rows[c.name].notna().any()]]
         path = folder / f"{name}.{file_format}"

@@ -11,6 +11,7 @@ from gridspares.model.assumptions import Assumptions
 from gridspares.model.life import LifeLaw
 from gridspares.tables.instructions import DECISIONS, OWN_PLANS
 from gridspares.tables.orders import ORDERS, RECENT_FAILURES
+from gridspares.tables.pools import EVENT_LOSSES
 from gridspares.units import FloatArray
 
 Basis = Literal["fitted", "pooled", "prior"]
@@ -43,7 +44,7 @@ class Reliability:
 
 @dataclass(frozen=True)
 class Logistics:
-    """What all pools draw on: the tables `designs`, `depots`, `pool_mobile_units` and the order book."""
+    """What all pools share: `designs`, `depots`, `pool_mobile_units`, the order book and the events."""
 
     designs: pd.DataFrame = field(default_factory=pd.DataFrame)
     depots: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -52,6 +53,7 @@ class Logistics:
     recent_failures: pd.DataFrame = field(default_factory=RECENT_FAILURES.frame)
     own_plans: pd.DataFrame = field(default_factory=OWN_PLANS.frame)
     decisions: pd.DataFrame = field(default_factory=DECISIONS.frame)
+    event_losses: pd.DataFrame = field(default_factory=EVENT_LOSSES.frame)
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def what_is_left(tables: Tables, previous: Results | None, as_of: date) -> Table
     gone = gone_from_depots(now, last)  # a spare that has been used can no more be moved than one that was
     moved = [gone[key] for key in zip(rows["asset_id"], rows["from_depot"], strict=True)]
     rows["quantity"] = (rows["quantity"] - np.where(rows["action"] == "move", moved, done)).astype("int64")
-    changed = _changed_classes(now, last, placed)
+    changed = _changed_classes(now, last, placed) | _classes_with_other_events(now, last)
     start = next(iter(planner_setting(now["settings"], "fiscal_year_start").values()), "01-01")
     if fiscal_year(as_of, start) != fiscal_year(previous.as_of, start):
         # What it left for next year would otherwise be next year's for ever.
@@ -55,6 +55,14 @@ def _in_force(run: Snapshot) -> list[int]:
     """A decision lapses with no change to the settings."""
     decisions = run["decisions"]
     return sorted(decisions.loc[decisions["in_force"].astype(bool), "number"])
+
+
+def _classes_with_other_events(now: Snapshot, last: Snapshot) -> set[str]:
+    new, old = now["event_losses"], last["event_losses"]
+    if new.equals(old):
+        return set()
+    changed = pd.concat([new, old]).drop_duplicates(keep=False)[["region", "pool"]].drop_duplicates()
+    return set(changed.merge(now["pools"])["voltage_class"].fillna(""))
 
 
 def _changed_classes(now: Snapshot, last: Snapshot, placed: pd.DataFrame) -> set[str]:

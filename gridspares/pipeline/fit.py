@@ -13,6 +13,7 @@ from gridspares.pipeline.intake import Cleaned
 from gridspares.pipeline.prepared import MOST_DAYS_CARRIED, Partial, Prepared, is_stale
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.unpublished import touched_pools, unpublished
+from gridspares.pools.events import event_losses, event_warnings
 from gridspares.pools.forming import form_pools, with_due_dates
 from gridspares.pools.instructions import instruction_tables
 from gridspares.pools.matching import check_groups, with_supply_matched
@@ -41,7 +42,7 @@ def fit(run: Run, audit: Audit, cleaned: Cleaned, region: str | None = None) -> 
     partial = None
     if region is not None:
         tables, partial = _for_one_region(run, tables, region)
-    tables = with_supply_matched(tables)
+    tables = with_supply_matched(tables) | event_losses(tables)
     tables |= order_book(tables, run.previous, run.as_of)
     tables |= instruction_tables(tables, run.previous, run.as_of)
     checked = [*fits, "orders", "recent_failures", *(table.name for table in POOL_TABLES)]
@@ -52,6 +53,7 @@ def fit(run: Run, audit: Audit, cleaned: Cleaned, region: str | None = None) -> 
 def preview_pools(run: Run, cleaned: Cleaned) -> Tables:
     """The pool tables that a run would have, and all warnings so far, with no failure rate fitted."""
     tables = with_supply_matched(_with_pools(run, cleaned, derive_load_curves(cleaned.records.loads)))
+    tables |= event_losses(tables)
     instruction_tables(tables, None, run.as_of)  # for its refusals
     return {name: tables[name] for name in (*(table.name for table in POOL_TABLES), "warnings")}
 
@@ -64,7 +66,8 @@ def _with_pools(run: Run, cleaned: Cleaned, fits: Tables) -> Tables:
         "settings"
     ]
     pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
-    more = {"settings": settings, "warnings": default_warnings(settings)}
+    said = (event_warnings(fleet["events"], settings), default_warnings(settings))
+    more = {"settings": settings} | stack(conformed({"warnings": each}) for each in said)
     return conformed(stack([conformed(cleaned.tables), conformed(fits), pools, conformed(more)]))
 
 
@@ -83,6 +86,9 @@ def _for_one_region(run: Run, tables: Tables, region: str) -> tuple[Tables, Part
             "fit      the last plans are over %d days from this date, so every region is planned",
             MOST_DAYS_CARRIED,
         )
+        return tables, Partial(pools, EVERY_POOL, run.as_of, region)
+    if not tables["events"].equals(run.previous["events"]):
+        log.info("fit      the events have changed, so every region is planned")
         return tables, Partial(pools, EVERY_POOL, run.as_of, region)
     warnings = run.previous["warnings"]
     # The engines' warnings are carried over later, with their other rows.

@@ -29,6 +29,8 @@ from gridspares.tables.inputs import INPUTS
 
 log = logging.getLogger(__name__)
 
+_CHECKED = ("assets", "stations", "outages", "events", "row_counts")
+
 
 @dataclass(frozen=True)
 class Extracted:
@@ -112,7 +114,7 @@ def clean(run: Run, audit: Audit, extracted: Extracted, scratch: Path | None = N
     if not objections:  # else the rows that are missing would be blamed on the settings
         run.config.check_names(records.registered_pools)
     objections += [each.message for each in failing if each.stops]
-    audit.require("clean", {name: tables[name] for name in ("assets", "stations", "outages", "row_counts")})
+    audit.require("clean", {name: tables[name] for name in _CHECKED})
     totals = (f"{counts[f'rows_{fate}'].sum():,} {fate}" for fate in ("kept", "quarantined", "ignored"))
     log.info("clean    %s", ", ".join(totals))
     inputs = {name: rows for name, rows in extracted.inputs.items() if name != "loads"}

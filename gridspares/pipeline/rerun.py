@@ -18,6 +18,7 @@ from gridspares.pipeline.fit import EVERY_POOL
 from gridspares.pipeline.prepared import MOST_DAYS_CARRIED, Partial, Prepared, is_stale
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.unpublished import touched_pools, unpublished
+from gridspares.pools.events import event_losses
 from gridspares.pools.forming import form_pools, with_due_dates
 from gridspares.pools.instructions import instruction_tables
 from gridspares.pools.matching import with_supply_matched
@@ -79,8 +80,9 @@ def prepare_rerun(run: Run, audit: Audit) -> Prepared | None:
     pools = form_pools(nearby, fitting.load_shapes(tables), as_of)
     pools["pool_spares"] = with_due_dates(pools["pool_spares"], settings)
     tables |= carry_over.by_pool(pools, last, fresh)
-    tables |= {"replacements": fleet["replacements"], "warnings": _warnings(last, fleet, settings)}
-    tables = with_supply_matched(tables)
+    tables |= {name: fleet[name] for name in ("events", "replacements")}
+    tables["warnings"] = _warnings(last, fleet, settings)
+    tables = with_supply_matched(tables) | event_losses(tables)
     tables |= order_book(tables | cleaned, last, as_of)
     tables |= instruction_tables(tables, last, as_of, strict=False)
     formed = {name: tables[name][carry_over.in_pools(tables[name], fresh)] for name in pools}

@@ -21,6 +21,7 @@ from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
 from gridspares.planner.report.choices import choices
+from gridspares.planner.report.events import event_tables
 from gridspares.planner.report.recommendations import recommendations, standing
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.undecided import (
@@ -153,6 +154,7 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
     work: list[Callable[[], Tables]] = [
         lambda: {tables.SHARING.name: alternatives.sharing(report, pools.setting("transport_days").max())},
         lambda: _the_plan(report, pools, compared=True),
+        lambda: event_tables(report),
     ]
     if pools.setting("sensitivity")[result.pools].any():
         work.append(lambda: alternatives.sensitivity(report))

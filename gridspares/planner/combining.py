@@ -25,6 +25,8 @@ from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.actions import in_order
 from gridspares.planner.report.choices import budget_curve
 from gridspares.planner.report.consistency import disagreements
+from gridspares.planner.report.event_tables import EVENT_RISK
+from gridspares.planner.report.events import fleet_event_risk
 from gridspares.planner.report.fleet_wide import with_fleet_totals
 from gridspares.planner.report.report import Row
 from gridspares.planner.report.spending import spending
@@ -72,6 +74,7 @@ def combine(members: Members, results: Tables) -> Tables:
             actions, own[tables.YEARS.name], doubt, as_of, terms.fiscal_year_start, placed
         ),
         DECISIONS.name: all_decisions(members[0].pool.logistics.decisions, own[DECISIONS.name]),
+        EVENT_RISK.name: fleet_event_risk(own[EVENT_RISK.name]),
         tables.BUDGET_CURVE.name: budget_curve(own),
         tables.BUDGET_ORDERS.name: orders[
             [key not in outside for key in zip(orders["region"], orders["pool"], strict=True)]

@@ -10,6 +10,7 @@ from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.study import FleetStudy
 from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
+from gridspares.planner.report.events import event_tables
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.budget import budget_of, within_budget
@@ -33,6 +34,7 @@ def solve(study: FleetStudy) -> Tables:
     if study.orders is None:
         results[tables.LEVELS.name] = by_pool.levels(report)
         results[tables.LESS_NOW.name] = alternatives.less_now(report)
+    results |= event_tables(report, is_best=study.orders is None)
     if study.sensitivity:
         best = (
             report if study.orders is None else Report(_planned(study.model_copy(update={"orders": None})), 1)

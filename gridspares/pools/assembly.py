@@ -49,7 +49,7 @@ def assemble(tables: Tables, only: Collection[PoolKey] | None = None) -> list[Ca
     )
     book = {
         name: tables[name]
-        for name in ("orders", "recent_failures", "own_plans", "decisions")
+        for name in ("orders", "recent_failures", "own_plans", "decisions", "event_losses")
         if name in tables
     }
     logistics = Logistics(tables["designs"], tables["depots"], tables["pool_mobile_units"], **book)

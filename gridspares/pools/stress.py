@@ -57,7 +57,7 @@ def _check_choice(
     if given != 1 or (region is None and share is not None) or (region is not None and stations is not None):
         raise GridsparesError(
             "Say which stations are lost, in one of three ways: --stations A,B; --worst N; or "
-            "--region R --share 0.1."
+            "--region R --share 0.1. Or name an --event."
         )
     if stations is not None and not len(stations):
         raise GridsparesError("--stations: name at least one station.")

@@ -64,6 +64,7 @@ class Ledger:
                 "ignored_totals": ignored["totals"] + ignored["units"],
                 "ignored_after_as_of": ignored["after_as_of"],
                 "ignored_by_setting": ignored["by_setting"],
+                "ignored_unknown_places": ignored["unknown_place"],
             }
             for name, ignored in self._ignored.items()
         )

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 
 from gridspares.errors import GridsparesError
 from gridspares.fitting import History
+from gridspares.model.fragility import Fragility
 from gridspares.schema import Count, Model, NonNegative, PositiveCount, Share, nearest, validate
 from gridspares.settings.file import DEFAULT_WORKSPACE, expand, read_config
 from gridspares.settings.instructions import Instructions
@@ -25,6 +26,7 @@ class Sources(Model):
     stations: Source | None = None
     outages: Source | None = None
     loads: Source | None = None
+    events: Source | None = None
 
 
 class _SourcesSection(Model):
@@ -46,7 +48,7 @@ class Quality(Model):
     """A run stops when a column is empty on more than this share of the rows where the last found a value."""
 
 
-SECTIONS = (History, Quality, Serve, Alerts, Dask)
+SECTIONS = (History, Fragility, Quality, Serve, Alerts, Dask)
 """Each is set under its own name, in lower case."""
 _TOP = "to the top of the file, above every heading"
 _ASSUMPTIONS = "under [assumptions]"

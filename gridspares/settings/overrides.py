@@ -3,10 +3,13 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from pydantic import Field
+
 from gridspares.engines.registry import ENGINE_NAMES, engine, engines
 from gridspares.errors import GridsparesError
 from gridspares.fitting import Prior
 from gridspares.model.assumptions import Assumptions
+from gridspares.model.fragility import Fragility
 from gridspares.schema import M, Model, nearest, validate
 from gridspares.tables.declaration import PoolKey
 
@@ -31,16 +34,24 @@ class Overrides(Model):
     regions: dict[str, Layer] = {}  # noqa: RUF012
     pools: dict[str, Layer] = {}  # noqa: RUF012
     engines: dict[str, Layer] = {}  # noqa: RUF012
+    fragility: Fragility = Field(default_factory=Fragility)
 
     def layers(self, key: PoolKey, engine_name: str | None = None) -> Iterator[tuple[str, Layer]]:
         """The sections that speak for a pool, the last having the last word."""
+        if fragility := self.fragility.model_dump(exclude_none=True):
+            yield "assumptions", {"fragility": fragility}
         yield "assumptions", self.assumptions
         yield "regions", self.regions.get(key[0], {})
         yield "pools", self.pools.get(key[1], {})
         yield "engines", self.engines.get(engine_name or "", {})
 
     def values(self, key: PoolKey, engine_name: str | None = None) -> Layer:
-        return {name: value for _, layer in self.layers(key, engine_name) for name, value in layer.items()}
+        """`fragility` is overridden key by key, and any other setting whole."""
+        layers = [layer for _, layer in self.layers(key, engine_name)]
+        values = {name: value for layer in layers for name, value in layer.items()}
+        if "fragility" in values:
+            values["fragility"] = {k: v for layer in layers for k, v in layer.get("fragility", {}).items()}
+        return values
 
     def prior(self, key: PoolKey = ("", "")) -> Prior:
         return build(Prior, self.values(key), f'The settings of pool "{key[1]}"')

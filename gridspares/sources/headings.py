@@ -1,6 +1,7 @@
 """Matches a table's declared columns to a source's headings."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from gridspares.errors import GridsparesError
@@ -11,7 +12,7 @@ from gridspares.sources.guessing.vocabulary import SURE, heading_fit, is_misspel
 from gridspares.sources.source import ONLY_FOR, Source
 from gridspares.sources.spelling import key, tidy
 from gridspares.tables.declaration import Table
-from gridspares.tables.inputs import MUST_BE_PRESENT, READ_IF_SUITED
+from gridspares.tables.inputs import MUST_BE_PRESENT, ONE_OF, READ_IF_SUITED
 from gridspares.wording import quoted
 
 _INSTEAD = {
@@ -41,6 +42,11 @@ def required_columns(table: Table, source: Source | None = None) -> list[str]:
         else {}
     )
     return [name for name in names if not made.get(name)]
+
+
+def unmet_choices(table: Table, found: Collection[str]) -> list[tuple[str, ...]]:
+    """The sets of columns, of which one is needed and none is there."""
+    return [names for names in ONE_OF.get(table.name, ()) if not any(name in found for name in names)]
 
 
 def is_read_if_suited(table: Table, name: str, source: Source) -> bool:
@@ -96,8 +102,11 @@ def match_headings(table: Table, source: Source, grid: Grid, log: Log) -> dict[s
         for heading in reversed(unused)
         if name not in found and (heading_fit(name, heading) == SURE or is_misspelling(name, heading))
     }
-    if missing := [name for name in required_columns(table, source) if name not in found]:
-        pairs = dotted.lines({"columns": {name: likely.get(name, "...") for name in missing}})
+    unmet = unmet_choices(table, found)
+    needed = [name for name in required_columns(table, source) if name not in found]
+    if missing := [*needed, *(name for names in unmet for name in names)]:
+        needed += [next(filter(likely.__contains__, names), names[0]) for names in unmet]
+        pairs = dotted.lines({"columns": {name: likely.get(name, "...") for name in needed}})
         instead = [_INSTEAD[table.name, name] for name in missing if (table.name, name) in _INSTEAD]
         raise GridsparesError(
             f"{grid.name} has no column {' or '.join(missing)}. Its columns are {quoted(grid.headings)}. "

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gridspares.errors import GridsparesError
+from gridspares.limits import MAX_EVENT_ROWS
 from gridspares.sources.extract import Extract
 from gridspares.sources.formats.files import read_files
 from gridspares.sources.formats.layout import transformers_only
@@ -108,6 +109,11 @@ def _read_path(table: Table, source: Source, folder: Path, log: Log) -> Grid:
 def extract(table: Table, source: Source, grid: Grid, today: date, log: Log) -> Extract:
     if not len(grid):
         raise GridsparesError(f"{grid.name} has no rows. Check the export{log.and_block}.")
+    if table.name == "events" and len(grid) > MAX_EVENT_ROWS:
+        raise GridsparesError(
+            f"{grid.name} has {len(grid):,} rows; the limit for events is {MAX_EVENT_ROWS:,}. Leave out "
+            "other utilities' stations, and the rows that do no harm."
+        )
     if source.listed_at:
         log.found = match_headings(table, source, grid, Log(log.block))
         stamps = headings_named(source.listed_at, "listed_at", grid, log)

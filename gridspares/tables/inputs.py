@@ -5,6 +5,7 @@ In a source's table, a column that is not nullable must be there and must have a
 
 from dataclasses import replace
 
+from gridspares.limits import MAX_EVENT_RATE
 from gridspares.tables.declaration import Column, Invariant, Table, quantity
 
 ASSETS = Table(
@@ -140,7 +141,34 @@ LOADS = Table(
     ),
 )
 
-INPUTS = {table.name: table for table in (ASSETS, STATIONS, OUTAGES, LOADS)}
+EVENTS = Table(
+    "events",
+    "Floods, earthquakes and storms: one row for each event and station that it reaches.",
+    (
+        Column("event_id", "text", "The event."),
+        Column("station_id", "text", "The station.", nullable=True),
+        Column(
+            "region", "text", "With no station: each one there that has no row of its own.", nullable=True
+        ),
+        Column("rate_per_year", "number", "How often the event comes.", "1/year", True, 0, MAX_EVENT_RATE),
+        Column("return_period_years", "number", "Or 1 / that rate.", "years", True, 1 / MAX_EVENT_RATE),
+        Column(
+            "loss_probability", "number", "The chance that each unit there is lost.", "fraction", True, 0, 1
+        ),
+        quantity("intensity", "Or the shaking, depth or wind there, for `[fragility]`.", "", nullable=True),
+    ),
+)
+
+INPUTS = {table.name: table for table in (ASSETS, STATIONS, OUTAGES, LOADS, EVENTS)}
+
+ONE_OF = {
+    "events": (
+        ("station_id", "region"),
+        ("rate_per_year", "return_period_years"),
+        ("loss_probability", "intensity"),
+    )
+}
+"""Sets of columns, of each of which a source must have one."""
 
 MUST_BE_PRESENT = {"assets": ("in_service_date",)}
 """Columns that a source must have although single cells may be empty."""
@@ -209,6 +237,7 @@ CLEAN_STATIONS = _cleaned(
     (Column("region", "text", "The region of its units; null if it has none.", nullable=True),),
     Invariant("station_id is unique", lambda rows: ~rows["station_id"].duplicated()),
 )
+CLEAN_EVENTS = _cleaned(EVENTS, {"rate_per_year"}, ())
 CLEAN_OUTAGES = _cleaned(
     OUTAGES,
     {"kind"},

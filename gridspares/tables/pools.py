@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gridspares.tables.declaration import SCOPE, Column, Invariant, Table, count, quantity
+from gridspares.tables.declaration import SCOPE, Column, Invariant, Table, count, probability, quantity
 
 _KEY = (Column("region", "text", "The region."), Column("pool", "text", "The pool."))
 _UNIT = Column("asset_id", "text", "The unit.")
@@ -180,5 +180,19 @@ DEPOTS = Table(
     (Invariant("a depot serves a region once", lambda rows: ~rows.duplicated(["depot", "serves_region"])),),
 )
 
+EVENT_LOSSES = Table(
+    "event_losses",
+    "The events as the planner takes them: one row for each pool, event and station.",
+    (
+        *_KEY,
+        Column("event_id", "text", "The event."),
+        _STATION,
+        quantity("rate_per_year", "How often the event comes.", "1/year"),
+        probability(
+            "loss_probability", "That each of the pool's units there is lost: given, or by `fragility`."
+        ),
+    ),
+)
+
 BY_POOL = (POOLS, POOL_UNITS, POOL_STATIONS, POOL_SPARES, POOL_MOBILE_UNITS)
-POOL_TABLES = (*BY_POOL, DESIGNS, DEPOTS)
+POOL_TABLES = (*BY_POOL, DESIGNS, DEPOTS, EVENT_LOSSES)

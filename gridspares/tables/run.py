@@ -94,6 +94,7 @@ ROW_COUNTS = Table(
             "Rows that `only` or `skip` left out, and status changes that began no outage.",
             nullable=True,
         ),
+        count("ignored_unknown_places", "Events' rows for places that the register lacks.", nullable=True),
     ),
     (
         Invariant(

@@ -7,13 +7,14 @@ import pytest
 from pytest import approx
 
 from gridspares.invented import Laws, invent_utility, write_utility
-from gridspares.tables.inputs import INPUTS, READ_IF_SUITED
+from gridspares.invented.files import TABLES
+from gridspares.tables.inputs import READ_IF_SUITED
 from tests.locations import SAMPLE, STUDIES
 
 
 def test_the_sample_is_what_the_generator_writes(tmp_path):
     subprocess.run([sys.executable, "-m", "gridspares.invented", tmp_path], check=True, capture_output=True)
-    names = [*(f"{name}.csv" for name in INPUTS), "gridspares.toml"]
+    names = [*(f"{name}.csv" for name in TABLES), "gridspares.toml"]
     stale = [name for name in names if (tmp_path / name).read_text() != (SAMPLE / name).read_text()]
     assert not stale, "remake it with: python -m gridspares.invented data"
     assert sum((SAMPLE / name).stat().st_size for name in names) < 1_000_000
@@ -36,7 +37,7 @@ def test_the_sample_has_a_use_for_every_column_and_choice_that_the_plan_reads():
     assert set(READ_IF_SUITED["assets"]) - set(assets) == {"other_lv_kv"}
     assert set(READ_IF_SUITED["stations"]) <= set(stations)
     for name in ("status", "retirement_reason"):
-        assert set(assets[name].dropna()) == set(INPUTS["assets"].column(name).choices)
+        assert set(assets[name].dropna()) == set(TABLES["assets"].column(name).choices)
 
 
 def test_a_utility_may_have_three_ratings_to_a_class_and_one_depot_for_all(tmp_path):
@@ -77,5 +78,5 @@ def test_minor_outages_come_at_the_rate_and_length_asked_for():
 def test_the_configuration_names_the_files_written(tmp_path):
     utility = invent_utility(units=20)
     sources = tomllib.loads(write_utility(utility, tmp_path, "parquet").read_text())["sources"]
-    for name in INPUTS:
+    for name in TABLES:
         assert len(pd.read_parquet(tmp_path / sources[name]["path"])) == len(getattr(utility, name))

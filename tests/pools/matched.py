@@ -5,6 +5,7 @@ import tomllib
 
 import pandas as pd
 
+from gridspares.pools.events import event_losses
 from gridspares.pools.forming import form_pools, with_due_dates
 from gridspares.pools.matching import check_groups, with_supply_matched
 from gridspares.settings.config import Config
@@ -35,6 +36,7 @@ def matched(rows, settings="", **others):
     tables["settings"] = pd.concat(map(SETTINGS.conform, parts), ignore_index=True)
     tables["pool_spares"] = with_due_dates(tables["pool_spares"], tables["settings"])
     tables = with_supply_matched(tables | {"warnings": WARNINGS.frame()})
+    tables |= event_losses(fleet | tables)
     for table in POOL_TABLES:
         assert_rows_as_declared(table, tables[table.name])
     assert tables["warnings"]["level"].notna().all()

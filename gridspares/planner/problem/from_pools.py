@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from gridspares.engines.engine import Member
 from gridspares.model.assumptions import PRICE_EXPONENT
 from gridspares.planner.problem.positions import Ageing, Horizon, Stations, Units, objects
 from gridspares.planner.problem.process import PoolLimits, Process
-from gridspares.planner.problem.response import Response, response_of
+from gridspares.planner.problem.response import Events, Response, response_of
 from gridspares.planner.problem.settings import DEFAULT_MOVE_SHARE, FleetAssumptions
 from gridspares.planner.problem.supply import MobileUnit, Plan, Spares, Stock
 from gridspares.units import DAYS_PER_YEAR, FloatArray
@@ -78,7 +79,21 @@ class LinkedPools:
             by_need=any(self.members[pool].settings.dispatch == "need" for pool in placed),
             counts_response_cost=True,
             responses=tuple(_response(member) for member in self.members),
+            events=self._events(),
         )
+
+    def _events(self) -> Events:
+        """Those that name a station of these pools."""
+        if self.logistics.event_losses.empty:
+            return Events()
+        pools = objects(member.pool.name for member in self.members)[self.units["member"]]
+        places = self.units[["region", "station_id"]].assign(pool=pools).reset_index(names="position")
+        rows = self.logistics.event_losses.merge(places)
+        event, names = pd.factorize(rows["event_id"], sort=True)
+        entries = _numbers(rows["loss_probability"]), (event, rows["position"].to_numpy())
+        loss = sparse.csr_array(entries, shape=(len(names), len(places)))
+        loss.eliminate_zeros()
+        return Events(objects(names), _numbers(rows["rate_per_year"].groupby(event).first()), loss)
 
     @staticmethod
     def _offer_is_given(member: Member[FleetAssumptions]) -> bool:

@@ -55,7 +55,7 @@ def process_of_study(study: FleetStudy) -> Process:
         by_need=study.dispatch == "need",
         counts_response_cost=study.dispatch == "need" or study.count_response_cost,
         responses=(response_of(study, study.repair_share, study.repair_years or 0.0),),
-        events=_events(study),
+        events=_events(study).at(units.station),
     )
     if len(unfitted := np.flatnonzero(process.serves.sum(axis=1)[process.kind] == 0)):
         unit = study.units[unfitted[0]]
@@ -145,6 +145,7 @@ def _stations(study: FleetStudy) -> Stations:
 
 
 def _events(study: FleetStudy) -> Events:
+    """With a column for each station, and not yet for each position."""
     index = {station.station_id: i for i, station in enumerate(study.stations)}
     loss = sparse.dok_array((len(study.events), len(index)))
     for row, event in enumerate(study.events):

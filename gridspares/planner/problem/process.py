@@ -146,7 +146,7 @@ class Process(Positions):
     def loss_by_unit(self) -> sparse.csr_array:
         """By event and position."""
         none = sparse.csr_array((0, len(self.units)))
-        return self.events.loss[:, self.units.station] if len(self.events) else none
+        return self.events.loss if len(self.events) else none
 
     def mobile_reach(self, mobiles: tuple[MobileUnit, ...]) -> np.ndarray:
         """By kind and mobile unit, whether it may be claimed."""
@@ -208,7 +208,7 @@ class Process(Positions):
             self,
             units=replace(units, station=station, ageing=ageing),
             stations=self.stations.take(stations),
-            events=self.events.at(stations),
+            events=self.events.at(positions),
             ageings=tuple(self.ageings[index] for index in ageings),
         )
 

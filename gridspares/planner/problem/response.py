@@ -55,11 +55,11 @@ class Events:
     event_id: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=object))
     rate_per_year: FloatArray = field(default_factory=lambda: np.zeros(0))
     loss: sparse.csr_array = field(default_factory=lambda: sparse.csr_array((0, 0)))
-    """By event and station: the chance that each unit in service there is lost."""
+    """By event and position: the chance that a unit in service there is lost."""
 
     def __len__(self) -> int:
         return len(self.event_id)
 
-    def at(self, stations: IntArray) -> "Events":
+    def at(self, positions: IntArray) -> "Events":
         """It keeps every event, so that each part of a process meets the same ones at the same times."""
-        return replace(self, loss=self.loss[:, stations]) if len(self) else self
+        return replace(self, loss=self.loss[:, positions]) if len(self) else self

@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from gridspares.engines.mobile_settings import MobileOffer
+from gridspares.model.fragility import Fragility
 from gridspares.planner.problem.study import Days, Dispatch, FitShare, RiskLimit, StationsToRestore
 from gridspares.schema import Count, NonNegative, Positive, PositiveCount, Share, SimulationRuns
 
@@ -37,6 +38,8 @@ class FleetAssumptions(MobileOffer):
     """The time to move a unit in service to a failed one's place, and connect it. Default: none is moved."""
     relocation_cost: NonNegative | None = None
     """The cost of that. Relocation is off until both are given."""
+    fragility: Fragility | None = None
+    """For a region or a pool: its own keys of `[fragility]`, as in `fragility.median = 0.45`."""
     parameter_uncertainty: bool = True
     """Whether the plan, its risk limit and its simulation allow for the doubt in the fits."""
     unit_factors: bool = True

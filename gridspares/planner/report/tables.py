@@ -1,7 +1,7 @@
 """The fleet planner's result tables."""
 
 from gridspares.engines.sampling import SIMULATION_SUMMARY
-from gridspares.planner.report import plan_tables
+from gridspares.planner.report import event_tables, plan_tables
 from gridspares.planner.report.plan_tables import ACTION_KINDS, DEPOT, DESIGN, RESPONSE_PV, YEAR
 from gridspares.tables.declaration import Column, Invariant, Table, count, probability, quantity
 from gridspares.tables.instructions import DECISIONS
@@ -369,6 +369,8 @@ TABLES = (
     plan_tables.POLICIES,
     DECISIONS,
     plan_tables.COVERAGE,
+    event_tables.EVENT_RISK,
+    event_tables.EVENT_SPARES,
     plan_tables.SPENDING,
     plan_tables.STOCKS,
     plan_tables.MOVES,

@@ -26,6 +26,7 @@ UNITS: dict[str, dict[str, float]] = {
     "MW": {"W": 1e6, "kW": 1e3, "MW": 1, "GW": 1e-3},
     "years": PER_YEAR,
     "money/MWh": {"money/MWh": 1, "money/kWh": 1e-3},
+    "fraction": {"fraction": 1, "%": 100},
 }
 """For each declared unit, how many of another unit make one of it."""
 
@@ -55,7 +56,7 @@ _PHASES = {1.0: r"(1|one|single)[ -]?(ph(ase)?|p|φ|ø)?", 3.0: r"(3|three)[ -]?
 SEVERAL_FIGURES, FIRST_FIGURE = r"^\s*\d[\d.,]*\s*/\s*\d", "^[0-9.,]+"
 _FIGURE = re.compile(
     r"(?P<before>[-+]?)(?P<money>[$€£] ?)?(?P<sign>[-+]?)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
-    r"(?P<exponent>e[-+]?\d{1,3})?(?P<after>-?) ?(?P<currency>[$€£]?)(?P<unit>/?[a-z]*)",
+    r"(?P<exponent>e[-+]?\d{1,3})?(?P<after>-?) ?(?P<currency>[$€£]?)(?P<unit>%|/?[a-z]*)",
     re.ASCII,
 )
 _DIGITS = {
@@ -118,6 +119,8 @@ def read_numbers(columns: Sequence[tuple[Cells, Column]], source: Source) -> lis
 
 def _stated_unit(heading: str, declared: str) -> str | None:
     """The unit that a heading such as "Rating (kVA)" names, of those that convert to `declared`."""
+    if declared == "fraction" and re.search(r"(?i)%|pct|percent", heading):
+        return "%"
     words = re.findall(r"/?[a-z]+", re.sub(r"(?<=[a-z]{2})(?=k[VW]|[KM][VvWw])", " ", heading).lower())
     named = {_unit_named(word, declared) or _unit_named(word.lstrip("/"), declared) for word in words[-2:]}
     named.discard(None)

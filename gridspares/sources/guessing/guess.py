@@ -15,7 +15,7 @@ from gridspares.sources.grid import Grid, mask_of
 from gridspares.sources.guessing import vocabulary
 from gridspares.sources.guessing.keywords import flag_meaning, is_still_out, is_unit, is_void, likely_keyword
 from gridspares.sources.guessing.vocabulary import LIKELY, SURE, heading_fit, may_be
-from gridspares.sources.headings import required_columns
+from gridspares.sources.headings import required_columns, unmet_choices
 from gridspares.sources.spelling import NOTHING, SPACES, is_empty, key, tidy
 from gridspares.tables.declaration import Column, Table
 from gridspares.tables.inputs import READ_IF_SUITED
@@ -82,7 +82,8 @@ class Guess:
 
     @property
     def missing(self) -> list[str]:
-        return [name for name in required_columns(self.table) if name not in self.matches]
+        required = [name for name in required_columns(self.table) if name not in self.matches]
+        return required + [names[0] for names in unmet_choices(self.table, self.matches)]
 
     @property
     def score(self) -> float:
@@ -243,7 +244,7 @@ def _text_fit(table: Table, column: Column, seen: Profile, fit: int) -> float:
         return 0
     if column.name == "station_id" and table.name == "assets" and len(seen.cells) == 1 and filled > 4:
         return 0
-    if column is table.columns[0] and table.name != "outages":  # the table's own id
+    if column is table.columns[0] and table.name not in ("outages", "events"):  # the table's own id
         return 0 if distinct <= 0.5 and fit < SURE else (fit if distinct > 0.9 else LIKELY) + distinct / 2
     if column.name == "asset_id" and table.name == "loads" and all(map(is_unit, seen.cells)):
         return 0

@@ -22,6 +22,9 @@ _RATED = "(operating|nominal|nom|rated|[uv](n|r|nom|rated)?|voltage|kv)"
 _SIDE = "(operating|nominal|rated|winding)?(voltage|kv){0}(kv)?|(node|bus|winding){0}(voltage|kv)(kv)?"
 _ACTUAL, _PLANNED = "(actual|act|real)", "(planned|plan|sched(uled)?|requested|expected|estimated|est)"
 _TIMED = f"(outage|{_WHEN}|since|{_ACTUAL}|{_PLANNED})*"
+_EVENT = "(event|scenario|hazard|earthquake|rupture|flood|storm)"
+_YEARLY, _CHANCE = "(annual|yearly|peryear|peryr)", "(probability|prob|chance)"
+_LOST = "(loss|failure|damage)"
 _OF_A_STATION = f"(total|installed|inservice|transformer|transformation|(of)?{_SITE})"
 
 # For each column: the headings that mean it, as whole keys; then parts of headings that may.
@@ -113,6 +116,23 @@ _HEADINGS = {
     "cause": ("(root|outage|failure)?cause(code)?", "cause|^reason"),
     "time": ("(utc|local)?(datetime|timestamp|time)(utc|local)?", "time|date|hour|interval"),
     "load_mw": ("(metered)?(load|demand)([km]w)?|[km]w", "[km]w$|load|demand"),
+    "event_id": (f"{_EVENT}({_ID}|name)?", _EVENT),
+    "rate_per_year": (
+        f"{_YEARLY}(occurrence)?(rate|frequency)|(occurrence)?(rate|frequency)({_YEARLY})?",
+        f"^(rate|freq)|{_YEARLY}(rate|freq|prob)|^lambda$",
+    ),
+    "return_period_years": (
+        "(return|recurrence)(period|interval)(years|yrs)?|(rp|ari)(years|yrs)?",
+        "recurrence",
+    ),
+    "loss_probability": (
+        f"{_LOST}{_CHANCE}(pct|percent)?|{_CHANCE}(of)?{_LOST}(pct|percent)?|p(loss|fail)",
+        "probab|chance",
+    ),
+    "intensity": (
+        "(hazard)?intensity|pgag?|peakgroundaccelerationg?|(flood|water|inundation)depth(m|ft)?|windspeed",
+        "intensity|^pg[av]|depth|wind(speed|gust)|gust",
+    ),
 }
 
 _NOT_A_NAME = "(type|class|kind|category|status|voltage|kv|[km]va|count|latitude|longitude|easting|northing)$"
@@ -129,6 +149,9 @@ _BUT_NOT = {
     "hv_kv": _NOT_VOLTS,
     "lv_kv": _NOT_VOLTS,
     "load_mw": "[km]var",
+    "event_id": "depth|intensity|rate|period|prob|date|time|type$",
+    "loss_probability": f"{_YEARLY}|exceed",
+    "rate_per_year": "^rated|rating|hz$",
     "peak_load_mw": "[km]var|date|time",
 }
 

@@ -1,6 +1,6 @@
 """The tables of a stress test."""
 
-from gridspares.tables.declaration import SCOPE, Column, Table, count, quantity
+from gridspares.tables.declaration import SCOPE, Column, Table, count, probability, quantity
 
 _STATION = Column("station_id", "text", "The station.")
 _UNITS = count("units_lost", "Its units that are lost.")
@@ -68,4 +68,33 @@ LOAD = Table(
     ),
 )
 
-TABLES = (STRESS, STATIONS, SHORTFALL, LOAD)
+PERCENTILES = (10, 50, 90, 99)
+
+EVENT_SPREAD = Table(
+    "stress_event",
+    "The spread of what one event does, over 10,000 draws of the units that it takes.",
+    (
+        Column(
+            "measure",
+            "text",
+            "`days_to_restore` runs until the last lost position is back. `cost` is as in `event_risk`.",
+            choices=("units_lost", "days_to_restore", "unserved_mwh", "cost"),
+        ),
+        Column("with_plan", "boolean", "False if it came today; true once the plan's first orders are in."),
+        quantity("mean", "The mean.", ""),
+        *(quantity(f"p{at}", f"{at}% of the draws give this or less.", "") for at in PERCENTILES),
+    ),
+)
+
+EVENT_STATIONS = Table(
+    "stress_event_stations",
+    "One row a station that the event reaches, the greatest loss first.",
+    (
+        _STATION,
+        count("units", "Its units in service."),
+        probability("loss_probability", "That each is lost; the mean, where its pools differ."),
+        quantity("expected_units_lost", "The product of the two.", "count"),
+    ),
+)
+
+TABLES = (STRESS, STATIONS, SHORTFALL, LOAD, EVENT_SPREAD, EVENT_STATIONS)
