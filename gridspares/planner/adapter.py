@@ -30,7 +30,7 @@ from gridspares.planner.report.undecided import (
     with_major_failures,
 )
 from gridspares.planner.search.evaluator.parts import Effort
-from gridspares.planner.search.planning import plan_fleet
+from gridspares.planner.search.planning import as_ordered, plan_fleet
 from gridspares.planner.search.renewals import RenewalTerms
 from gridspares.planner.search.reorders import Reorder, explained, with_on_order
 from gridspares.planner.search.result import Result
@@ -107,22 +107,13 @@ def plan_linked(members: Members, *, keeps_reorders: bool = True) -> LinkedPlan:
     )
     earlier = (member.results[REPLAYS] for member in members if REPLAYS in member.results)
     replays = Replays({key: each for rows in earlier for key, each in rows[["key", "figures"]].to_numpy()})
-
-    def planned(reorders: list[Reorder]) -> LinkedPlan:
-        process = with_on_order(pools.process, [each.stock for each in reorders])
-        result = plan_fleet(
-            process,
-            process.no_plan(),
-            replace(rules, decisions=decisions_of(pools, reorders)),
-            Effort(replays=replays),
-            terms,
-        )
-        return LinkedPlan(pools, result, reorders)
-
     owed, failures = as_listed(pools, last_list(pools) if keeps_reorders else None)
-    linked = planned(owed)
-    more = explained(linked.result.process, linked.result.plan, failures)
-    return planned(owed + more) if more else linked
+    process = with_on_order(pools.process, [each.stock for each in owed])
+    rules = replace(rules, decisions=decisions_of(pools, owed))
+    result = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
+    if more := explained(result.process, result.plan, failures):
+        result = as_ordered(result, more, replace(rules, decisions=decisions_of(pools, owed + more)))
+    return LinkedPlan(pools, result, owed + more)
 
 
 def kept_steady(linked: LinkedPlan) -> LinkedPlan:

@@ -14,7 +14,7 @@ import numpy as np
 from gridspares.planner.problem.lines import Line, lines_of
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.evaluation import Evaluation
-from gridspares.planner.search.evaluator.parts import DECIDE
+from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN
 from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.search.result import Result
 from gridspares.planner.simulation.measures import ENERGY, FAILURES
@@ -33,12 +33,12 @@ class Priority:
     """The cost that it saves for each unit of money. It is never above that of an earlier step."""
 
 
-def risk_year_figures(evaluation: Evaluation, plan: Plan) -> FloatArray:
+def risk_year_figures(evaluation: Evaluation, plan: Plan, precision: int = DECIDE) -> FloatArray:
     """Interruption cost, energy, shortages and response cost, in the first full year after a delivery.
 
     A pool's shortages are its risk × its failures under the evaluation's own plan, as the fleet's risk is.
     """
-    outcome, evaluator = evaluation.beside(plan, DECIDE), evaluation.evaluator
+    outcome, evaluator = evaluation.beside(plan, precision), evaluation.evaluator
     years = np.minimum(evaluator.first_full_years, evaluator.process.horizon.years - 1)
     short = outcome.shortage_probability * evaluation.outcome.mean[..., FAILURES]
     tables = np.array([outcome.interruption, outcome.mean[..., ENERGY], short, outcome.response])
@@ -63,7 +63,7 @@ def priorities(result: Result) -> list[Priority]:
         before, as_planned = as_planned, replace(line, year=1).added(as_planned)
         steps.append(Priority(line, 1, saved, _saved(evaluation, before, as_planned), value))
         plan = line.added(plan)
-    further = islice(_in_order(evaluation, list(_further(result)), plan), SEARCH.shown_past_the_best)
+    further = islice(_in_order(evaluation, list(_further(result)), plan, SCREEN), SEARCH.shown_past_the_best)
     steps += [Priority(line, None, saved, 0 * saved, value) for line, saved, value in further]
     values = np.minimum.accumulate([step.value for step in steps]).tolist()
     return [replace(step, value=value) for step, value in zip(steps, values, strict=True)]
@@ -77,19 +77,19 @@ def _further(result: Result) -> Iterator[list[Line]]:
             yield [Line("buy", stock, 1) for stock in stocks.tolist()]
 
 
-def _saved(evaluation: Evaluation, before: Plan, after: Plan) -> FloatArray:
-    return risk_year_figures(evaluation, before) - risk_year_figures(evaluation, after)
+def _saved(evaluation: Evaluation, before: Plan, after: Plan, precision: int = DECIDE) -> FloatArray:
+    return risk_year_figures(evaluation, before, precision) - risk_year_figures(evaluation, after, precision)
 
 
 def _in_order(
-    evaluation: Evaluation, queues: list[list[Line]], plan: Plan
+    evaluation: Evaluation, queues: list[list[Line]], plan: Plan, precision: int = DECIDE
 ) -> Iterator[tuple[Line, FloatArray, float]]:
     """Each queue keeps its own order. Gives each line with its saving and its value."""
     heap = [(-np.inf, index, 0) for index in range(len(queues))]
     while heap:
         _, index, place = heapq.heappop(heap)
         line = queues[index][place]
-        saved = _saved(evaluation, plan, after := line.added(plan))
+        saved = _saved(evaluation, plan, after := line.added(plan), precision)
         value = float(saved[0] + saved[-1]) / (line.price(evaluation.evaluator.process) + 1)
         if heap and -value > heap[0][0]:
             heapq.heappush(heap, (-value, index, place))

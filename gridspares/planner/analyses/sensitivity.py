@@ -8,7 +8,8 @@ import numpy as np
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.evaluator import Evaluator
-from gridspares.planner.search.evaluator.parts import DECIDE
+from gridspares.planner.search.evaluator.outcome import standard_error
+from gridspares.planner.search.evaluator.parts import SCREEN
 from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.result import Result
 from gridspares.units import DAYS_PER_YEAR, FloatArray
@@ -23,7 +24,8 @@ class Variant:
     plan: Plan
     total_cost_pv: FloatArray
     response_cost_pv: FloatArray
-    """Both are by pool."""
+    standard_error_pv: FloatArray
+    """All three are by pool."""
 
 
 def planned_for(result: Result, varied: Process) -> Variant:
@@ -43,12 +45,19 @@ def planned_for(result: Result, varied: Process) -> Variant:
             - result.first.plan.ordered
         )
         start = replace(plan, ordered=np.maximum.accumulate(np.maximum(plan.ordered + shift, 0), axis=1))
-        plan = Search(evaluator, result.rules).adjusted(evaluator.solved(start), plan.ordered[:, 0] > 0)
+        plan = Search(evaluator, result.rules, SCREEN).adjusted(
+            evaluator.solved(start), plan.ordered[:, 0] > 0
+        )
         pools = np.arange(len(varied.pools))
-        outcome.add(pools, evaluator.outcome(plan, DECIDE))
-        outcome.add(pools, base.outcome(result.plan, DECIDE), -1)
+        outcome.add(pools, evaluator.outcome(plan, SCREEN))
+        outcome.add(pools, base.outcome(result.plan, SCREEN), -1)
     capital = evaluation.capital_costs(plan) @ varied.horizon.discounts()
-    return Variant(plan, outcome.cost_pv + capital, outcome.response_cost_pv)
+    return Variant(
+        plan,
+        outcome.cost_pv + capital,
+        outcome.response_cost_pv,
+        standard_error(outcome.by_batch.sum(axis=2)),
+    )
 
 
 def variations(process: Process) -> Iterator[tuple[str, float, Process]]:

@@ -16,6 +16,7 @@ from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.lines import line_row, pool_of
 from gridspares.planner.report.report import Report, Row
 from gridspares.planner.search.evaluator.outcome import standard_error
+from gridspares.planner.search.evaluator.parts import DECIDE
 from gridspares.planner.simulation.measures import FAILURES
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import Tables
@@ -32,7 +33,10 @@ def sensitivity(report: Report) -> Tables:
         cost = evaluation.by_pool(varied.prices * variant.plan.ordered[:, 0])
         for pool in result.pools:
             row = {"order_now": ordered[pool, 0], "order_total": ordered[pool, -1], "order_cost": cost[pool]}
-            row |= {name: getattr(variant, name)[pool] for name in ("total_cost_pv", "response_cost_pv")}
+            row |= {
+                name: getattr(variant, name)[pool]
+                for name in ("total_cost_pv", "response_cost_pv", "standard_error_pv")
+            }
             rows.append((pool, case | row))
         for line in lines_of(varied, variant.plan):
             if line.action == "buy":
@@ -76,7 +80,10 @@ def policies(
         )
     rows = []
     for name, plan, bought, capital, spent in priced:
-        outcome, held = evaluation.of(plan), report.free_spares(plan)
+        outcome, held = (
+            evaluation.of(plan) if name in theirs else evaluation.beside(plan, DECIDE),
+            report.free_spares(plan),
+        )
         excess = (outcome.by_batch - evaluation.outcome.by_batch).sum(axis=2)
         errors = standard_error(excess - excess[0])
         for pool, year in zip(result.pools, report.risk_years[result.pools], strict=True):

@@ -217,6 +217,7 @@ SENSITIVITY = Table(
         _TOTAL_PV,
         quantity("order_cost", "The price of `order_now`.", "money"),
         RESPONSE_PV,
+        quantity("standard_error_pv", "The sampling error of the total.", "money", nullable=True),
     ),
 )
 

@@ -23,12 +23,14 @@ from gridspares.units import FloatArray
 
 
 class Search:
-    def __init__(self, evaluator: Evaluator, rules: Rules) -> None:
+    def __init__(self, evaluator: Evaluator, rules: Rules, precision: int = DECIDE) -> None:
+        """`precision` is that at which a change is accepted."""
+        self._precision = precision
         self.evaluator, self.process, self.rules = evaluator, evaluator.process, rules
         self.objective = Objective(evaluator, rules)
         self.constraints = self.objective.constraints
         penalised = self.constraints.on_outcome
-        self._screen = DECIDE if penalised else SCREEN
+        self._screen = precision if penalised else SCREEN
         self.parts = [part for part in evaluator.unsolved if all(c.can_be_judged(part) for c in penalised)]
         self.movable = rules.movable(self.process)
         self._pruned: set[int] = set()
@@ -115,11 +117,13 @@ class Search:
         gain, error = self.objective.gain(plan, other, self._screen)
         if gain + error / 2 <= 0:  # an earlier change of this round has taken its gain
             return False
-        gain, error = self.objective.gain(plan, other, DECIDE)
+        gain, error = self.objective.gain(plan, other, self._precision)
         # A sample that happens to miss a rare outage understates both the worth of a spare and its own error.
         fewer = (other.ordered < plan.ordered).sum(axis=1) > 0
         fewer[plan.location[plan.location != other.location]] = True
-        histories = min((part.histories(DECIDE) for part in self.evaluator.changed(plan, other)), default=1)
+        histories = min(
+            (part.histories(self._precision) for part in self.evaluator.changed(plan, other)), default=1
+        )
         return bool(
             gain
             > SEARCH.errors_to_accept * error + self._worst_outage[fewer].max(initial=0.0) / histories / 2

@@ -1,6 +1,6 @@
 """The steps from a process to its best plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,11 +14,12 @@ from gridspares.planner.search import renewals
 from gridspares.planner.search.constraints.restoration import can_restore
 from gridspares.planner.search.evaluator.evaluation import Evaluation
 from gridspares.planner.search.evaluator.evaluator import Evaluator
-from gridspares.planner.search.evaluator.parts import Effort
+from gridspares.planner.search.evaluator.parts import SCREEN, Effort
 from gridspares.planner.search.first_plan import FirstPlan
 from gridspares.planner.search.local_search import Search
 from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.search.renewals import Renewals, RenewalTerms
+from gridspares.planner.search.reorders import Reorder, with_on_order
 from gridspares.planner.search.result import Result
 from gridspares.planner.search.schedule import NEVER
 from gridspares.units import IntArray
@@ -72,10 +73,29 @@ def as_given(process: Process, plan: Plan, rules: Rules, effort: Effort) -> Resu
 
 
 def improve(search: Search, first: FirstPlan, plan: Plan) -> Result:
-    """By local search; and then, since that passes over small gains, by the figures to be published."""
-    constraints = search.constraints
-    plan = constraints.repaired_in_outcome(search.improved(constraints.repaired(plan)))
-    result = Result(Evaluation(search.evaluator, plan), search.rules, first)
+    return polished(search, first, search.improved(search.constraints.repaired(plan)))
+
+
+def as_ordered(result: Result, reorders: Sequence[Reorder], rules: Rules) -> Result:
+    """With some of its orders of now taken as placed. The same units come, so it needs no new search."""
+    process = with_on_order(result.process, [each.stock for each in reorders])
+    evaluator, ordered = Evaluator(process, result.evaluator.effort), result.plan.ordered.copy()
+    for each in reorders:
+        ordered[each.stock] -= not each.found_no_spare
+    location = np.append(result.plan.location, process.spares.stock[len(result.plan.location) :])
+    first = FirstPlan.of(evaluator, process.no_plan(), rules.movable(process))
+    search = Search(evaluator, rules)
+    placed = polished(
+        search, first, search.constraints.repaired(Plan(ordered, location, result.plan.mobiles))
+    )
+    return replace(result, evaluation=placed.evaluation, rules=rules, first=first)
+
+
+def polished(search: Search, first: FirstPlan, plan: Plan) -> Result:
+    """The local search passes over small gains. These are judged as the published tables will show them."""
+    result = Result(
+        Evaluation(search.evaluator, search.constraints.repaired_in_outcome(plan)), search.rules, first
+    )
     for _ in range(SEARCH.most_settlings * len(result.pools)):
         if (settled := _first_better(result, _other_numbers(result))) is None:
             break
@@ -91,7 +111,10 @@ def _other_numbers(result: Result) -> Iterator[Plan]:
         for number in (marginals.best[0] - 1, marginals.best[0] + 1):
             if 0 <= number <= len(marginals.sequence):
                 other = marginals.with_now(number)
-                if result.constraints.allows(result.plan, other) and result.evaluation.excess(other) < 0:
+                if (
+                    result.constraints.allows(result.plan, other)
+                    and result.evaluation.excess(other, SCREEN) < 0
+                ):
                     yield other
 
 

@@ -99,6 +99,10 @@ class Marginals:
         """The plan with this many ordered now. From next year it has at least as many as the plan."""
         return self.along(self.plan, np.append(number, np.maximum(self.best[1:], number)))
 
+    def precision(self, number: int) -> int:
+        """Spares well beyond the plan's only add their own cost, which is known exactly."""
+        return DECIDE if number <= self.best[-1] + (self.best[0] > 0) else SCREEN
+
     def numbers_to_price(self, most: int) -> IntArray:
         """All up to `most`; or if they are many, those beside the plan's and an even spread."""
         most = min(most, len(self.sequence))
@@ -110,7 +114,7 @@ class Marginals:
         """Each number is priced as a plan that holds it throughout."""
         evaluation, pool, numbers = self.evaluation, self.pool, self.numbers_to_price(len(self.sequence))
         outcomes = side_by_side(
-            lambda k: evaluation.beside(self._holding(self.sequence[:k]), DECIDE), numbers
+            lambda k: evaluation.beside(self._holding(self.sequence[:k]), self.precision(k)), numbers
         )
         own, evaluator, years = evaluation.outcome, evaluation.evaluator, len(self.best)
 
