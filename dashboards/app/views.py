@@ -11,7 +11,7 @@ from gridspares.dashboards.content import coverage, fits, history, quality, stat
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.cautions import cautions_from
 from gridspares.dashboards.content.options import OPTIONS
-from gridspares.dashboards.content.overview import lead, rest
+from gridspares.dashboards.content.overview import evidence, lead
 from gridspares.dashboards.content.pool import pool_in_full
 from gridspares.dashboards.content.stress import Loss
 from gridspares.dashboards.content.what_if import WhatIf
@@ -43,7 +43,7 @@ def _overview(published: Published) -> None:
     """What changed is drawn last, in its places, since finding the causes may take some plans."""
     draw(lead(published), published.currency)
     since = st.container()
-    draw(rest(published), published.currency)
+    draw(evidence(published), published.currency)
     with since, st.spinner("Finding what changed, and why…"):
         draw(history.order_since(published), published.currency)
     draw([*history.other_changes(published), *history.freshness(published)], published.currency)

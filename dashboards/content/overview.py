@@ -17,21 +17,19 @@ def overview(published: Published) -> list[b.Block]:
     return [
         *lead(published),
         *history.order_since(published),
-        *rest(published),
+        *evidence(published),
         *history.other_changes(published),
         *history.freshness(published),
     ]
 
 
 def lead(published: Published) -> list[b.Block]:
-    return [*answer(published), *b.if_any(actions.actions_now(published))]
-
-
-def rest(published: Published) -> list[b.Block]:
+    rules = policies.policies_grid(published, policies.of_fleet(published))
     return [
-        *b.if_any(policies.policies_grid(published, policies.of_fleet(published))),
+        *answer(published),
+        *b.if_any(actions.actions_now(published)),
+        *b.if_any(rules),
         *b.if_any(policies.decisions_grid(published)),
-        *evidence(published),
     ]
 
 

@@ -53,7 +53,7 @@ def against_last_run(
     except GridsparesError:  # it had no unit in service on this date, and so none to lose
         return
     old, new = _whole_register(cleaned_before, before, run.as_of), _whole_register(records, after, run.as_of)
-    found = vanished(old, new, _ended(run, old, after))
+    found = vanished(old, new, _ended(run, old, after) | _succeeded(old, new, run.as_of))
     quarantined = set(ledger.extracts["assets"].rows["asset_id"].to_pylist()) - set(new["asset_id"])
     yield from nothing_vanished(found, quarantined, run.config.quality)
 
@@ -66,6 +66,16 @@ def _whole_register(records: Records, inputs: Inputs, as_of: date) -> pd.DataFra
         (rows["in_service_date"] > pd.Timestamp(as_of)) & ~rows["asset_id"].isin(cleaned["asset_id"])
     ]
     return pd.concat([cleaned, later.assign(status="in_service", quantity=1)]) if len(later) else cleaned
+
+
+def _succeeded(old: pd.DataFrame, new: pd.DataFrame, as_of: date) -> set[str]:
+    """Older units beside one that came within the year and has no forerunner on record."""
+    since = pd.Timestamp(as_of) - pd.DateOffset(years=1)
+    come, left = (
+        new.loc[new[day] > since, "station_id"].value_counts() for day in ("in_service_date", "retired_date")
+    )
+    stations = come.index[come > left.reindex(come.index, fill_value=0)]
+    return set(old.loc[old["station_id"].isin(stations) & (old["in_service_date"] <= since), "asset_id"])
 
 
 def _ended(run: Run, old: pd.DataFrame, inputs: Mapping[str, pa.Table]) -> set[str]:

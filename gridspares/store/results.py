@@ -63,6 +63,13 @@ def open_latest(workspace: Workspace) -> Opened:
     return Opened(database_in_memory(workspace, run), caution)
 
 
+def fault_of_database(workspace: Workspace, run_id: str) -> str | None:
+    """For those who read `results.duckdb` with other programs, a sentence if it lacks this run."""
+    with closing(connect()) as db:
+        fault = _attach(db, workspace, run_id)
+    return fault and f"{workspace.results.name} {fault}. Close it, and run `gridspares publish`."
+
+
 def _attach(db: duckdb.DuckDBPyConnection, workspace: Workspace, newest: str = "") -> str | None:
     """What is wrong with the file, if anything.
 

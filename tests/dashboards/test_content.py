@@ -304,3 +304,13 @@ def test_a_long_table_says_how_many_rows_it_leaves_out():
     page = markup(blocks.Grid("Long", [blocks.COUNT("Row", np.arange(1500))], most_rows=3))
     assert page.count("<td") == 3
     assert "The first 3 of 1,500 rows" in page
+
+
+def test_a_unit_whose_position_is_empty_is_not_called_in_service(twice):
+    assets = twice[0].published["assets"]
+    out = assets.assign(empty_since=assets["in_service_date"].where(assets["asset_id"] == "N01"))
+    pages = [station.about(altered(twice[0].published, assets=out), name) for name in ("n01", "n02")]
+    statuses = [
+        next(b for b in page if getattr(b, "title", "") == "On record").columns[1].values[0] for page in pages
+    ]
+    assert statuses == ["Out of service, and its position is empty", "In service"]

@@ -158,6 +158,9 @@ def test_an_ordinary_year_of_nights_never_trips_it(utility):
             u.retire("R3", day, "planned"),
             u.retire("R4", day, "planned"),
         ),
+        # A new unit is energised beside the old one, whose row is deleted later.
+        lambda: u.install("T5", "SS4", day),
+        lambda: u.drop("S08"),
         # Two more are found, and set aside for a station that is being built.
         lambda: u.set("C", "D", **PLATE, status="spare"),
         lambda: (u.install("C", "NS9", "2029-01-01"), u.install("D", "NS9", "2029-01-01")),
@@ -173,5 +176,5 @@ def test_an_ordinary_year_of_nights_never_trips_it(utility):
         happening()
         night = u.night(day)
         assert not night.objections and not losses(night), f"night {number}"
-        day += timedelta(days=20)
+        day += timedelta(days=18)
     assert (night.tables["assets"]["status"] == "in_service").sum() == 24

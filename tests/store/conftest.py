@@ -1,1 +1,1 @@
-from tests.flows.conftest import config, refreshed_once, unchecked  # noqa: F401 - fixtures
+from tests.flows.conftest import config, refreshed_once, unchecked, webhook  # noqa: F401 - fixtures

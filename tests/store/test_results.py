@@ -14,7 +14,7 @@ from gridspares.errors import GridsparesError
 from gridspares.store import durable
 from gridspares.store.runs import last_run
 from gridspares.store.workspace import Workspace
-from tests.flows.watching import published_run, rows
+from tests.flows.watching import add_settings, published_run, rows
 from tests.refreshing import refresh
 
 pytestmark = [pytest.mark.xdist_group("safety"), pytest.mark.usefixtures("unchecked")]
@@ -70,9 +70,12 @@ def test_a_damaged_database_is_passed_over(config, caplog):
     assert rows(config, RATINGS) == [(20,)] and "gridspares publish" in caplog.text
 
 
-def test_where_the_rename_is_refused_the_run_succeeds_and_our_own_readers_use_it(config, monkeypatch, caplog):
+def test_where_the_rename_is_refused_the_run_succeeds_and_our_own_readers_use_it(
+    config, monkeypatch, caplog, webhook
+):
     workspace, first, rename = Workspace(config), published_run(config), Path.replace
     shown = identity(workspace)
+    add_settings(config, f"{webhook.section}on_change = true\n[regions.North]\nspare_cost = 100")
 
     def as_windows_does(path, target):
         if target == workspace.results:
@@ -84,6 +87,9 @@ def test_where_the_rename_is_refused_the_run_succeeds_and_our_own_readers_use_it
         patch.setattr(durable, "HELD_SECONDS", 0)
         second = refresh(config).run_id
         assert "refused to replace" in caplog.text
+        assert [(call["run_id"], "holds an earlier run" in call["text"]) for call in webhook.calls] == [
+            (second, True)
+        ]
         with pytest.raises(GridsparesError, match=r"(?s)refused to replace.*`gridspares publish`"):
             gridspares.publish(config)
     assert published_run(config) == first

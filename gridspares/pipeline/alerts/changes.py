@@ -15,6 +15,7 @@ from gridspares.pipeline.alerts.sending import queue_change, receivers
 from gridspares.pipeline.run import Run
 from gridspares.store.durable import read_json, write_json
 from gridspares.store.fulfilment import lines_done
+from gridspares.store.results import fault_of_database
 from gridspares.store.runs import Results
 
 log = logging.getLogger(__name__)
@@ -46,4 +47,5 @@ def _compare(mark: Path, run: Run) -> None:
         log.warning("The plan was not compared with the one before: %s", explain(error))
         return
     if lines:
-        queue_change(run.config_file, lines, after.run_id, noted["trigger"])
+        caution = fault_of_database(run.workspace, after.run_id)
+        queue_change(run.config_file, lines, after.run_id, noted["trigger"], caution)

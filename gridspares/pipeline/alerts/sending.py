@@ -83,10 +83,12 @@ def queue_failure(config_file: Path, error: str, run_id: str | None, trigger: st
     _queue(config_file, key or f"failed-{uuid4().hex}", error, body)
 
 
-def queue_change(config_file: Path, lines: Sequence[str], run_id: str, trigger: str) -> None:
+def queue_change(
+    config_file: Path, lines: Sequence[str], run_id: str, trigger: str, caution: str | None = None
+) -> None:
     more = [f"and {len(lines) - MAX_LINES} more."] if len(lines) > MAX_LINES else []
     head = f"{counted(len(lines), 'change')} to the actions for now."
-    detail = "\n".join([head, *lines[:MAX_LINES], *more])
+    detail = "\n".join([head, *lines[:MAX_LINES], *more, *filter(None, [caution])])
     body = _body("changed", detail, config_file, run_id, trigger) | {"changes": list(lines)}
     _queue(config_file, f"changed-{run_id}", detail, body)
 
