@@ -67,6 +67,8 @@ _INPUT_COLUMNS = {
     "retired_date": "retirement date",
     "retirement_reason": "retirement reason",
     "due_date": "due date",
+    "ordered_date": "order date",
+    "planned_replacement_date": "planned replacement date",
     "rating_mva": "rating",
     "hv_kv": "high-side voltage",
     "lv_kv": "low-side voltage",

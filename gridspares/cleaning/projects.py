@@ -148,8 +148,9 @@ def _place(
         return unit["asset_id"] in renewed or (unit["renewal"] is not None and unit["renewal"] <= latest)
 
     meant = {each.replaces for each in earlier}
-    taken = sorted(filter(awaits, units), key=lambda unit: unit["asset_id"] not in meant)
-    taken = taken[: project["new_positions"]]
+    waiting, unmeant = list(filter(awaits, units)), max(project["new_positions"] - len(earlier), 0)
+    others = [unit for unit in waiting if unit["asset_id"] not in meant][:unmeant]
+    taken = [unit for unit in waiting if unit["asset_id"] in meant][: project["new_positions"]] + others
     for unit in taken:
         units.remove(unit)
         day = project["arrives"]
@@ -160,7 +161,7 @@ def _place(
             [project["asset_id"], day, unit["asset_id"]],
         )
     # Where a spare has gone into the position that it was ordered for, it refills the shelf.
-    left = max(project["new_positions"] - max(len(taken), len(earlier)), 0) if taken or not earlier else None
+    left = unmeant - len(others) if taken or unmeant else None
     work.db.execute("update assets set new_positions = ? where asset_id = ?", [left, project["asset_id"]])
 
 

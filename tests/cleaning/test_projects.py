@@ -68,8 +68,9 @@ def test_it_is_no_new_position_where_it_succeeds_a_failed_or_renewed_unit():
 def test_the_last_run_says_what_the_register_no_longer_does():
     known = Known([KnownProject("for_b", "B", "b0", True), KnownProject("in_yard", "N", None, False)], ["a1"])
     rows = "for_b,B,on_order,,2027-03-01,,,\nin_yard,N,spare,,,,,\nfor_a,A,on_order,,2027-09-01,,,"
-    units, spares, said = formed(rows, known=known)
+    units, spares, said = formed(rows, known=known, outages=OUT)
     assert list(spares.index) == ["for_b"] and "project_refills_shelf" in said
+    assert not units.loc["b1", "awaits_new_unit"], "it was ordered for another failure there"
     assert set(units.index) == {"a1", "b1", "in_yard"}
     assert units.loc["a1", "renewal_years"] == years_to(2027, 9, 1)
 

@@ -1,14 +1,20 @@
 """The manual's worked example: its arithmetic is right, and its figures are those of a run on its files."""
 
+import io
 import math
 import re
+import shutil
 from datetime import date
 
+import pandas as pd
 import pytest
 
+import gridspares
 from gridspares.dashboards.wording import headline
+from gridspares.pipeline.recording import record_replacement
+from gridspares.store.workspace import Workspace
 from tests.locations import ROOT
-from tests.refreshing import FLEET_ALONE, refresh
+from tests.refreshing import FLEET_ALONE, refresh, rerun
 
 pytestmark = pytest.mark.xdist_group("dashboard")
 
@@ -49,6 +55,7 @@ def test_each_working_gives_its_figure():
 def test_the_runs_figures_are_those_of_a_run(results):
     years, cover = results["fleet_years"].set_index("year"), results["coverage"].iloc[0]
     risks = results["fleet_levels"].set_index("order_now")["shortage_probability"]
+    rules = results["policies"].query("pool.isna()").set_index("policy")
     chances = results["fleet_units"].set_index("asset_id")["next_year_probability"]
     exact = {
         "Chance that A1 fails within a year": chances["A1"],
@@ -60,7 +67,7 @@ def test_the_runs_figures_are_those_of_a_run(results):
     }
     simulated = {
         "Energy not carried in a year with no spares, MWh": years.loc[2028, "unserved_mwh_without_plan"],
-        "Shortage risk with one spare": risks[1],
+        "Shortage risk with one spare": rules.loc["one_per_n", "shortage_probability"],
         "Shortage risk with two": round(risks[2], 2),
         "Saving a year with two, after holding them, £": results["recommendations"]["annual_saving"].item(),
     }
@@ -86,6 +93,29 @@ def test_the_order_and_what_is_said_before_signing_are_the_runs(results):
     assert results["quarantine"].empty
 
 
-def test_an_order_that_is_in_the_register_is_not_bought_again(tmp_path):
-    assets, _, ordered = fenced("csv")
-    assert run(tmp_path, assets + ordered, "sensitivity = false\n")["actions"].query("now").empty
+def test_the_signed_order_goes_on_through_a_delivery_and_a_failure(results, tmp_path):
+    shutil.copytree(results.folder.parents[2], tmp_path, dirs_exist_ok=True)
+    config = tmp_path / "gridspares.toml"
+    gridspares.approve(config=config, by="Head of planning")
+    config.write_text(config.read_text("utf-8") + "[engines.fleet]\nsensitivity = false\n", "utf-8")
+    units, _, ordered = (pd.read_csv(io.StringIO(text)) for text in fenced("csv"))
+    steps = iter(re.findall(r"^\| (\d{4}-\d\d-\d\d) \|.*\| (.+) \|$", PAGE, re.MULTILINE))
+
+    def night(*spares, swap=None):
+        day, listed = next(steps)
+        pd.concat([units, *spares]).to_csv(tmp_path / "assets.csv", index=False)
+        if swap:
+            record_replacement(Workspace(config), *swap, date.fromisoformat(day), "failure")
+        after = rerun(config) if swap else refresh(config, date.fromisoformat(day))
+        assert headline(after["actions"], "£") == listed, day
+        return after
+
+    night(ordered)
+    assert gridspares.sql("select done, outstanding from approvals", config).to_numpy().tolist() == [[2, 0]]
+    late = night(ordered)
+    assert (late["pool_spares"]["due_years"] * 12).round().tolist() == [1, 1]
+    assert "overdue_order" in set(late["warnings"]["code"])
+    night(delivered := ordered.assign(status="spare"))
+    assert night(delivered, swap=("A1", "SP1"))["actions"].query("now")["asset_id"].tolist() == ["A1"]
+    night(delivered, ordered[:1].assign(asset_id="SP3", ordered_date="2028-09-18", due_date="2030-03-18"))
+    assert next(steps, None) is None

@@ -146,3 +146,14 @@ def test_a_move_that_was_made_stays_paid_for(tmp_path):
     results = desk.run(DAY + WEEK)
     assert results["spending"]["committed"].sum() == fee > 10_000
     assert lines(results, "buy", "move").empty
+
+
+def test_a_renewal_that_was_placed_is_no_new_position_and_uses_up_its_year(tmp_path):
+    records, desk = desk_of(
+        tmp_path, "planned_retirement_age_years = 55\nrenewals_per_year = 1\n", spares=LEVEL
+    )
+    (unit,) = lines(desk.run(DAY), "renew")["asset_id"]
+    records.order("PO", DAY + YEAR, station_id=records.assets[unit]["station_id"])
+    results = desk.run(DAY + WEEK)
+    assert lines(results).empty and len(results["pool_units"]) == 12
+    assert results["orders"][["action", "replaces"]].to_numpy().tolist() == [["renew", unit]]

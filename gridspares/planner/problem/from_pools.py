@@ -13,6 +13,7 @@ from scipy import sparse
 
 from gridspares.engines.engine import Member
 from gridspares.model.assumptions import PRICE_EXPONENT
+from gridspares.model.fiscal import fiscal_year
 from gridspares.planner.problem.positions import Ageing, Horizon, Stations, Units, objects
 from gridspares.planner.problem.process import PoolLimits, Process
 from gridspares.planner.problem.response import Events, Response, response_of
@@ -71,7 +72,10 @@ class LinkedPools:
             Horizon(int(self.setting("years")[placed].max()), self.setting("discount_rate")[placed].max()),
             stocks,
             spares,
-            tuple(PoolLimits(m.settings.risk_limit, m.settings.max_spares) for m in self.members),
+            tuple(
+                PoolLimits(m.settings.risk_limit, m.settings.max_spares, _renewals_placed(m))
+                for m in self.members
+            ),
             self.setting("fit_rating_share"),
             self._mobile_units(),
             self.mobile_offers if given else (),
@@ -277,6 +281,17 @@ class LinkedPools:
                 times = (terms.mobile_deploy_days / DAYS_PER_YEAR, row.due_years)
                 units.append(MobileUnit(row.depot, *size, fits, regions, *times, row.asset_id))
         return tuple(units)
+
+
+def _renewals_placed(member: Member[FleetAssumptions]) -> int:
+    """In this fiscal year."""
+    pool, start = member.pool, member.settings.fiscal_year_start
+    if member.settings.renewals_per_year is None:
+        return 0
+    rows = pool.logistics.orders
+    rows = rows[(rows["action"] == "renew") & (rows["state"] != "cancelled")]
+    days = rows.loc[(rows["region"] == pool.region) & (rows["pool"] == pool.name), "ordered_date"]
+    return sum(fiscal_year(day.date(), start) == fiscal_year(pool.as_of, start) for day in days)
 
 
 def _ageing(member: Member[FleetAssumptions]) -> Ageing:
