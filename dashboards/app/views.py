@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from gridspares.dashboards.app.draw import XLSX, draw
-from gridspares.dashboards.blocks import Heading, Text, if_any
-from gridspares.dashboards.content import coverage, fits, history, quality, station
+from gridspares.dashboards.blocks import Block, Heading, Text, if_any
+from gridspares.dashboards.content import coverage, events, fits, history, quality, station
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.cautions import cautions_from
 from gridspares.dashboards.content.options import OPTIONS
@@ -136,7 +136,28 @@ def _resilience(published: Published) -> None:
     draw(coverage.summary(published))
     if len(published["coverage"]):
         draw(coverage.details(published, COVERAGE_ROWS))
+        _events(published)
         _stress(published)
+
+
+@st.cache_resource(max_entries=16, show_spinner="Drawing its losses…")
+def _event_of(_published: Published, run_id: str, event: str) -> list[Block]:
+    return events.one_event(_published, event, COVERAGE_ROWS)
+
+
+def _events(published: Published) -> None:
+    draw(events.summary(published, COVERAGE_ROWS), published.currency)
+    if names := published["event_risk"]["event_id"].tolist():
+        named = st.query_params.get("event")
+        st.session_state["event"] = named if named in names else names[0]
+        event = st.selectbox(
+            "Event",
+            names,
+            key="event",
+            on_change=lambda: st.query_params.update(event=st.session_state["event"]),
+            width=CHOOSER_PIXELS,
+        )
+        draw(_event_of(published, published.run["run_id"], event), published.currency)
 
 
 @st.cache_resource(max_entries=16, show_spinner="Sending the spares…")

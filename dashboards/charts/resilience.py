@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from gridspares.dashboards.charts import canvas as c
-from gridspares.dashboards.wording import counted, figure
+from gridspares.dashboards.wording import counted, figure, money
 
 MAX_STATIONS = 2_000
 COVER = {
@@ -75,6 +75,28 @@ def _labels(rows: pd.DataFrame) -> list[str]:
         placed += [(x, y)] if (shown := clear and len(placed) < MAX_LABELS) else []
         labels.append(c.literal(name) if shown else "")
     return labels
+
+
+def event_costs(risk: pd.DataFrame, events: int, currency: str) -> go.Figure:
+    """`risk` has the first rows of `event_risk`, which has so many `events` in all."""
+    size, unit = c.money_unit(risk[["cost_today", "cost_with_plan"]].to_numpy().max(), currency)
+    which = "each event" if len(risk) == events else f"each of the {len(risk)} events that weigh most"
+    chart = c.by_name(
+        f"What {which} would cost", f"Mean cost{unit}", risk["event_id"].tolist(), 36, wide=True
+    )
+    for column, name, colour, shape in (
+        ("cost_today", "With today's spares", c.ORANGE, "/"),
+        ("cost_with_plan", "Once the plan's first orders are in", c.BLUE, ""),
+    ):
+        chart.add_bar(
+            x=risk[column] / size,
+            y=list(range(len(risk))),
+            orientation="h",
+            name=name,
+            marker={"color": colour, "pattern": {"shape": shape, "solidity": 0.15}},
+            **c.hover(lambda event, cost: f"{event}: {money(cost)}", risk["event_id"], risk[column]),
+        )
+    return chart
 
 
 def load_restored(cases: Mapping[str, pd.DataFrame]) -> go.Figure:

@@ -6,7 +6,16 @@ from pathlib import Path
 from plotly.offline import get_plotlyjs
 
 from gridspares.dashboards.blocks import Block, Charts, Grid, Heading, Text, if_any
-from gridspares.dashboards.content import actions, coverage, fits, history, overview, policies, quality
+from gridspares.dashboards.content import (
+    actions,
+    coverage,
+    events,
+    fits,
+    history,
+    overview,
+    policies,
+    quality,
+)
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.cautions import cautions_from
 from gridspares.dashboards.content.options import OPTIONS
@@ -19,6 +28,7 @@ from gridspares.dashboards.wording import day
 MAX_FIRST_PAGE_ACTIONS = 12
 MAX_POOL_PAGES = 12
 MAX_OPTION_ROWS = 30
+MAX_EVENTS_IN_FULL, MAX_EVENT_STATIONS = 5, 10
 
 
 def write_page(published: Published, file: Path) -> None:
@@ -61,6 +71,8 @@ def _sections(published: Published) -> list[tuple[str, list[Block]]]:
     resilience = [
         *coverage.summary(published),
         *coverage.details(published, MAX_OPTION_ROWS),
+        *events.summary(published, MAX_OPTION_ROWS),
+        *events.stations_grid(published, MAX_EVENTS_IN_FULL, MAX_EVENT_STATIONS),
         *worst_loss(published),
     ]
     options: list[Block] = [Heading("Every way to spend the money", 1)]

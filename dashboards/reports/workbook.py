@@ -8,6 +8,7 @@ from gridspares.dashboards.content import (
     buyer,
     coverage,
     doubts,
+    events,
     fits,
     history,
     overview,
@@ -22,6 +23,8 @@ from gridspares.dashboards.content.stress import worst_loss
 from gridspares.dashboards.earlier_release import needs_a_new_run
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.reports.spreadsheet import spreadsheet
+
+MAX_EVENTS_IN_FULL, MAX_EVENT_STATIONS = 100, 500
 
 
 def write_workbook(published: Published, file: Path) -> None:
@@ -55,6 +58,7 @@ def _sheets(published: Published) -> dict[str, list[b.Block]]:
         "Doubts": [to_act_on(published), doubts.sensitivity_grid(published)],
         "Coverage": _or_a_new_run(published, coverage.coverage_grid(published)),
         "Worst station": _or_a_new_run(published, *worst_loss(published)),
+        **_event_sheets(published),
         "Risk by year": [_risk_by_year(published)],
         "Assumptions": [main_assumptions(published)],
         "Changes": history.what_changed(published),
@@ -70,6 +74,14 @@ def _sheets(published: Published) -> dict[str, list[b.Block]]:
         "Quarantine": [*quality.quarantine_by_source(published).values()] or [quality.quarantine(published)],
         "Every setting": [every_setting(published)],
     }
+
+
+def _event_sheets(published: Published) -> dict[str, list[b.Block]]:
+    sheets = {
+        "Events": events.summary(published, len(published["event_risk"])),
+        "Stations in events": events.stations_grid(published, MAX_EVENTS_IN_FULL, MAX_EVENT_STATIONS),
+    }
+    return {name: blocks for name, blocks in sheets.items() if blocks}
 
 
 def _or_a_new_run(published: Published, *blocks: b.Block) -> list[b.Block]:

@@ -3,11 +3,16 @@
 import sqlite3
 from contextlib import closing
 
+import openpyxl
 import pandas as pd
 import pytest
 from scipy import stats
 
 import gridspares
+from gridspares.dashboards.content import events as page
+from gridspares.dashboards.published import Published
+from gridspares.dashboards.reports.page import write_page
+from gridspares.dashboards.reports.workbook import write_workbook
 from gridspares.errors import GridsparesError
 from gridspares.orders.last_plan import what_is_left
 from gridspares.pipeline.fit import fit
@@ -15,6 +20,8 @@ from gridspares.pipeline.intake import clean, extract, unopposed
 from gridspares.pipeline.reproduction import differences, plan_again
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
+from gridspares.store.workspace import Workspace
+from tests.dashboards.workspaces import grid, key_figures
 from tests.locations import public_file
 from tests.pipeline.nights import QUICK, said
 from tests.refreshing import AS_OF, assert_same_tables, refresh, small_register, write_project
@@ -170,6 +177,26 @@ def test_an_event_has_one_row_for_all_classes_which_a_plain_simulation_bears_out
     assert tables["stress_event_stations"]["expected_units_lost"].tolist() == [2, 2, 1, 1, 1, 1, 1]
     with pytest.raises(GridsparesError, match=r'no event "flod"\. The nearest known one is "Flood"'):
         gridspares.stress(config, event="flod")
+
+
+def test_the_page_and_both_reports_show_each_events_cost_its_stations_and_the_spares_for_it(
+    flooded, tmp_path
+):
+    config, run = flooded
+    published = Published(Workspace(config))
+    blocks = page.summary(published, 10)
+    listed = grid(blocks, "Events, the greatest yearly cost first").set_index("Event")
+    assert listed["Cost today"].tolist() == run["event_risk"]["cost_today"].tolist()
+    assert listed["Stations reached"].to_dict() == {"Flood": 7, "Gale": 0}
+    assert key_figures(blocks)["More spares now, for events alone"].value == str(
+        run["event_spares"]["order_now"].sum()
+    )
+    assert len(grid(page.one_event(published, "Flood", 10), "The stations that it reaches")) == 7
+    assert grid(page.one_event(published, "Gale", 10), "How bad it could be")["Mean"].eq(0).all()
+    write_page(published, tmp_path / "plan.html")
+    assert "The stations that each event reaches" in (tmp_path / "plan.html").read_text("utf-8")
+    write_workbook(published, tmp_path / "plan.xlsx")
+    assert {"Events", "Stations in events"} < set(openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames)
 
 
 def test_with_no_event_that_reaches_the_fleet_no_figure_changes_and_the_rest_is_for_events(flooded, tmp_path):
