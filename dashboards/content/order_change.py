@@ -13,7 +13,7 @@ from gridspares.store.workspace import run_number
 MAX_CHANGES = 30
 _HOW = (
     "A cause's share is what it changes once those before it have happened, in this order: time, failures, "
-    "orders and deliveries, the register, loads, settings. The total is of the unrounded figures."
+    "orders and deliveries, the register, loads, settings, events. The total is of the unrounded figures."
 )
 
 

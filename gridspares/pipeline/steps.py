@@ -1,7 +1,7 @@
 """From one run's inputs to another's, one cause at a time, and the plan after each.
 
-The order is fixed: a new release, time, failures, orders and deliveries, the register, loads, settings. So a
-cause's share is what it changes once those before it have happened.
+The order is fixed: a new release, time, failures, orders and deliveries, the register, loads, settings,
+events. So a cause's share is what it changes once those before it have happened.
 """
 
 import logging
@@ -30,10 +30,10 @@ from gridspares.tables.declaration import to_pandas
 log = logging.getLogger(__name__)
 
 RELEASE, TIME, FAILURES, ORDERS = "a new release", "time", "failures", "orders and deliveries"
-REGISTER, LOADS, SETTINGS = "the register", "loads", "settings"
-_IN_ORDER = (RELEASE, TIME, FAILURES, ORDERS, REGISTER, LOADS, SETTINGS)
+REGISTER, LOADS, SETTINGS, EVENTS = "the register", "loads", "settings", "events"
+_IN_ORDER = (RELEASE, TIME, FAILURES, ORDERS, REGISTER, LOADS, SETTINGS, EVENTS)
 _MOVE_NO_FIGURE = ("quality", "keep_runs", "currency")
-_SOURCES = {"outages": FAILURES, "stations": LOADS, "metered_peaks": LOADS}
+_SOURCES = {"outages": FAILURES, "stations": LOADS, "metered_peaks": LOADS, "events": EVENTS}
 
 
 class _Unchecked(Audit):
@@ -79,7 +79,7 @@ class Steps:
     def plan_after(self, cause: str, classes: Collection[str]) -> pd.DataFrame:
         """The actions, at least of these voltage classes, once this cause and those before it are as new."""
         log.info("Planning again, to find the share of %s.", cause)
-        taken, old = _IN_ORDER[: _IN_ORDER.index(cause) + 1], self._runs[0]
+        taken = _IN_ORDER[: _IN_ORDER.index(cause) + 1]
 
         def side(of: str) -> Results:
             return self._runs[of in taken]
@@ -91,9 +91,11 @@ class Steps:
         fits = load_curves(side(LOADS))
         if side(FAILURES).manifest["trigger"] == "replacement":
             fits = {table.name: side(FAILURES)[table.name] for table in fitting.TABLES} | fits
-        given = Given(settings_in_force(old) | {"sources": {}}, seen_by(side(FAILURES)), side(ORDERS))
+        given = Given(
+            settings_in_force(side(SETTINGS)) | {"sources": {}}, seen_by(side(FAILURES)), side(ORDERS)
+        )
         run, audit = Run(self._workspace.config, side(TIME).as_of, "manual", given), _Unchecked()
-        return _actions(run, audit, cleaned_again(run, inputs, old, fits), classes)
+        return _actions(run, audit, cleaned_again(run, inputs, side(SETTINGS), fits), classes)
 
     def _register(self, taken: Collection[str]) -> pa.Table:
         (old, new), edited = self._registers, [name for name, cause in self._edits.items() if cause in taken]
