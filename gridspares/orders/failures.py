@@ -82,7 +82,8 @@ class _Swaps:
         # A register that keeps no history drops the row, or gives it the new unit's date.
         dated = assets.set_index("asset_id")["in_service_date"].reindex(self._before.index)
         renewed = (dated > self._before["in_service_date"]) & self._before.index.isin(positions.index)
-        renewed &= self._before["empty_since"].isna()
+        renewed &= self._before["empty_since"].isna() & (dated >= pd.Timestamp(self._as_of - _LONGEST))
+        renewed &= ~self._before["assumed"].str.contains("in_service_date", na=False)
         gone = self._before[~self._before.index.isin(assets["asset_id"]) | renewed]
         for unit in rows_of(gone.assign(since=dated)):
             day = min(unit["since"] or self._as_of, self._as_of)

@@ -29,7 +29,11 @@ def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row
         number += 1
         book.append({"entry": number, "purpose": None, "assumed": "ordered_date,price", "is_new": True})
         _update(book[-1], unit, terms, as_of)
-    _settle([entry for entry in unseen.values() if entry["state"] != "delivered"], waiting, now, last)
+    # A run as of an earlier day says nothing of what was ordered since.
+    gone = [
+        each for each in unseen.values() if each["state"] != "delivered" and each["ordered_date"] <= as_of
+    ]
+    _settle(gone, waiting, now, last)
     return book + [row | {"entry": n} for n, row in enumerate(moves_made(now, last), number + 1)]
 
 
@@ -69,7 +73,9 @@ def _could_be(entry: Row, unit: Row) -> bool:
 
 _SAME_ORDER: tuple[Callable[[Row, Row], bool], ...] = (
     lambda entry, unit: _same_row(entry, unit) and entry["state"] == unit["state"],
-    lambda entry, unit: _same_row(entry, unit) and unit["state"] == "delivered",
+    lambda entry, unit: (
+        _same_row(entry, unit) and (entry["state"], unit["state"]) == ("on_order", "delivered")
+    ),
     # It was missing from one export, or its delivery was entered by mistake.
     lambda entry, unit: (
         _same_row(entry, unit) and _agree(entry, unit, "order_id", "ordered_date", "due_date")
@@ -87,7 +93,7 @@ _SAME_ORDER: tuple[Callable[[Row, Row], bool], ...] = (
 def _update(entry: Row, unit: Row, terms: Terms, as_of: date) -> None:
     """What the register gives wins. What was assumed stands, though the due date slips or the price rises."""
     on_its_way = unit["status"] in ("on_order", "spare")
-    purpose = unit["purpose"] or ("stock" if on_its_way else entry["purpose"] or "stock")
+    purpose = unit["purpose"] or ("stock" if unit["status"] == "on_order" else entry["purpose"] or "stock")
     if purpose != entry["purpose"]:
         action = "add_mobile" if unit["status"] == "mobile" else None
         entry |= {"purpose": purpose, "action": action, "line_id": None, "replaces": None, "is_new": True}
@@ -110,10 +116,15 @@ def _settle(gone: list[Row], waiting: list[Row], now: Snapshot, last: Snapshot) 
     """An order that the register no longer shows was delivered if a unit like it has come, else cancelled."""
     if not gone:
         return
-    owned = _owned(now)
-    for entry in gone:
-        entry["state"] = "delivered" if entry["asset_id"] in owned.index else "cancelled"
-    came = _arrivals(owned, _owned(last))
+    owned, before = _owned(now), _owned(last)
+    change = owned["quantity"].sub(before["quantity"], fill_value=0)
+    change = change[change != 0].astype(int)
+    by_id = Counter(change.to_dict())
+    by_id.subtract(entry["asset_id"] for entry in waiting if entry["state"] == "delivered")
+    for entry in sorted(gone, key=lambda entry: entry["state"] == "cancelled"):
+        entry["state"] = "delivered" if by_id[entry["asset_id"]] > 0 else "cancelled"
+        by_id[entry["asset_id"]] -= 1
+    came = _arrivals(change, owned, before)
     came.subtract(kind_of(entry) for entry in waiting if entry["state"] == "delivered")
     lost = sorted((e for e in waiting if e["state"] == "cancelled"), key=lambda e: e["due_date"] or date.max)
     for exactly in (True, False):  # a nameplate may differ from the rating that was ordered
@@ -136,15 +147,16 @@ def _owned(register: Snapshot) -> pd.DataFrame:
     return assets[(assets["status"] != "on_order") & ~struck_off]
 
 
-def _arrivals(now: pd.DataFrame, before: pd.DataFrame) -> Counter[Kind]:
-    """The units that have come. A spare that went into service under another id has not."""
-    change = now["quantity"].sub(before["quantity"], fill_value=0)
+def _arrivals(change: pd.Series, now: pd.DataFrame, before: pd.DataFrame) -> Counter[Kind]:
+    """The units that have come, from the `change` in each id's quantity.
+
+    A spare that went into service under another id has not.
+    """
     shelved: Counter[Kind] = Counter()
     installed: Counter[Kind] = Counter()
-    for name, more in change[change != 0].items():
-        (unit,) = rows_of((now if more > 0 else before).loc[[name]])
-        if more > 0:
-            (installed if unit["status"] == "in_service" else shelved)[kind_of(unit)] += int(more)
-        elif unit["status"] != "retired":
-            installed[kind_of(unit)] += int(more)
+    more, fewer = change[change > 0], change[change < 0]
+    for unit, count in zip(rows_of(now.loc[more.index]), more, strict=True):
+        (installed if unit["status"] == "in_service" else shelved)[kind_of(unit)] += count
+    for unit, count in zip(rows_of(before.loc[fewer.index]), fewer, strict=True):
+        installed[kind_of(unit)] += count * (unit["status"] == "spare")
     return shelved + +installed

@@ -21,6 +21,10 @@ class Terms:
         self._designs = {row["design"]: row for row in rows_of(now["designs"])}
         self._pools = {(row["region"], row["pool"]): row for row in rows_of(now["pools"])}
         self._held = dict(zip(now["pool_spares"]["asset_id"], now["pool_spares"]["design"], strict=True))
+        self._routes = set(zip(now["depots"]["depot"], now["depots"]["serves_region"], strict=True))
+        units = now["pool_units"]
+        self._place = cache(lambda name: next(iter(rows_of(units[units["asset_id"] == name])), None))
+        self._main_pool = cache(self._find_main_pool)
 
     def design_of(self, unit: Row) -> str | None:
         """A spare's own; for any other unit, the nearest on offer in its voltage class."""
@@ -52,29 +56,30 @@ class Terms:
 
     def fits(self, order: Row, position_id: str) -> bool:
         """Whether the order's design fits that position, from a depot that serves it."""
-        units, depots = self._now["pool_units"], self._now["depots"]
-        design, places = self._designs.get(order["design"]), rows_of(units[units["asset_id"] == position_id])
-        if design is None or not places:
+        design, place = self._designs.get(order["design"]), self._place(position_id)
+        if design is None or place is None:
             return False
-        place = places[0]
         share = self.setting("fit_rating_share", place) or DEFAULT_FIT_RATING_SHARE
         return (
-            place["fit_group"] in json.loads(design["fits"])
+            (order["depot"], place["region"]) in self._routes
             and design["rating_mva"] >= share * place["rating_mva"] * (1 - 1e-9)
-            and bool(
-                ((depots["depot"] == order["depot"]) & (depots["serves_region"] == place["region"])).any()
-            )
+            and place["fit_group"] in json.loads(design["fits"])
         )
 
     def setting(self, name: str, unit: Row) -> Any:
         return self._by_pool(name).get(self._pool(unit))
 
     def _pool(self, unit: Row) -> PoolKey:
+        return self._main_pool((unit["region"], unit["pool"]), unit["voltage_class"])
+
+    def _find_main_pool(self, own: PoolKey, voltage_class: str | None) -> PoolKey:
         """Its own; or if that has no positions, as at a central store, the largest of its voltage class."""
 
         def rank(key: PoolKey) -> tuple[bool, bool, bool, int]:
-            pool, own = self._pools[key], key == (unit["region"], unit["pool"])
-            alike = pool["voltage_class"] == unit["voltage_class"]
-            return own and pool["positions"] > 0, alike and pool["positions"] > 0, own, pool["positions"]
+            positions, alike = (
+                self._pools[key]["positions"],
+                self._pools[key]["voltage_class"] == voltage_class,
+            )
+            return key == own and positions > 0, alike and positions > 0, key == own, positions
 
         return max(self._pools, key=rank)

@@ -80,8 +80,9 @@ def last_actions(results: Mapping[str, pd.DataFrame]) -> Tables:
     pools = results["fleet_years"].groupby(["region", "pool"], as_index=False)["year"].min()
     pools = pools.rename(columns={"year": "first_year"}).merge(results["pools"][list(SCOPE_NAMES)])
     reordered = failures["asset_id"].isin(actions.loc[actions["action"] == "reorder", "asset_id"])
+    known = failures["failed_date"] <= results["pools"]["as_of"].max()
     # A failure is filed under the pool of the unit that stands there now.
-    weighed = failures[(failures["state"] == "open") & ~reordered]
+    weighed = failures[(failures["state"] == "open") & known & ~reordered]
     weighed = weighed[["asset_id"]].assign(place=weighed["position_id"].fillna(weighed["asset_id"]))
     places = results["pool_units"][["region", "pool", "asset_id"]].rename(columns={"asset_id": "place"})
     marks = (

@@ -111,3 +111,14 @@ def test_columns_that_mean_something_else_cost_no_row(tmp_path):
     rows = extracted.inputs["assets"]
     assert (len(rows), rows["price"].null_count, rows["purpose"].null_count) == (12, 2, 12)
     assert {"column_unsuited", "order_cell_unread"} <= set(extracted.warnings["code"])
+
+
+def test_a_line_that_was_cut_delivers_only_what_was_left_of_it(tmp_path):
+    records = Records()
+    records.order("PO", DAY + timedelta(300), quantity=3)
+    desk = Desk(tmp_path, records)
+    desk.book(DAY)
+    records.set("PO", quantity=2)
+    desk.book(DAY + WEEK)
+    records.deliver("PO")
+    assert sorted(desk.book(DAY + 2 * WEEK)["orders"]["state"]) == ["cancelled", "delivered", "delivered"]

@@ -157,3 +157,12 @@ def test_a_renewal_that_was_placed_is_no_new_position_and_uses_up_its_year(tmp_p
     results = desk.run(DAY + WEEK)
     assert lines(results).empty and len(results["pool_units"]) == 12
     assert results["orders"][["action", "replaces"]].to_numpy().tolist() == [["renew", unit]]
+
+
+def test_a_run_that_looks_back_loses_no_reorder_and_cancels_no_order(tmp_path):
+    records, desk = desk_of(tmp_path, "budget_per_year = 0\n", spares=1)
+    records.order("PO", DAY + YEAR, ordered_date=DAY - 2 * WEEK, rating_mva=5, purpose="project", hv_kv=66)
+    records.swap("T1a", "SP0", DAY - WEEK)
+    desk.book(DAY)
+    assert desk.run(DAY - 3 * WEEK)["orders"]["state"].tolist() == ["on_order"]
+    assert to_order(desk.run(DAY)) == (0, ["T1a"])
