@@ -51,8 +51,8 @@ def _fail(
 ) -> None:
     import httpx
 
-    from gridspares.pipeline.alerts.sending import alert_failure
-    from gridspares.pipeline.lifecycle import start_run, was_alerted
+    from gridspares.pipeline.alerts.sending import alert_failure, was_alerted
+    from gridspares.pipeline.lifecycle import start_run
 
     if was_alerted(error):
         return

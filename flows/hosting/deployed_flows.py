@@ -16,6 +16,7 @@ from prefect.context import FlowRunContext
 
 from gridspares.errors import explain
 from gridspares.flows.hosting import backlog
+from gridspares.pipeline.alerts.sending import alert_failure, was_alerted
 
 log = logging.getLogger(__name__)
 
@@ -25,12 +26,14 @@ CONFIG_VARIABLE = "GRIDSPARES_SERVE_CONFIG"
 @flow(name="refresh", persist_result=False)
 def refresh(accept_fewer_rows: bool = False, accept_changes: bool = False) -> str:
     """The refresh. It also stands for the scheduled ones that were missed."""
-    with _under_serve() as (config, own):
-        trigger = backlog.trigger_of(own)
-        with _alerting(config, trigger):
-            if missed := _drop_missed(own):
-                log.info("This refresh also stands for %d that were missed.", missed)
-            from gridspares.flows.refresh import refresh as stages
+    context = FlowRunContext.get()
+    assert context is not None and context.flow_run is not None
+    trigger = backlog.trigger_of(context.flow_run)
+    with _under_serve(trigger) as config:
+        if missed := _drop_missed(context.flow_run):
+            log.info("This refresh also stands for %d that were missed.", missed)
+        from gridspares.flows.refresh import refresh as stages
+
         return stages.fn(
             config, accept_fewer_rows=accept_fewer_rows, accept_changes=accept_changes, trigger=trigger
         )
@@ -39,10 +42,10 @@ def refresh(accept_fewer_rows: bool = False, accept_changes: bool = False) -> st
 @flow(name="replacement", persist_result=False)
 def replacement() -> str | None:
     """Sizes the pools of the replacements that events have recorded, in one rerun."""
-    with _under_serve() as (config, _):
-        with _alerting(config, "replacement"):
-            from gridspares.flows.replacement import rerun
-            from gridspares.pipeline.unpublished import UP_TO_DATE
+    with _under_serve("replacement") as config:
+        from gridspares.flows.replacement import rerun
+        from gridspares.pipeline.unpublished import UP_TO_DATE
+
         run_id = rerun.fn(config)
         if run_id is None:
             log.info(UP_TO_DATE)
@@ -60,27 +63,16 @@ def _drop_missed(own: FlowRun) -> int:
 
 
 @contextmanager
-def _under_serve() -> Iterator[tuple[Path, FlowRun]]:
-    """Reports to the standard error of `serve`."""
+def _under_serve(trigger: str) -> Iterator[Path]:
+    """Reports to the standard error of `serve`, and alerts what fails outside a run."""
     progress = logging.getLogger("gridspares")
     progress.setLevel(logging.INFO)
     progress.addHandler(logging.StreamHandler())
-    context = FlowRunContext.get()
-    assert context is not None and context.flow_run is not None
+    config = Path(os.environ[CONFIG_VARIABLE])
     try:
-        yield Path(os.environ[CONFIG_VARIABLE]), context.flow_run
+        yield config
     except Exception as error:
         log.error("Error: %s", explain(error), exc_info=bool(os.environ.get("GRIDSPARES_DEBUG")))
-        raise
-
-
-@contextmanager
-def _alerting(config: Path, trigger: str) -> Iterator[None]:
-    """For what can fail before a run starts. A run calls the webhook itself."""
-    from gridspares.pipeline.alerts.sending import alert_failure
-
-    try:
-        yield
-    except Exception as error:
-        alert_failure(config, explain(error), None, trigger)
+        if not was_alerted(error):
+            alert_failure(config, explain(error), None, trigger)
         raise

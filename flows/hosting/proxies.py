@@ -1,13 +1,13 @@
 """A company's proxy cannot reach this machine's 127.0.0.1, and Prefect's client would send it there."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from urllib import request
 
+from gridspares.flows.hosting.children import environment
 
-@contextmanager
-def no_proxy_for_loopback(other_hosts: Callable[[], Iterable[str]]) -> Iterator[None]:
+
+def no_proxy_for_loopback(other_hosts: Callable[[], Iterable[str]]) -> AbstractContextManager[None]:
     """Prefect's client heeds only `no_proxy`. But once that is set, Python no longer asks Windows or macOS
     for the system's proxy, so the environment must carry that too, and which of `other_hosts` it exempts."""
     proxies, variables = request.getproxies(), {}
@@ -17,11 +17,4 @@ def no_proxy_for_loopback(other_hosts: Callable[[], Iterable[str]]) -> Iterator[
             variables = {f"{scheme}_proxy": url for scheme, url in proxies.items()}
             direct += ["localhost", *filter(request.proxy_bypass, other_hosts())]
         variables["no_proxy"] = ",".join(filter(None, direct))
-    before = {name: os.environ[name] for name in variables if name in os.environ}
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        for name in variables:
-            os.environ.pop(name, None)
-        os.environ.update(before)
+    return environment(variables)

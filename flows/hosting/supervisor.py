@@ -20,6 +20,7 @@ from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings, t
 from gridspares.errors import GridsparesError
 from gridspares.flows.hosting import deployed_flows
 from gridspares.flows.hosting.address import advertised, wait_for_users
+from gridspares.flows.hosting.children import environment
 from gridspares.flows.hosting.deployments import deploy
 from gridspares.flows.hosting.event import REPLACED
 from gridspares.flows.hosting.events import Events
@@ -51,7 +52,7 @@ def serve_until(stopped: Callable[[], bool], config: Path, settings: Serve, work
         try:
             with (
                 get_client(sync_client=True) as client,
-                _told_to_runs(config),
+                environment(_told_to_runs(config)),
                 advertised(workspace, address),
             ):
                 flows = deploy(client, settings, workspace.folder, shared=shared)
@@ -112,22 +113,12 @@ def _lasting_server(config: Path, settings: Serve, workspace: Workspace) -> Iter
         yield server
 
 
-@contextmanager
-def _told_to_runs(config: Path) -> Iterator[None]:
-    """The runs' processes inherit this."""
-    variables = {
+def _told_to_runs(config: Path) -> dict[str, str]:
+    return {
         deployed_flows.CONFIG_VARIABLE: str(config),
         FALLBACK_VARIABLE: as_fallback(config),
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # a run reports in its own words
     }
-    before = {name: os.environ[name] for name in variables if name in os.environ}
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        for name in variables:
-            del os.environ[name]
-        os.environ.update(before)
 
 
 def _announce(settings: Serve, workspace: Workspace, address: str, shared: bool) -> None:

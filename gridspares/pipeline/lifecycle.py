@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gridspares.errors import GridsparesError, explain, is_interruption
 from gridspares.pipeline.alerts.changes import mark_for_comparing, queue_changes
-from gridspares.pipeline.alerts.sending import queue_failure, send_due
+from gridspares.pipeline.alerts.sending import mark_alerted, queue_failure, send_due, was_alerted
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
 from gridspares.quality.data_docs import write_data_docs
@@ -20,9 +20,6 @@ from gridspares.store.workspace import Workspace
 from gridspares.tables.run import QUALITY_CHECKS, QUARANTINE
 
 log = logging.getLogger(__name__)
-
-
-_ALERTED = "alerted_by_gridspares"
 
 
 @contextmanager
@@ -42,19 +39,15 @@ def start_run(config_file: Path, as_of: date | None, trigger: str) -> Iterator[t
             raise
         # To Prefect and to callers, what is no `Exception` is a crash or an order to stop.
         failure = GridsparesError(explain(error))
-        setattr(failure, _ALERTED, True)
+        mark_alerted(failure)
         raise failure from error
     send_due(config_file)
-
-
-def was_alerted(error: BaseException) -> bool:
-    return hasattr(error, _ALERTED)
 
 
 def _queue_alert(error: BaseException, config_file: Path, run_id: str | None, trigger: str) -> None:
     if not (was_alerted(error) or is_interruption(error)):
         queue_failure(config_file, explain(error), run_id, trigger)
-        setattr(error, _ALERTED, True)
+        mark_alerted(error)
 
 
 @contextmanager

@@ -28,6 +28,7 @@ MAX_LINES = 20
 MAX_CHARACTERS = 4000
 """Of a message for people. It keeps a card within the 28 KB that Teams takes."""
 LATE_AFTER, GIVEN_UP_AFTER = timedelta(minutes=10), timedelta(days=7)
+_ALERTED = "alerted_by_gridspares"
 _TITLES = {
     "failed": "A gridspares run failed",
     "changed": "The gridspares plan changed",
@@ -81,6 +82,14 @@ def alert_failure(config_file: Path, error: str, run_id: str | None, trigger: st
 def queue_failure(config_file: Path, error: str, run_id: str | None, trigger: str, key: str = "") -> None:
     body = _body("failed", error, config_file, run_id, trigger) | {"error": error}
     _queue(config_file, key or f"failed-{uuid4().hex}", error, body)
+
+
+def mark_alerted(error: BaseException) -> None:
+    setattr(error, _ALERTED, True)
+
+
+def was_alerted(error: BaseException) -> bool:
+    return hasattr(error, _ALERTED)
 
 
 def queue_change(
