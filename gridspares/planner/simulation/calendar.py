@@ -6,7 +6,7 @@ dates are in a binary heap: numba's heapq needs lists, which are several times s
 
 import math
 
-from gridspares.planner.compiled import inlined_step, step
+from gridspares.planner.compiled import inlined_step
 from gridspares.planner.simulation.records import NONE, Record, Records, Scratch, World
 
 FAILURE, DISPATCH, RETURN, STILL_EMPTY, ORDER_PLACED, EVENT = range(6)
@@ -47,7 +47,7 @@ def _follows(state: Records, time: float, position: int, other_time: float, othe
     return (state[position].failed, position) > (state[other].failed, other)
 
 
-@step
+@inlined_step
 def schedule(scratch: Scratch, clock: Record, time: float, position: int) -> None:
     """Gives a position a date, or brings forward the one that it has."""
     heap, state, slot = scratch.heap, scratch.state, scratch.state[position].slot
@@ -62,7 +62,7 @@ def schedule(scratch: Scratch, clock: Record, time: float, position: int) -> Non
     heap[slot].time, heap[slot].position, state[position].slot = time, position, slot
 
 
-@step
+@inlined_step
 def drop_first(scratch: Scratch, clock: Record) -> None:
     heap, state, size, dropped = scratch.heap, scratch.state, clock.dates - 1, scratch.heap[0].position
     time, position, slot, child = heap[size].time, heap[size].position, 0, 1

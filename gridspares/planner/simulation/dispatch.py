@@ -58,10 +58,12 @@ def _soonest(supply: Supply, position: Record, refill: Refill, now: float) -> in
     best, soonest = NONE, ordered if refill.reorders else math.inf
     for c in range(position.first_choice, position.last_choice):
         choice = supply.choices[c]
-        choice.reaches = max(unclaimed_arrival(supply, choice.stock), now) + choice.transport
-        choice.spare = supply.shelves[choice.stock, supply.stocks[choice.stock].head & ring].spare
-        if choice.reaches < soonest:
-            best, soonest = c, choice.reaches
+        stock, choice.reaches = supply.stocks[choice.stock], math.inf
+        if stock.head < stock.tail:
+            first = supply.shelves[choice.stock, stock.head & ring]
+            choice.reaches, choice.spare = max(first.arrival, now) + choice.transport, first.spare
+            if choice.reaches < soonest:
+                best, soonest = c, choice.reaches
     if best == NONE:
         best, own.reaches, own.spare = position.own_choice, ordered, NONE
     return best

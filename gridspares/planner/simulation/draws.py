@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridspares.model.life import Weibull
-from gridspares.planner.compiled import step
+from gridspares.planner.compiled import inlined_step, step
 from gridspares.planner.problem.positions import Ageing
 from gridspares.units import FloatArray
 
@@ -126,7 +126,7 @@ def _age_at_wear(is_weibull: float, first: float, second: float, wear: float) ->
     return first + second * z
 
 
-@step
+@inlined_step
 def draw_life(
     stream: Stream, laws: FloatArray, k: int, age: float, factor: float, within: float, most_wear: float
 ) -> float:
@@ -139,6 +139,14 @@ def draw_life(
     life = -math.log(by_chance) / chance if by_chance > 1 - chance * within else within
     if by_wear <= 1 - factor * most_wear:
         return life
+    return _life_with_wear(laws, k, age, factor, within, by_wear, life)
+
+
+@step
+def _life_with_wear(
+    laws: FloatArray, k: int, age: float, factor: float, within: float, by_wear: float, life: float
+) -> float:
+    """`life` is the time until a failure by chance."""
     weibull, first, second, limit = laws[k, IS_WEIBULL], laws[k, FIRST], laws[k, SECOND], laws[k, RETIREMENT]
     age = 0.0 if age >= limit else age
     wear = _wear(weibull, first, second, age) - math.log(by_wear) / factor

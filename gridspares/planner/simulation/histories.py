@@ -50,6 +50,7 @@ def run_histories(
             now, kind, j = next_event(world, clock, failures, losses)
             if now >= clock.horizon:
                 break
+            j = max(j, 0)  # as `records.INDEXES` does for fields
             if kind == FAILURE:
                 on_failure(world, clock, j, now)
             elif kind == DISPATCH:

@@ -81,7 +81,7 @@ class Layout:
         stock = process.preference[rank]
         weighed, charged = process.upsizing
         choices = records(
-            stock=self._local[stock],
+            stock=self._local[stock].astype(np.uint32),
             transport=process.transport[kind, stock],
             upsizing=weighed[kind, stock],
             charge=charged[kind, stock],
@@ -145,7 +145,7 @@ class Layout:
         year, stock = np.divmod(np.repeat(np.arange(len(quantities)), quantities), len(self.stocks))
         held = np.flatnonzero(self._local[plan.location] >= 0)
         stock = np.append(self._local[plan.location[held]], stock)
-        deliveries = records(stock=stock, placed=0.0, arrival=0.0, age=0.0, spare=NONE)
+        deliveries = records(stock=stock.astype(np.uint32), placed=0.0, arrival=0.0, age=0.0, spare=NONE)
         deliveries["placed"][len(held) :] = year
         for name, values in (
             ("arrival", spares.due_years[held]),

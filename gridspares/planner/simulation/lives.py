@@ -6,7 +6,9 @@ under each plan.
 
 import math
 
-from gridspares.planner.compiled import inlined_step, kernel, step
+import numpy as np
+
+from gridspares.planner.compiled import inlined_step, kernel
 from gridspares.planner.simulation.calendar import drop_first, schedule
 from gridspares.planner.simulation.draws import (
     CHANCE,
@@ -57,7 +59,7 @@ def own_repair(world: World, j: int, now: float) -> tuple[float, float]:
     return math.inf, 0.0
 
 
-@step
+@inlined_step
 def _life_of_original(
     stream: Stream, drawn: FloatArray, position: Record, now: float, horizon: float, most_wear: float
 ) -> float:
@@ -105,7 +107,7 @@ def draw_first_failures(
             position = positions[j]
             if math.isnan(position.out_years):
                 if mode.keyed:
-                    key_stream(stream, position.key, scratch.state[j].generation)
+                    key_stream(stream, position.key, np.int64(0))
                 most = position.wear if history.horizon == years else position.early_wear
                 fails = _life_of_original(
                     stream, scratch.drawn, position, position.start, history.horizon, most

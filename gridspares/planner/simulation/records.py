@@ -1,5 +1,6 @@
 """What the kernels are given: arrays of records, which they can read and pass on cheaply."""
 
+import re
 from functools import cache
 from typing import Any, NamedTuple, cast
 
@@ -16,6 +17,10 @@ NONE, YES, NO = cast(int, np.int64(-1)), cast(bool, np.True_), cast(bool, np.Fal
 """NumPy's, since numba compiles a step again for each Python literal that it is given."""
 
 
+INDEXES = re.compile("station|kind|law|pool|batch|head|tail|dates|touched|delivery|failure|loss|served")
+"""Fields that are never negative. They are stored unsigned, which spares numba a check at each use."""
+
+
 def records(**columns: Any) -> Records:
     """The first column gives the shape; any other may be one value for all."""
     arrays = [np.asarray(values) for values in columns.values()]
@@ -27,7 +32,11 @@ def records(**columns: Any) -> Records:
 
 @cache
 def _record_type(names: tuple[str, ...], types: tuple[np.dtype, ...]) -> np.dtype:
-    return np.dtype(list(zip(names, types, strict=True)), align=True)
+    fields = [
+        (name, np.uint32 if INDEXES.fullmatch(name) else kind)
+        for name, kind in zip(names, types, strict=True)
+    ]
+    return np.dtype(fields, align=True)
 
 
 class Mode(NamedTuple):

@@ -220,15 +220,16 @@ def _plain_histories(
     horizon, pools = simulator.process.horizon, len(simulator.layout.pools)
     task = UNITS_IN_A_TASK // max(len(simulator.process.units), horizon.years * pools) + 1
     occurrences = events.as_they_come(simulator.process, np.full(len(levels), float(horizon.years)), seed)
-    discounts = np.ones((horizon.years, len(MEASURES)))
-    discounts[:, [COST, RESPONSE]] = horizon.discounts(mid_year=True)[:, None]
 
     def run_task(first: int) -> tuple[FloatArray, FloatArray]:
         number = np.arange(first, min(first + task, len(levels)))
         histories = new_histories(number, number - first, float(horizon.years), levels[number], 1.0)
         draws = simulator.draw(mode, histories, occurrences.between(first, first + task), even=False)
         by_year = simulator.replay(mode, plan, draws, len(number)).by_batch
-        return np.einsum("hpym,ym->hpm", by_year, discounts), by_year[..., [FAILURES, SHORTAGES]].sum(axis=0)
+        totals = np.ones(horizon.years) @ by_year
+        for cost in (COST, RESPONSE):
+            totals[..., cost] = by_year[..., cost] @ horizon.discounts(mid_year=True)
+        return totals, by_year.sum(axis=0)[..., [FAILURES, SHORTAGES]]
 
     totals, by_year = zip(*side_by_side(run_task, range(0, len(levels), task)), strict=True)
     return np.concatenate(totals), np.sum(by_year, axis=0)

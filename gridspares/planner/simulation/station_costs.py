@@ -5,6 +5,8 @@ A waiting position's date may change. So a station is charged in arrears, when a
 
 import math
 
+import numpy as np
+
 from gridspares.planner.compiled import inlined_step, step
 from gridspares.planner.simulation.measures import COST, CUSTOMER_HOURS, ENERGY
 from gridspares.planner.simulation.records import NO, NONE, YES, Network, Record, Records, World
@@ -122,7 +124,7 @@ def _tabulated_losses(
 ) -> tuple[float, float, float]:
     """`code` has a digit a position: 0 in service, 1 empty, 2 past the emergency time. It may be NONE."""
     station, rates = network.stations[s], network.rates
-    year, row = min(int(time), rates.shape[1] - 1), station.table + code
+    year, row = max(min(int(time), rates.shape[1] - 1), 0), station.table + code
     tabulated = code != NONE and station.table != NONE and time >= station.built
     if tabulated:
         cost, power, off_supply = rates[row, year, 0], rates[row, year, 1], rates[row, year, 2]
@@ -141,9 +143,9 @@ def charge(
     """Adds `weight` × the station's loss from `time` to `end`, by today's dates, to a tally by pool."""
     station = network.stations[s]
     while time < end:
-        year = int(time)
+        year = max(int(time), 0)
         until, code, out, mobile = min(year + 1.0, end), 0, NONE, False
-        for j in range(station.first, station.last):
+        for j in range(max(station.first, 0), station.last):
             unit, digit = state[j], 0
             if unit.back > time:
                 relief = unit.failed + station.emergency
@@ -179,7 +181,7 @@ def unserved_mw(network: Network, state: Records, s: int, now: float) -> float:
 
 @step
 def _settled_cost(network: Network, state: Records, s: int, now: float) -> float:
-    station, code, out = network.stations[s], NONE + 1, False
+    station, code, out = network.stations[s], np.int64(0), False
     for j in range(station.first, station.last):
         empty = state[j].back > now
         code, out = 3 * code + empty * (1 + (station.emergency < math.inf)), out or empty

@@ -6,6 +6,8 @@ arrival, its age, and which of the process's spares it is, if any.
 
 import math
 
+import numpy as np
+
 from gridspares.planner.compiled import inlined_step, step
 from gridspares.planner.simulation.calendar import schedule
 from gridspares.planner.simulation.mobiles import redate_mobile
@@ -71,7 +73,7 @@ def _exchange(scratch: Scratch, mobiles: Records, j: int, unit: Unit, now: float
     return had
 
 
-@step
+@inlined_step
 def add_unit(world: World, s: int, unit: Unit, now: float) -> None:
     stock, state = world.supply.stocks[s], world.scratch.state
     leave_queue(stock, state, now)
@@ -86,7 +88,7 @@ def add_unit(world: World, s: int, unit: Unit, now: float) -> None:
 @inlined_step
 def shelve(supply: Supply, s: int, unit: Unit) -> None:
     stock, shelves = supply.stocks[s], supply.shelves
-    slot, ring = stock.tail, shelves.shape[1] - 1
+    slot, ring = np.int64(stock.tail), shelves.shape[1] - 1
     while slot > stock.head and shelves[s, (slot - 1) & ring].arrival > unit[0]:
         later, earlier = shelves[s, slot & ring], shelves[s, (slot - 1) & ring]
         later.arrival, later.age, later.spare = earlier.arrival, earlier.age, earlier.spare
