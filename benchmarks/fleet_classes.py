@@ -74,6 +74,25 @@ def invented_class(seed: int, stations: int | None = None, **changes: Any) -> di
     return {key: value for key, value in (keys | changes).items() if value is not None}
 
 
+def response_keys(seed: int, stations: list[dict[str, Any]]) -> dict[str, Any]:
+    """Service by need, with a seeded mix of the keys that go with it."""
+    rng = np.random.default_rng([seed, 1])
+    struck = {each["station_id"]: 0.5 for each in stations if rng.random() < 0.6}
+    options: list[dict[str, Any]] = [
+        {"swap_cost": 200_000},
+        {"empty_position_cost_per_day": float(rng.choice([300, 3000]))},
+        {"repair_share": 0.6, "repair_years": 0.5},
+        {"relocation_days": 45, "relocation_cost": 300_000},
+        {"events": [{"name": "Flood", "rate_per_year": 0.02, "loss": struck}]} if struck else {},
+    ]
+    return {"dispatch": "need"} | {k: v for each in options if rng.random() < 0.45 for k, v in each.items()}
+
+
+def responsive_class(seed: int) -> dict[str, Any]:
+    keys = invented_class(seed)
+    return keys | response_keys(seed, keys["stations"])
+
+
 def _positions(rng: np.random.Generator, stations: int, regions: list[str]) -> tuple[list[Any], list[Any]]:
     sites, units = [], []
     for index in range(stations):

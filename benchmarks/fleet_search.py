@@ -6,11 +6,10 @@
 import sys
 from dataclasses import replace
 from itertools import combinations_with_replacement, product
-from typing import Any
 
 import numpy as np
 
-from benchmarks.fleet_classes import invented_class
+from benchmarks.fleet_classes import invented_class, response_keys
 from benchmarks.ratio import Ratio
 from gridspares.planner.engine import ENGINE
 from gridspares.planner.problem.from_study import given_plan, process_of_study
@@ -24,20 +23,6 @@ STATIONS = 5
 MOST_ORDERS = 4
 FINALISTS = 12
 TOLERANCE = 0.02
-
-
-def response_keys(seed: int, stations: list[dict[str, Any]]) -> dict[str, Any]:
-    """Service by need, with a seeded mix of the keys that go with it."""
-    rng = np.random.default_rng([seed, 1])
-    struck = {each["station_id"]: 0.5 for each in stations if rng.random() < 0.6}
-    options: list[dict[str, Any]] = [
-        {"swap_cost": 200_000},
-        {"empty_position_cost_per_day": float(rng.choice([300, 3000]))},
-        {"repair_share": 0.6, "repair_years": 0.5},
-        {"relocation_days": 45, "relocation_cost": 300_000},
-        {"events": [{"name": "Flood", "rate_per_year": 0.02, "loss": struck}]} if struck else {},
-    ]
-    return {"dispatch": "need"} | {k: v for each in options if rng.random() < 0.45 for k, v in each.items()}
 
 
 def excess(seed: int, *, by_need: bool = False) -> float:

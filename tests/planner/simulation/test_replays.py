@@ -13,7 +13,7 @@ from gridspares.planner.simulation import simulator
 from gridspares.planner.simulation.replays import Replays, digest
 from gridspares.planner.simulation.simulator import Sample, Simulator, simulate
 from tests.planner.simulation.histories import process_and_plan
-from tests.planner.simulation.strained_classes import strained_class
+from tests.planner.simulation.strained_classes import responsive_class, strained_class
 
 
 def two_regions_apart(seed):
@@ -48,14 +48,14 @@ def with_one_number_changed(process):
         for field, other in each_field(getattr(process, name)):
             if field != "rating_mva":  # no design would fit
                 yield field, replace(process, **{name: other})
-    for name in ("ageings", "stocks", "mobile_units"):
+    for name in ("ageings", "stocks", "mobile_units", "responses"):
         for same in zip(*map(each_field, getattr(process, name)), strict=False):
             yield same[0][0], replace(process, **{name: tuple(other for _, other in same)})
 
 
-@pytest.mark.parametrize("seed", [0, 5])
-def test_what_is_recalled_after_any_change_is_what_would_be_simulated(seed):
-    process, plan = process_and_plan(strained_class(seed))
+@pytest.mark.parametrize("keys", [strained_class(0), responsive_class(5)], ids=["first come", "by need"])
+def test_what_is_recalled_after_any_change_is_what_would_be_simulated(keys):
+    process, plan = process_and_plan(keys)
     earlier = Replays()
     before, mattered = figures(process, plan, earlier), set()
     for name, other in with_one_number_changed(process):

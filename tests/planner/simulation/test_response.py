@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from benchmarks.fleet_agreement import RESPONSE_TOLERANCES, compare
 from benchmarks.fleet_simpy import plain_histories
 from gridspares.errors import GridsparesError
 from gridspares.planner.simulation.measures import (
@@ -133,3 +134,10 @@ def test_customers_are_off_supply_in_the_share_of_load_that_is_lost_and_not_carr
 def test_a_key_that_would_be_passed_over_is_refused(keys, cause):
     with pytest.raises(GridsparesError, match=cause):
         study(study_keys("plan") | keys)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_planner_and_simulator_agree_on_invented_classes_that_mix_every_key(seed):
+    rows = compare("responsive", seed, 400_000).set_index("measure")
+    assert "response_cost_pv" in rows.index
+    assert (rows["beyond_sampling"] <= pd.Series(RESPONSE_TOLERANCES)[rows.index]).all()
