@@ -84,16 +84,16 @@ def event_costs(risk: pd.DataFrame, events: int, currency: str) -> go.Figure:
     chart = c.by_name(
         f"What {which} would cost", f"Mean cost{unit}", risk["event_id"].tolist(), 36, wide=True
     )
-    for column, name, colour, shape in (
-        ("cost_today", "With today's spares", c.ORANGE, "/"),
-        ("cost_with_plan", "Once the plan's first orders are in", c.BLUE, ""),
+    for column, name, colour in (
+        ("cost_today", "With today's spares", c.ORANGE),
+        ("cost_with_plan", "Once the plan's first orders are in", c.BLUE),
     ):
         chart.add_bar(
             x=risk[column] / size,
             y=list(range(len(risk))),
             orientation="h",
             name=name,
-            marker={"color": colour, "pattern": {"shape": shape, "solidity": 0.15}},
+            marker_color=colour,
             **c.hover(lambda event, cost: f"{event}: {money(cost)}", risk["event_id"], risk[column]),
         )
     return chart

@@ -10,6 +10,8 @@ from gridspares.pools.event_stress import RUNS, event_stress, stations_reached
 
 MAX_BARS = 10
 MAX_NAMED = 3
+NOTABLE_CHANCE = 0.001
+"""Under a fragility curve, every station has some."""
 _MEASURES = {
     "units_lost": "Units lost",
     "days_to_restore": "Days until all are back",
@@ -25,8 +27,9 @@ def summary(published: Published, most_rows: int) -> list[b.Block]:
         return []
     now, in_all = (int((held[n] - held[f"{n}_without_events"]).sum()) for n in ("order_now", "order_total"))
     today, planned = (risk["rate_per_year"] @ risk[name] for name in ("cost_today", "cost_with_plan"))
+    error = 2 * (held["saving_standard_error"] ** 2).sum() ** 0.5
     figures = [
-        b.KeyFigure("More spares now, for events alone", f"{now:,}", f"{in_all:,} over the whole horizon"),
+        b.KeyFigure("Spares for events alone", f"{now:,}", f"ordered now; {in_all:,} in the whole horizon"),
         b.KeyFigure(
             "More to spend now",
             published.money(held["extra_cost_now"].sum()),
@@ -35,7 +38,7 @@ def summary(published: Published, most_rows: int) -> list[b.Block]:
         b.KeyFigure(
             "Saved by planning for events",
             published.money(held["saving_pv"].sum()),
-            "present value, net of that",
+            f"net present value, give or take {published.money(error)}",
         ),
         b.KeyFigure(
             "Events cost a year, on average",
@@ -61,13 +64,13 @@ def summary(published: Published, most_rows: int) -> list[b.Block]:
 def _events_grid(published: Published, most_rows: int) -> b.Grid:
     rows = published["event_risk"]
     reached = stations_reached(published["event_losses"], published["pool_units"])
-    stations = reached["event_id"].value_counts()
+    stations = reached.loc[reached["loss_probability"] >= NOTABLE_CHANCE, "event_id"].value_counts()
     worst = reached.groupby("event_id").head(MAX_NAMED).groupby("event_id")["station_id"].agg(", ".join)
     columns = [
         b.TEXT("Event", rows["event_id"]),
         b.NUMBER("Once in (years)", 1 / rows["rate_per_year"].where(rows["rate_per_year"] > 0)),
         b.COUNT("Stations reached", stations.reindex(rows["event_id"], fill_value=0)),
-        b.TEXT("Worst hit", worst.reindex(rows["event_id"])),
+        b.TEXT("Worst-hit stations", worst.reindex(rows["event_id"])),
         b.NUMBER("Units lost", rows["expected_units_lost"]),
         b.MONEY("Cost today", rows["cost_today"]),
         b.MONEY("Cost with the plan", rows["cost_with_plan"]),
@@ -75,7 +78,7 @@ def _events_grid(published: Published, most_rows: int) -> b.Grid:
     note = (
         "Means, if it came today or once the plan's first orders are in. The cost is that of lost load "
         "and of the response until all units are back, without their own price. Spares on shelves are taken "
-        "to survive."
+        f"to survive. A station counts as reached from a chance of {NOTABLE_CHANCE:.1%} a unit."
     )
     title = "Events, the greatest yearly cost first"
     return b.Grid(title, columns, note, most_rows=most_rows, stressed="Cost with the plan")

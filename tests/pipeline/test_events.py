@@ -17,6 +17,7 @@ from gridspares.errors import GridsparesError
 from gridspares.orders.last_plan import what_is_left
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract, unopposed
+from gridspares.pipeline.recording import record_replacement
 from gridspares.pipeline.reproduction import differences, plan_again
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
@@ -24,7 +25,7 @@ from gridspares.store.workspace import Workspace
 from tests.dashboards.workspaces import grid, key_figures
 from tests.locations import public_file
 from tests.pipeline.nights import QUICK, said
-from tests.refreshing import AS_OF, assert_same_tables, refresh, small_register, write_project
+from tests.refreshing import AS_OF, assert_same_tables, refresh, rerun, small_register, write_project
 
 HEAD = "event_id,station_id,region,rate_per_year,return_period_years,loss_probability,intensity\n"
 FRAGILITY = "[fragility]\nmedian = 0.5\nbeta = 0.4\nshare_needing_spare = 0.6\n"
@@ -165,6 +166,7 @@ def test_an_event_has_one_row_for_all_classes_which_a_plain_simulation_bears_out
     config, run = flooded
     risk = run["event_risk"].set_index("event_id")
     assert risk["expected_units_lost"].to_dict() == {"Flood": 9, "Gale": 0} and risk["pool"].isna().all()
+    assert "events that take 35 of their units in a century" in run["actions"]["reason"][0]
     tables = gridspares.stress(config, event="Flood")
     spread = tables["stress_event"].set_index(["measure", "with_plan"])
     assert spread.loc["cost", "mean"].tolist() == pytest.approx(
@@ -188,9 +190,7 @@ def test_the_page_and_both_reports_show_each_events_cost_its_stations_and_the_sp
     listed = grid(blocks, "Events, the greatest yearly cost first").set_index("Event")
     assert listed["Cost today"].tolist() == run["event_risk"]["cost_today"].tolist()
     assert listed["Stations reached"].to_dict() == {"Flood": 7, "Gale": 0}
-    assert key_figures(blocks)["More spares now, for events alone"].value == str(
-        run["event_spares"]["order_now"].sum()
-    )
+    assert key_figures(blocks)["Spares for events alone"].value == str(run["event_spares"]["order_now"].sum())
     assert len(grid(page.one_event(published, "Flood", 10), "The stations that it reaches")) == 7
     assert grid(page.one_event(published, "Gale", 10), "How bad it could be")["Mean"].eq(0).all()
     write_page(published, tmp_path / "plan.html")
@@ -229,6 +229,21 @@ def test_a_run_for_one_region_keeps_the_others_share_of_each_event_and_can_be_re
     again = refresh(config, region="South")
     pd.testing.assert_frame_equal(again["event_risk"], run["event_risk"])
     assert differences(again, plan_again(config, again)).empty
+
+
+def test_new_events_are_named_as_the_cause_of_a_new_order_and_outlast_a_replacement(tmp_path):
+    config = write_project(tmp_path, QUICK, assets=small_register()[:13])
+    first = refresh(config)
+    events = HEAD + "Quake,,North,0.05,,,0.8\n"
+    second = refresh(write_project(tmp_path, QUICK + FRAGILITY, assets=small_register()[:13], events=events))
+    changes = gridspares.diff(config=config)
+    causes = changes[changes["kind"] == "cause"].set_index("name")["quantity_change"]
+    more = second["recommendations"]["order_now"].sum() - first["recommendations"]["order_now"].sum()
+    assert causes[causes != 0].to_dict() == {"events": more}
+    record_replacement(Workspace(config), "N00", "NX", AS_OF, "failure")
+    third = rerun(config)
+    assert third["event_losses"].equals(second["event_losses"])
+    assert third["event_risk"]["cost_today"].item() > second["event_risk"]["cost_today"].item()
 
 
 SHAKING = """

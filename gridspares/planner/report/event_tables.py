@@ -44,5 +44,6 @@ EVENT_SPARES = Table(
             "How much more the other plan would cost in all, given that the events do come.",
             "money",
         ),
+        quantity("saving_standard_error", "The sampling error of that.", "money"),
     ),
 )

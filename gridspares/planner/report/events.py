@@ -7,6 +7,7 @@ from gridspares.planner.analyses.event_risk import event_risk, plan_without_even
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.report.event_tables import EVENT_RISK, EVENT_SPARES
 from gridspares.planner.report.report import Report
+from gridspares.planner.search.evaluator.outcome import standard_error
 from gridspares.tables.declaration import SCOPE_NAMES, Tables
 from gridspares.units import FloatArray
 
@@ -25,14 +26,14 @@ def _held_for_events(report: Report) -> pd.DataFrame:
     result, evaluation, process = report.result, report.result.evaluation, report.result.process
     other, discounts = plan_without_events(result), process.horizon.discounts()
     ordered, capital = evaluation.by_pool(other.ordered), evaluation.capital_costs(other) @ discounts
+    outcome = evaluation.of(other)
 
     def spent_now(plan: Plan) -> FloatArray:
         spent = evaluation.by_pool(process.prices * plan.ordered[:, 0])
         np.add.at(
             spent, process.mobile_pool, plan.mobiles * np.array([m.price for m in process.mobile_offers])
         )
-        moved_to = evaluation.credited_pool[plan.location]
-        np.add.at(spent, np.where(moved_to < 0, process.units.pool[0], moved_to), process.move_costs(plan))
+        np.add.at(spent, evaluation.charged_pool[plan.location], process.move_costs(plan))
         return spent
 
     by_pool = {
@@ -42,7 +43,8 @@ def _held_for_events(report: Report) -> pd.DataFrame:
         "order_total_without_events": ordered[:, -1],
         "extra_cost_now": spent_now(result.plan) - spent_now(other),
         "extra_capital_cost_pv": report.totals["capital_cost_pv"] - capital,
-        "saving_pv": evaluation.of(other).cost_pv + capital - report.totals["total_cost_pv"],
+        "saving_pv": outcome.cost_pv + capital - report.totals["total_cost_pv"],
+        "saving_standard_error": standard_error((outcome.by_batch - evaluation.outcome.by_batch).sum(axis=2)),
     }
     return report.table(
         EVENT_SPARES, result.pools, {name: each[result.pools] for name, each in by_pool.items()}

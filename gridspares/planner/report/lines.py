@@ -10,7 +10,7 @@ from gridspares.planner.problem.lines import Line
 from gridspares.planner.problem.process import Process
 from gridspares.planner.report import plan_tables
 from gridspares.planner.report.report import Report, Row
-from gridspares.planner.report.wording import pace, saving_in_words
+from gridspares.planner.report.wording import pace, rounded, saving_in_words
 from gridspares.planner.search.evaluator.evaluation import Evaluation
 from gridspares.tables.declaration import Tables
 from gridspares.wording import counted, joined
@@ -59,9 +59,15 @@ def _serving(report: Report, line: Line) -> str:
         return f"It can stand in at {counted(reached, 'position')} until a failed unit is replaced"
     served = process.serves[:, line.target]
     positions = counted(int(np.bincount(process.kind) @ served), "position")
+    struck = process.events.rate_per_year @ process.loss_by_unit @ served[process.kind]
     return (
         f"From {process.stocks[line.target].depot or 'the depot'} it can serve {positions}, with "
         f"{pace(report.failures_by_kind @ served)}"
+        + (
+            f", and events that take {rounded(100 * struck)} of their units in a century"
+            if struck >= 1e-4
+            else ""
+        )
     )
 
 
