@@ -19,9 +19,11 @@ def ids_in(rows: pa.Table, column: str) -> set[str]:
     return set(pc.unique(rows[column]).drop_null().to_pylist())
 
 
-def one_spelling_a_station(work: WorkingDatabase, assets: pa.Table, listed: Collection[str]) -> pa.Table:
-    """The register with each station in its commonest spelling, unless `listed` tells the spellings apart."""
-    counted = pc.value_counts(assets["station_id"].drop_null()).to_pylist()
+def one_spelling(
+    work: WorkingDatabase, name: str, rows: pa.Table, column: str, listed: Collection[str] = ()
+) -> pa.Table:
+    """The rows with each id in its commonest spelling, unless `listed` tells the spellings apart."""
+    counted = pc.value_counts(rows[column].drop_null()).to_pylist()
     in_order = [each["values"] for each in sorted(counted, key=lambda c: (-c["counts"], c["values"]))]
     also_listed = _spellings(listed)
     usual = {
@@ -30,7 +32,7 @@ def one_spelling_a_station(work: WorkingDatabase, assets: pa.Table, listed: Coll
         if len(also_listed.get(key, ())) < 2
         for other in names[1:]
     }
-    return _respelt(work, "assets", assets, "station_id", usual)
+    return _respelt(work, name, rows, column, usual)
 
 
 def matched(
@@ -114,7 +116,7 @@ def _respelt(
         f"{name}_ids_respelt",
         "note",
         sorted(meant),
-        f"In {name}, values of {column} that differ from the register's usual spelling only by case or "
+        f"In {name}, values of {column} that differ from the usual spelling only by case or "
         "spacing: {count} ({examples}). They are taken to be the same.",
     )
     found = pc.index_in(rows[column], pa.array(list(meant), rows[column].type))

@@ -12,7 +12,7 @@ import pyarrow as pa
 from gridspares.cleaning.assets import place_units, wind_back
 from gridspares.cleaning.banks import form_banks
 from gridspares.cleaning.events import clean_events
-from gridspares.cleaning.ids import compare_outages, compare_stations, ids_in, matched, one_spelling_a_station
+from gridspares.cleaning.ids import compare_outages, compare_stations, ids_in, matched, one_spelling
 from gridspares.cleaning.loads import clean_loads
 from gridspares.cleaning.outages import clean_outages, find_empty_positions, load_outages_for
 from gridspares.cleaning.projects import Known, find_projects, place_projects
@@ -67,7 +67,7 @@ def clean_records(
     work = WorkingDatabase(working_file, as_of)
     with closing(work.db):
         listed = ids_in(given["stations"], "station_id")
-        work.load("assets", one_spelling_a_station(work, given["assets"], listed))
+        work.load("assets", one_spelling(work, "assets", given["assets"], "station_id", listed))
         place_units(work)
         # Before a replacement can take a pool's last spare, and with it a name that the settings use.
         registered_pools = work.db.execute("select distinct region, pool from assets").fetchall()
@@ -89,6 +89,7 @@ def clean_records(
         find_repairs(work)
         place_projects(work, last or Known(), as_of)
         form_banks(work)
+        given["events"] = one_spelling(work, "events", given["events"], "event_id")
         _load_by_place(work, given, known)
         loads = clean_loads(work)
         peaks = inputs["metered_peaks"] if "metered_peaks" in inputs else _peaks(loads)

@@ -55,7 +55,7 @@ def chances(tables, event):
 
 
 def test_a_stations_own_row_wins_over_its_regions_and_a_pool_overrides_one_key_of_the_fragility(tmp_path):
-    rows = "Q,,North,,475,,0.3\nQ,ns1 ,North,0.0021052632,,,0.7\nQ,NS2,,,,0.2,9\n"
+    rows = "Q,,North,,475,,0.3\nQ,ns1 ,North,0.0021052632,,,0.7\nq,NS2,,,,0.2,9\n"
     rows += "Q,SS0,,,475,,0.3\nQ,SS1,,,475,,0\n"
     own = '[pools."South 132/11 kV"]\nfragility.median = 0.25\n'
     tables = prepared(project(tmp_path, HEAD + rows, FRAGILITY + own)).tables
@@ -231,11 +231,13 @@ def test_a_run_for_one_region_keeps_the_others_share_of_each_event_and_can_be_re
     assert differences(again, plan_again(config, again)).empty
 
 
+@pytest.mark.slow
 def test_new_events_are_named_as_the_cause_of_a_new_order_and_outlast_a_replacement(tmp_path):
-    config = write_project(tmp_path, QUICK, assets=small_register()[:13])
+    north = small_register().query("region == 'North'")
+    config = write_project(tmp_path, QUICK, assets=north)
     first = refresh(config)
     events = HEAD + "Quake,,North,0.05,,,0.8\n"
-    second = refresh(write_project(tmp_path, QUICK + FRAGILITY, assets=small_register()[:13], events=events))
+    second = refresh(write_project(tmp_path, QUICK + FRAGILITY, assets=north, events=events))
     changes = gridspares.diff(config=config)
     causes = changes[changes["kind"] == "cause"].set_index("name")["quantity_change"]
     more = second["recommendations"]["order_now"].sum() - first["recommendations"]["order_now"].sum()
