@@ -75,6 +75,7 @@ def run(members):
     combined.pop(REPLAYS, None)
     tables = gather([{**combined, "warnings": sized["warnings"]}, {"warnings": combined["warnings"]}])
     assert_as_declared(ENGINE, tables)
+    assert tables["warnings"].query("code == 'figures_disagree'")["message"].tolist() == []
     return tables
 
 

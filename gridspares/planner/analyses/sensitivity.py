@@ -45,9 +45,7 @@ def planned_for(result: Result, varied: Process) -> Variant:
             - result.first.plan.ordered
         )
         start = replace(plan, ordered=np.maximum.accumulate(np.maximum(plan.ordered + shift, 0), axis=1))
-        plan = Search(evaluator, result.rules, SCREEN).adjusted(
-            evaluator.solved(start), plan.ordered[:, 0] > 0
-        )
+        plan = Search(evaluator, result.rules, SCREEN).adjusted(evaluator.solved(start), plan)
         pools = np.arange(len(varied.pools))
         outcome.add(pools, evaluator.outcome(plan, SCREEN))
         outcome.add(pools, base.outcome(result.plan, SCREEN), -1)

@@ -40,4 +40,4 @@ def shared_plan(result: Result, transport_years: float) -> Evaluation:
     )
     start = replace(process.no_plan(), mobiles=result.plan.mobiles)
     plan = evaluator.solved(FirstPlan.of(evaluator, start).plan)
-    return Evaluation(evaluator, search.adjusted(plan, plan.ordered[:, -1] > 0))
+    return Evaluation(evaluator, search.adjusted(plan, plan))

@@ -123,6 +123,7 @@ def _within(plans: Sequence[Result], budget: Budget) -> list[Result]:
             added = result.restoration_cost_pv * can_restore(
                 improved.process, improved.plan, rules.must_restore_stations
             )
+            renewed = renewed and renewed.with_outages(improved.evaluation.outage_years)
             held.append(replace(improved, renewals=renewed, unbudgeted=result, restoration_cost_pv=added))
         outlays[index] = held[-1].outlays
     return held

@@ -48,14 +48,23 @@ class Search:
             plan = moved
         return plan
 
-    def adjusted(self, plan: Plan, stocks: np.ndarray) -> Plan:
-        """A shorter search, from a plan that is nearly right. It retimes the stocks that order now or are
-        in the mask, and moves nothing."""
+    def adjusted(self, plan: Plan, was: Plan) -> Plan:
+        """A shorter search, from a plan that is nearly right, and `was` for a process much like this.
+
+        It retimes the stocks that order now in either, swaps the orders that were added, and moves nothing.
+        """
         plan = self.constraints.repaired(plan)
-        stocks = stocks | (plan.ordered[:, 0] > 0)
+
+        def changes(part: Part, plan: Plan) -> Iterator[Change]:
+            ordering = plan.ordered[:, 0] + was.ordered[:, 0] > 0
+            yield from self._retimings([s for s in operators.buyable(part) if ordering[s]], plan)
+            added = plan.ordered[:, 0] > was.ordered[:, 0]
+            yield from (
+                c for c in operators.swaps(part, plan) if len(c.orders) == 2 and added[c.orders[0][0]]
+            )
+
         for part in self.parts:
-            own = [stock for stock in operators.buyable(part) if stocks[stock]]
-            plan = self._descend(plan, partial(self._retimings, own), SEARCH.replanning_rounds)
+            plan = self._descend(plan, partial(changes, part), SEARCH.replanning_rounds)
         return plan
 
     def with_mobiles(self, plan: Plan) -> Plan:
@@ -71,7 +80,7 @@ class Search:
             if self.rules.budget is not None:
                 yield from operators.additions(part, plan)
                 yield from self._with_money_left(part, plan)
-            if part.histories(DECIDE) >= SEARCH.fewest_histories_to_swap:
+            if part.histories(DECIDE) >= SEARCH.fewest_histories_to_swap * part.share:
                 yield from operators.swaps(part, plan)
 
         return self._descend(plan, changes)

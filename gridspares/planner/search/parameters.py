@@ -9,6 +9,8 @@ class Parameters:
     histories_to_decide: int = 2048
     failures_to_decide: tuple[int, int] = (12_000, 48_000)
     """Bounds on the failures in those histories: a young pool needs more histories, a large one fewer."""
+    share_by_need: float = 0.5
+    """Of the upper bound, under service by need. A failure then takes about twice as long to follow."""
     published_error: float = 0.01
     """The standard error at which cost and energy are good enough to publish, as a share."""
     most_draws_kept: int = 1_000_000

@@ -20,6 +20,7 @@ from scipy.special import exprel
 
 from gridspares.planner.problem.positions import Ageing
 from gridspares.planner.problem.process import Process
+from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.planner.search.schedule import NEVER
 from gridspares.units import FloatArray, IntArray
 
@@ -70,6 +71,12 @@ class Renewals:
     per_year: FloatArray
     forgone: np.ndarray | None = None
     """By unit: whether the plan would follow the advice, but for a decision to keep it."""
+
+    def with_outages(self, outage_years: FloatArray) -> "Renewals":
+        """The same renewals, valued for outages of other lengths, as when a budget leaves fewer spares."""
+        loss = np.maximum(cost_of_outages(self.before, outage_years), 0.0)
+        failure_cost = self.failure_cost - self.loss + loss
+        return replace(self, loss=loss, failure_cost=failure_cost, advice=advise(self.before, failure_cost))
 
     @property
     def prices(self) -> FloatArray:

@@ -10,10 +10,14 @@ from benchmarks.fleet_classes import invented_class
 from benchmarks.fleet_search import TOLERANCE, excess
 from tests.engines.studies import study_keys
 from tests.locations import REFERENCE
+from tests.planner.small_fleets import keys_of
 from tests.planner.studies import simulated, solved, summary
 
 CHANGES, BEST = (
     tomllib.loads((REFERENCE / f"plan_{n}.toml").read_text("utf-8")) for n in ("changes", "best")
+)
+RESPONSES, BEST_BY_NEED = (
+    tomllib.loads((REFERENCE / f"response_{n}.toml").read_text("utf-8")) for n in ("changes", "best")
 )
 TOTALS = pd.read_csv(REFERENCE / "plan_totals.csv").set_index(["change", "measure"])["mean"]
 
@@ -21,7 +25,7 @@ TOTALS = pd.read_csv(REFERENCE / "plan_totals.csv").set_index(["change", "measur
 def unplanned(change):
     return {
         key: value
-        for key, value in (study_keys("plan") | CHANGES[change]).items()
+        for key, value in (study_keys("plan") | (CHANGES | RESPONSES)[change]).items()
         if key not in ("orders", "moves")
     }
 
@@ -54,6 +58,38 @@ def test_the_best_plan_costs_at_most_two_percent_more_than_a_slow_search_found(c
         tables["actions"].query("action == 'buy'")["cost"].sum()
         == tables["fleet_orders"]["purchase_cost"].sum()
     )
+
+
+@pytest.mark.parametrize("change", BEST_BY_NEED)
+def test_by_need_the_best_plan_costs_at_most_two_percent_more_than_a_slow_search_found(change):
+    keys, theirs = unplanned(change), {name: BEST_BY_NEED[change][name] for name in ("orders", "moves")}
+    ours, slow = (
+        simulated(keys | plan, 30_000).loc["total_cost_pv", "mean"]
+        for plan in (as_given(solved(keys)), theirs)
+    )
+    assert ours <= 1.02 * slow
+
+
+@pytest.mark.parametrize("seed", [5, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 3, 7))])
+def test_by_need_the_plan_of_a_small_class_is_within_two_percent_of_exhaustive_search(seed):
+    assert excess(seed, by_need=True) <= TOLERANCE
+
+
+def test_once_upsizing_counts_many_small_units_get_small_spares_beside_the_large_ones():
+    units = [{"rating_mva": 10 if n < 60 else 40, "age_years": 45} for n in range(66)]
+    stations = [{"station_id": f"S{n}", "peak_load_mw": 5 if n < 60 else 20} for n in range(66)]
+    designs = [
+        {"name": "small", "rating_mva": 10, "cost": 1e6},
+        {"name": "large", "rating_mva": 40, "cost": 1.1e6},
+    ]
+    keys = keys_of(
+        units, stations, designs=designs, years=6, lead_time_years=1, interruption_cost_per_mwh=300
+    )
+    free, charged = (
+        solved(keys | more)["fleet_stocks"].set_index("design")["order_now"]
+        for more in ({}, {"dispatch": "need"})
+    )
+    assert charged["small"] > max(free["small"], charged["large"]) and charged["large"] > 0
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 8))])

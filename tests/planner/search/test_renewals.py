@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from gridspares.planner.search.renewals import advise, programme, savings_by_year, with_renewals
 from gridspares.planner.search.schedule import NEVER
-from tests.planner.small_fleets import PRICE, process_of
+from tests.engines.studies import solve_keys
+from tests.planner.small_fleets import PRICE, keys_of, process_of
 
 # Shape, scale, discount rate i, cf / cp − 1, and the age that ReLife 3.0.0 gives:
 # AgeReplacementPolicy(Weibull(shape, 1 / scale)).compute_optimal_ar(discounting_rate=log1p(i), cf=, cp=)
@@ -107,3 +108,15 @@ def test_a_programme_keeps_to_its_pace_with_the_riskiest_first():
     assert programme(process, None, limit, np.array([np.inf])).tolist() == [0, 0, 0, 5, NEVER, 0]
     assert programme(process, None, limit, np.array([1.0])).tolist() == [3, 1, 2, 5, NEVER, 0]
     assert (programme(process, None, limit, np.array([0.0])) == NEVER).all()
+
+
+def test_a_failure_is_priced_on_the_shelf_as_it_is_once_a_renewal_could_arrive():
+    keys = keys_of([{"age_years": 50}] * 12, years=8, lead_time_years=2.5, hazard_log_sd=0.1, failure_cost=0)
+    # A failure loses 15 MW × 0.75 at 1,000 a MWh: for the 10 days of installing, or for a lead time more.
+    a_day = 15 * 0.75 * 24 * 1000
+    stocked, bare = (
+        solve_keys("fleet", keys | more)["fleet_renewals"]["loss_per_failure"].mean() / a_day
+        for more in ({"orders": [{"year": 1, "quantity": 12}]}, {"budget_per_year": 0})
+    )
+    assert stocked == pytest.approx(10, rel=0.05)
+    assert bare == pytest.approx(2.5 * 365 + 10, rel=0.01)

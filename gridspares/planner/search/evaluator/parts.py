@@ -74,7 +74,7 @@ class Part(ABC):
 
     def __init__(self, process: Process, positions: IntArray, effort: Effort) -> None:
         self.process, self.positions, self.effort = process, positions, effort
-        self.serving = process.serving
+        self.serving, self.share = process.serving, SEARCH.share_by_need if process.by_need else 1.0
         self.offers = np.flatnonzero(process.mobile_reach(process.mobile_offers).any(axis=0))
         self.pools = np.unique(process.units.pool)
         self._outcomes: dict[tuple[bytes, int], Outcome] = {}
@@ -126,7 +126,7 @@ class Part(ABC):
         """A power of two, so that a day's ageing seldom changes it."""
         work = self.failures + 0.02 * len(self.positions) + 0.5
         fewest, most = (bound / work for bound in SEARCH.failures_to_decide)
-        wanted = min(max(SEARCH.histories_to_decide, fewest), most) * self.effort.scale
+        wanted = min(max(SEARCH.histories_to_decide, fewest), most * self.share) * self.effort.scale
         deciding = max(2 ** round(math.log2(wanted)), round(4 * BATCHES * min(self.effort.scale, 1)))
         return max(deciding * 4**precision // 4**DECIDE, BATCHES)
 
