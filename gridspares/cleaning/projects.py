@@ -32,6 +32,14 @@ class Known:
     projects: Collection[KnownProject] = ()
     renewals: Collection[str] = ()
     """The units that its plan said to renew now."""
+    reorders: Collection[str] = ()
+    """The failed units that it said to reorder."""
+    reordered: Collection[str] = ()
+    """Those for which something had been ordered already."""
+
+    def claim(self, asset_id: str) -> tuple[bool, bool]:
+        """Sorts the units that a new order is likeliest to be for first."""
+        return asset_id not in (*self.renewals, *self.reorders), asset_id in self.reordered
 
 
 def find_projects(work: WorkingDatabase, known: Known, log: pa.Table) -> None:
@@ -149,7 +157,8 @@ def _place(
 
     meant = {each.replaces for each in earlier}
     waiting, unmeant = list(filter(awaits, units)), max(project["new_positions"] - len(earlier), 0)
-    others = [unit for unit in waiting if unit["asset_id"] not in meant][:unmeant]
+    others = [unit for unit in waiting if unit["asset_id"] not in meant]
+    others = sorted(others, key=lambda unit: known.claim(unit["asset_id"]))[:unmeant]
     taken = [unit for unit in waiting if unit["asset_id"] in meant][: project["new_positions"]] + others
     for unit in taken:
         units.remove(unit)

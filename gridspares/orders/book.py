@@ -33,7 +33,12 @@ def known_from(previous: Results | None) -> Known:
         KnownProject(row["asset_id"], row["station_id"], row["replaces"], row["action"] == "reorder")
         for row in rows_of(last["orders"].query("purpose == 'project' and state != 'cancelled'"))
     ]
-    return Known(projects, [line["asset_id"] for line in last.listed if line["action"] == "renew"])
+    renewals, reorders = (
+        {line["asset_id"] for line in last.listed if line["action"] == action}
+        for action in ("renew", "reorder")
+    )
+    failures = last["recent_failures"]
+    return Known(projects, renewals, reorders, set(failures.loc[failures["state"] == "ordered", "asset_id"]))
 
 
 def order_book(tables: Tables, previous: Results | None, as_of: date) -> Tables:

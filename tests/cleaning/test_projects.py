@@ -75,6 +75,12 @@ def test_the_last_run_says_what_the_register_no_longer_does():
     assert units.loc["a1", "renewal_years"] == years_to(2027, 9, 1)
 
 
+def test_of_two_empty_positions_an_order_is_for_the_one_that_has_none_yet():
+    rows = "b2,B,in_service,1980-06-30,,,,\nnew,B,on_order,,2027-03-01,,,"
+    units, _, _ = formed(rows, known=Known(reordered=["b1"]), outages=f"{OUT}\nb2,2026-06-01,forced,major")
+    assert units.index[units["awaits_new_unit"]].tolist() == ["b2"]
+
+
 def test_a_run_that_looks_back_has_no_hindsight():
     rows = """old,C,retired,1960-06-30,,,,,2028-01-01
         successor,C,in_service,2028-03-01,,,,

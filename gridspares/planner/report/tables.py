@@ -49,7 +49,7 @@ RECOMMENDATIONS = Table(
     "One row a pool: the plan in brief. Each purchase is credited to the pool with the most expected claims "
     "on it, so `order_now` and `order_cost` add up to the `buy` rows of now in `actions`.",
     (
-        count("units_in_service", "Positions in the pool, with any that stand empty now."),
+        count("units_in_service", "Positions in the pool, with any that are empty now or yet to be built."),
         count("spares_on_hand", "Spares on the shelf."),
         count("spares_on_order", "Units bought and not yet delivered."),
         count("order_now", "Extra spares to order now."),
