@@ -165,7 +165,7 @@ def test_every_line_that_the_template_suggests_is_valid(tmp_path):
     opened = [line[2:] if re.match(r"# (\[|\w+ = )", line) else line for line in lines]
     (path := tmp_path / "gridspares.toml").write_text("\n".join(opened), encoding="utf-8")
     config = load_config(path)
-    assert len(load_sources(config, path)) == 4
+    assert len(load_sources(config, path)) == 5
     assert config.assumptions["spare_cost"] == 1_200_000
 
 
