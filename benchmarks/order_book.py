@@ -11,7 +11,8 @@ from benchmarks.ratio import Ratio
 from tests.orders.desk import Office
 from tests.orders.three_years import Years
 
-SEEDS = range(8)
+SEEDS = range(4)
+"""One for each kind of budget."""
 VISITS = 18
 
 

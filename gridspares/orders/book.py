@@ -60,7 +60,7 @@ def order_book(tables: Tables, previous: Results | None, as_of: date) -> Tables:
         and entry["due_date"] is None
         and not is_assumed(entry, "ordered_date")
     }
-    said = conformed({"warnings": WARNINGS.frame(_warnings(book, failures, undated, last, as_of))})
+    said = conformed({"warnings": WARNINGS.frame(_warnings(book, failures, undated, last, terms, as_of))})
     earlier = tables["warnings"][tables["warnings"]["origin"] != "orders"]
     return {
         "orders": _frame(ORDERS, book),
@@ -99,7 +99,7 @@ def _due_from_ordering(spares: pd.DataFrame, due: dict[str, date], as_of: date) 
 
 
 def _warnings(
-    book: list[Row], failures: list[Row], undated: dict[str, date], last: Snapshot, as_of: date
+    book: list[Row], failures: list[Row], undated: dict[str, date], last: Snapshot, terms: Terms, as_of: date
 ) -> Iterator[Row]:
     def about(code: str, level: str, which: str, names: list[str], consequence: str) -> Iterator[Row]:
         if names := sorted(set(names)):
@@ -131,7 +131,7 @@ def _warnings(
     ):
         yield from about(
             code,
-            "check",
+            "check" if any(terms.setting("budget_per_year", each) is not None for each in paid) else "note",
             f"Orders with no {name}",
             [each["asset_id"] for each in paid if is_assumed(each, name)],
             f"For the budget and for spending it is taken to be {how}. The table `orders` has the figures.",

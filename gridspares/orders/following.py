@@ -13,7 +13,7 @@ from gridspares.orders.terms import Terms
 
 def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row]:
     """The rows of `orders`. One that is seen for the first time, or with another purpose, `is_new`."""
-    book = [row | {"is_new": False} for row in rows_of(last["orders"])]
+    book: list[Row] = [row | {"is_new": False} for row in rows_of(last["orders"])]
     waiting = [entry for entry in book if entry["state"] == "on_order"]
     unseen = {entry["entry"]: entry for entry in book if entry["action"] != "move"}
     shown = list(_shown(now, as_of))

@@ -84,7 +84,7 @@ def test_a_budget_below_one_price_saves_up_for_renewals(covers_reorders, tmp_pat
         "budget_per_year = 9e5\nbudget_carries_over = true\n"
         f"budget_covers_reorders = {str(covers_reorders).lower()}\n",
     )
-    reorders = results["fleet_years"].groupby("year")["reorder_cost"].sum().to_numpy()
+    reorders = results["spending"].query("action == 'reorder'")["cost"].to_numpy()[:YEARS]
     left = np.cumsum(9e5 - outlays(results) - covers_reorders * reorders)
     assert (left >= -0.01 * PRICE).all() and left[-1] < PRICE
     assert renewed(results)
