@@ -1,7 +1,7 @@
 """Passing the `World` from step to step by its address.
 
-numba passes a tuple of arrays by value, some 200 words at each call. That made the steps three times as slow
-to run, and twice as slow to compile. A reference reads like the tuple: `world.supply.stocks`.
+numba passes a tuple of arrays by value, some 200 words at each call. That nearly doubled the time of a
+replay with many probes. A reference reads like the tuple: `world.supply.stocks`.
 """
 
 from typing import Any
@@ -36,7 +36,7 @@ class _Pointer(models.PrimitiveModel):
 class _Fields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.field(name) if name in reference.to.fields else None
 
 
@@ -46,11 +46,12 @@ def _read(context: Any, builder: Any, reference: _Reference, address: Any, name:
     return field if isinstance(reference.field(name), _Reference) else builder.load(field)
 
 
-@intrinsic
-def by_reference(typing: Any, named_tuple: Any) -> Any:
-    """Valid until the kernel that calls this returns."""
-
+def _address_of(typing: Any, named_tuple: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return cgutils.alloca_once_value(builder, values[0])
 
     return _Reference(named_tuple)(named_tuple), emit
+
+
+by_reference: Any = intrinsic(_address_of)
+"""Valid until the kernel that calls it returns."""
