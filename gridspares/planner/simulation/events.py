@@ -56,12 +56,12 @@ def oversampled(process: Process, horizons: FloatArray, seed: int) -> tuple[Occu
         history.append(own[np.diff(np.floor(share * np.arange(len(own) + 1))) > 0])
         draws.append(evenly(np.arange(len(history[-1]))[:, None], np.arange(2)))
     extra, (time, which) = np.concatenate(history), np.concatenate(draws).T
-    added: tuple[np.ndarray, ...] = (
+    added = (
         extra,
         time * horizons[extra],
         np.searchsorted(spread, which * spread[-1], side="right"),
     )
-    both = Occurrences(*map(np.append, natural, added))
+    both = Occurrences._make(map(np.append, natural, added))
     harms = np.bincount(both.history, harm[both.event], len(horizons))
     return both, 1 / (1 - share + share * harms / (spread[-1] * horizons))
 
