@@ -15,6 +15,8 @@ MAKES = {"Make A": 0.3, "Make B": 0.3, "Make C": 0.2, "Make D": 0.2}
 LAST_MAKE_ODDS = 3
 """How much likelier the last make is among the units that have had a major failure."""
 CONDITION_SHARE = 0.15  # of the failures past 45 years of age, which a test saw coming
+IMPEDANCES_PCT = {33: 10, 66: 12, 132: 18}  # the usual one, by high-side kV
+CUSTOMERS_PER_MW = 250, 550  # the least and the most
 PLANNED_DATES = pd.date_range("2028-06-30", periods=5, freq="6ME")
 
 
@@ -28,6 +30,10 @@ def with_particulars(utility: Utility, rng: np.random.Generator) -> Utility:
     _add_condition(rng, assets, age_years)
     _add_sites(rng, stations, assets)
     outages = _with_failures_foreseen(rng, assets, age_years, utility.outages)
+    _add_impedances(rng, assets)
+    stations["customers"] = (stations["peak_load_mw"] * rng.uniform(*CUSTOMERS_PER_MW, len(stations))).round(
+        -1
+    )
     return replace(utility, assets=assets, stations=stations, outages=outages)
 
 
@@ -40,6 +46,13 @@ def _add_nameplates(rng: np.random.Generator, assets: pd.DataFrame) -> None:
     assets["vector_group"] = group.mask(older_spelling, "Dy11")
     overload = rng.choice([np.nan, 1.1, 1.2, 1.3], len(ids))[station]
     assets["emergency_rating_mva"] = (assets["rating_mva"] * overload).round(1)
+
+
+def _add_impedances(rng: np.random.Generator, assets: pd.DataFrame) -> None:
+    """A station's units match each other, and a few stations are far from the usual figure."""
+    station, ids = pd.factorize(assets["station_id"])
+    scatter = rng.lognormal(0, 0.06, len(ids))[station]
+    assets["impedance_pct"] = (assets["hv_kv"].map(IMPEDANCES_PCT) * scatter).round(1)
 
 
 def _add_banks(assets: pd.DataFrame, stations: pd.DataFrame) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gridspares.invented.particulars import with_particulars
+from gridspares.invented.particulars import IMPEDANCES_PCT, with_particulars
 from gridspares.invented.utility import DEPOT, Utility, invent_utility
 
 SEED = 1
@@ -58,6 +58,7 @@ def _stock(in_service: pd.DataFrame) -> pd.DataFrame:
         {"asset_id": f"SP{n:03}", "status": "spare", "hv_kv": hv_kv, "rating_mva": rating_mva}
         | ({"region": region} if region else {"depot": DEPOT})
         | usual.loc[hv_kv].to_dict()
+        | {"impedance_pct": IMPEDANCES_PCT[hv_kv]}
         | rest
         for n, (region, hv_kv, rating_mva, rest) in enumerate(STOCK, 1)
     )
