@@ -80,7 +80,7 @@ class Instructions(Model):
 
     @field_validator("plans", mode="before")
     @classmethod
-    def _each_named(cls, plans: Any) -> Any:
+    def _each_plan_named(cls, plans: Any) -> Any:
         if not (
             isinstance(plans, dict)
             and all(n.strip() and isinstance(each, dict | Model) for n, each in plans.items())

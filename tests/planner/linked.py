@@ -12,7 +12,7 @@ from gridspares.planner.engine import ENGINE
 from gridspares.pools.sizing import every_engine_table, gather
 from tests.pools.invented import assert_as_declared, settings_for
 
-ONE_STOCK = {"minor_outages": False, "moves": False, "fit_rating_share": 1}
+ONE_STOCK = {"minor_outages": False, "moves": False, "fit_rating_share": 1, "dispatch": "first_come"}
 QUICK = {"simulation_runs": 0, "sensitivity": False}
 DESIGN = "any 20 MVA"
 UNSET = ("emergency_rating_mva", "repair_years", "renewal_years", "station_emergency_mw", "hazard_factor")

@@ -289,7 +289,8 @@ ODD_POOLS = {
 def test_any_valid_pool_gets_one_recommendation_alone_and_with_another_within_a_budget(
     pool, given, minor_outages
 ):
-    if minor_outages:  # with doubt, so that it is simulated
+    if minor_outages:  # with doubt and by need, so that it is simulated
+        given = given | {"dispatch": "need"}
         pool = replace(pool, reliability=replace(pool.reliability, hazard_log_sd=0.3))
     given = given | {"minor_outages": minor_outages, "moves": True, "years": given.get("years", 8)}
     assert "simulation_disagrees" not in warning_codes(sized(pool, simulation_runs=200, **given))

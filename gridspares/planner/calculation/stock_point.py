@@ -73,7 +73,8 @@ _HANDLED: dict[type, dict[str, Callable[[Any], Any]]] = {
         **dict.fromkeys(
             ("fit_share", "mobile_units", "mobile_offers", "lead_time_sd_years", "responses"), _any
         ),
-        **dict.fromkeys(("by_need", "counts_response_cost"), _none),
+        "counts_response_cost": _any,
+        "by_need": _none,
         "events": lambda events: not len(events),
     },
     Units: {
@@ -116,6 +117,8 @@ def only_stock(process: Process) -> int | None:
     calculable = (
         all(map(_is_handled, (process, units, stations, *process.ageings)))
         and _alike(process.transport[:, serving[0]])
+        # With one stock nothing is upsized, so only an empty position can have a response cost.
+        and not (process.counts_response_cost and process.of_responses("empty_cost_per_year").any())
         and not process.spares.age_years[movable].any()
         and (plain_stations or np.bincount(units.station).max() <= LARGEST_EXACT_STATION)
     )
