@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from datetime import date
+from types import SimpleNamespace
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from gridspares.pipeline.lifecycle import start_run
 from gridspares.pipeline.publish import publish
 from gridspares.pipeline.rerun import prepare_rerun
 from gridspares.pipeline.size import check_sizes
-from gridspares.store.runs import Results
+from gridspares.store.runs import INPUTS_FOLDER, Results
 
 AS_OF = date(2026, 6, 30)
 ABOUT_THE_RUN = {"runs", "quality_checks"}
@@ -68,6 +69,17 @@ def rerun(config):
     with start_run(config, None, "replacement") as (run, audit):
         prepared = prepare_rerun(run, audit)
         return prepared and _finish(run, audit, prepared)
+
+
+def store_again(config):
+    """A run that publishes the last one's tables anew: planning has no part in a test of storing."""
+    with start_run(config, AS_OF, "manual") as (run, audit):
+        last = Results(run.previous.folder)
+        inputs = last.folder / INPUTS_FOLDER
+        combined = SimpleNamespace(
+            tables=dict(last), inputs=inputs, partial=None, alone={}, shared={}, replays=None
+        )
+        return Results(run.workspace.runs / publish(run, audit, combined))
 
 
 def _finish(run, audit, prepared):

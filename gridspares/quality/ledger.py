@@ -3,14 +3,17 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from gridspares.quality.checks import Validation
 from gridspares.sources.extract import Extract
 from gridspares.tables.run import QUARANTINE, ROW_COUNTS
+
+if TYPE_CHECKING:
+    from gridspares.quality.checks import Validation
 
 
 class Ledger:
@@ -22,7 +25,7 @@ class Ledger:
     def rows_read(self, name: str) -> int:
         return len(self.extracts[name].rows) + sum(self.extracts[name].ignored.values())
 
-    def enter_failures(self, validation: Validation) -> None:
+    def enter_failures(self, validation: "Validation") -> None:
         """Quarantine the rows that could not be read, and those that broke a rule."""
         rows, reasons = self.extracts[validation.table_name].rows, self._reasons[validation.table_name]
         unread = np.flatnonzero(rows["problem"].is_valid())

@@ -12,7 +12,7 @@ import psutil
 from gridspares.errors import explain
 from gridspares.quality.audit import Audit
 from tests.flows.watching import PATIENCE_SECONDS, published_run
-from tests.refreshing import refresh
+from tests.refreshing import refresh, store_again
 
 # A fork server imports Great Expectations once for all its children.
 PROCESSES = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
@@ -31,9 +31,9 @@ def exit_code(process):
 
 
 def quick_refresh(config):
-    """Checking the results takes three quarters of a small run's time, and has no part in storing them."""
+    """Planning and checking take most of a small run's time, and have no part in storing its results."""
     Audit.require = skip_checks
-    return refresh(config)
+    return store_again(config)
 
 
 def skip_checks(*_):
@@ -72,7 +72,7 @@ def refresh_as_the_disk_fills(project, disk):
             error = explain(failure)
         left = [each.name for each in (config.parent / "workspace" / "staging").iterdir()]
         tries.append({"room": room, "error": error, "published": published_run(config), "left": left})
-        room = room * 8 or 400_000
+        room = room * 16 or 200_000
     return tries
 
 

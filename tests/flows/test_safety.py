@@ -20,7 +20,7 @@ from gridspares.store.workspace import Workspace
 from tests.flows.accidents import exit_code, quick_refresh, refresh_killed, start
 from tests.flows.watching import PATIENCE_SECONDS, add_settings, fingerprints, published_run, rows, until
 from tests.locations import ROOT
-from tests.refreshing import AS_OF, assert_same_tables, refresh, rerun
+from tests.refreshing import AS_OF, assert_same_tables, refresh, rerun, store_again
 
 pytestmark = [pytest.mark.xdist_group("safety"), pytest.mark.usefixtures("unchecked")]
 
@@ -82,7 +82,7 @@ def test_a_run_waits_for_the_one_before_it_and_builds_on_it(config, caplog):
     with ThreadPoolExecutor() as pool:
         with start_run(config, AS_OF, "manual"):
             other_process = start(quick_refresh, config)
-            other_thread = pool.submit(refresh, config)
+            other_thread = pool.submit(store_again, config)
             until(lambda: "Waiting for another run" in caplog.text)
             other_process.join(0.5)
             assert other_process.is_alive()
@@ -115,12 +115,12 @@ def test_a_run_that_a_scanner_holds_is_waited_for_and_never_discarded(config, mo
         return rename(path, target)
 
     monkeypatch.setattr(Path, "replace", as_windows_does)
-    second = refresh(config)
+    second = store_again(config)
     assert (published_run(config), refusals) == (second.run_id, [0])
 
     monkeypatch.setattr(durable, "HELD_SECONDS", 0)
     refusals[0] = 2
-    for attempt in (refresh, gridspares.publish):
+    for attempt in (store_again, gridspares.publish):
         with pytest.raises(
             GridsparesError, match=r"(?s)000003.* succeeded and is kept.*`gridspares publish`"
         ):
@@ -138,7 +138,7 @@ def test_pruning_removes_old_runs_but_no_replacement(config):
     add_settings(config, top="keep_runs = 2")
     record_replacement(workspace, "N00", "NX", date(2026, 5, 1), "failure")
     records = fingerprints(workspace.replacements)
-    kept = [rerun(config).run_id, refresh(config).run_id]
+    kept = [rerun(config).run_id, store_again(config).run_id]
     for _ in range(3):
         with pytest.raises(GridsparesError, match="A source broke"), start_run(config, AS_OF, "manual"):
             raise GridsparesError("A source broke.")

@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from tests.flows.conftest import unchecked  # noqa: F401 - a fixture
 from tests.refreshing import FLEET_ALONE, refresh, small_register, write_project
 
 SHARING_TOO = FLEET_ALONE.replace("[engines.sharing]\nenabled = false\n", "")

@@ -18,8 +18,8 @@ DAY = date(2026, 6, 1)
 NORTH, SOUTH = "North 66/11 kV", "South 66/11 kV"
 
 
-def record(config, old="N00", new="NX", day=DAY, reason="failure"):
-    return record_replacement(Workspace(config), old, new, day, reason)
+def record(config, old="N00", new="NX", day=DAY, reason="failure", force=False):
+    return record_replacement(Workspace(config), old, new, day, reason, force=force)
 
 
 def test_the_command_needs_no_source_and_prints_the_plan_before_and_after(config):
@@ -60,8 +60,11 @@ def test_a_rerun_holds_the_fits_carries_other_pools_over_and_can_be_withdrawn(co
     assert_same_tables(rerun(config), before, but={"replacements"})
 
 
-def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_counts_twice(config):
-    record(config, reason="planned")
+def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_counts_twice(tmp_path, unchecked):
+    utility = Utility(tmp_path, "[regions.North]\nsteady_plan = false\n")  # so that each run plans afresh
+    utility.night()
+    config = utility.export()
+    record(config, reason="planned", force=True)
     recorded = refresh(config)
     assert list(recorded["replacements"]["state"]) == ["applied"]
     retired = {"status": "retired", "retired_date": DAY, "retirement_reason": "planned"}
@@ -76,7 +79,7 @@ def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_count
 
 
 @pytest.mark.parametrize("by", ["replacement", "region"])
-def test_a_partial_run_long_after_the_last_plans_every_region_as_of_its_own_date(tmp_path, by):
+def test_a_partial_run_long_after_the_last_plans_every_region_as_of_its_own_date(tmp_path, unchecked, by):
     config = Utility(tmp_path).export()
     assert list(refresh(config, date(1995, 1, 1))["pools"]["positions"]) == [9, 9]
     if by == "replacement":

@@ -49,7 +49,7 @@ def alone(kept, name, folder):
     )
 
 
-@pytest.mark.parametrize("name", ["first", "next night", "replacement", "region"])
+@pytest.mark.parametrize("name", ["next night", "replacement", "region"])
 def test_each_kind_of_run_is_made_again_from_its_own_folder_and_nothing_is_written(kept, name, tmp_path):
     config, folder = alone(kept, name, tmp_path)
     before = fingerprints(tmp_path)

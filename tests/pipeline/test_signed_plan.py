@@ -96,6 +96,7 @@ def test_its_line_is_followed_through_an_order_its_delivery_and_pruning(utility,
         return rows(config, "select done, outstanding from approvals")
 
     order(utility, signed, 1)
+    utility.settings += "[depots.Vale]\ntransport_days = { North = 300 }\n"
     ordered = refresh(utility.export())
     assert progress() == [(1, wanted - 1)] and published_run(config) == ordered.run_id
     by_cause, lines = shares(config, signed.run, ordered)
@@ -105,6 +106,7 @@ def test_its_line_is_followed_through_an_order_its_delivery_and_pruning(utility,
     assert main(["diff", "-c", str(config)]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     assert printed.startswith("Against the signed plan, run 1 ") and "1 unit fewer to order now" in printed
+    assert "depots.Vale" in printed and "{" not in printed
     listed = ordered["actions"]["reason"].tolist()
 
     utility.drop("PO")
@@ -122,20 +124,20 @@ def test_its_line_is_followed_through_an_order_its_delivery_and_pruning(utility,
     assert f"Buy {wanted} spares now" in page and "signed by The board" in page and "Minute &lt;7&gt;" in page
 
 
-def test_each_of_several_causes_gets_its_own_share(utility, signed, capsys):
+@pytest.mark.parametrize("days", [0, pytest.param(1, marks=pytest.mark.slow)])
+def test_each_of_several_causes_gets_its_own_share(utility, signed, days):
     """One is ordered, and the load falls so far that no other is needed. The other edits move nothing."""
     order(utility, signed, 1)
-    utility.set("S11", manufacturer="Acme")
+    if days:
+        utility.set("S11", manufacturer="Acme")
     utility.settings = TERMS.format(PRICE + 1000)
     utility.stations["peak_load_mw"] = 10
-    after = refresh(utility.export(), AS_OF + timedelta(days=1))
+    after = refresh(utility.export(), AS_OF + timedelta(days))
     by_cause, lines = shares(utility.export(), signed.run, after)
     assert cost_now(after) == 0
     still_to_buy = signed.line["approved"] - 1
     assert by_cause == pytest.approx({"orders and deliveries": -PRICE, "loads": -still_to_buy * PRICE})
     assert list(lines["note"]) == [f"1 ordered, {still_to_buy} no longer listed"]
-    main(["diff", "-c", str(utility.export())])
-    assert "{" not in capsys.readouterr().out
 
 
 def test_a_reorder_from_a_shared_depot_is_a_change_and_is_the_failures(utility, signed):

@@ -15,7 +15,7 @@ from gridspares.store import durable
 from gridspares.store.runs import last_run
 from gridspares.store.workspace import Workspace
 from tests.flows.watching import add_settings, published_run, rows
-from tests.refreshing import refresh
+from tests.refreshing import refresh, store_again
 
 pytestmark = [pytest.mark.xdist_group("safety"), pytest.mark.usefixtures("unchecked")]
 
@@ -48,7 +48,7 @@ def test_the_edits_of_a_client_that_stays_connected_reach_no_run(config):
     with analyst(config) as enter:
         enter(EDIT)
         assert rows(config, RATINGS) == [(20,)]
-        run_id = refresh(config).run_id
+        run_id = store_again(config).run_id
         enter(EDIT)
         assert published_run(config) == run_id
         enter("close")
