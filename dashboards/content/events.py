@@ -12,6 +12,10 @@ MAX_BARS = 10
 MAX_NAMED = 3
 NOTABLE_CHANCE = 0.001
 """Under a fragility curve, every station has some."""
+_NO_BETTER = (
+    "The plan made without the events costs less than this one, even with them. So the difference between "
+    "the two is that of two searches, or of a plan kept from the last run, and is not owed to the events."
+)
 _MEASURES = {
     "units_lost": "Units lost",
     "days_to_restore": "Days until all are back",
@@ -55,6 +59,7 @@ def summary(published: Published, most_rows: int) -> list[b.Block]:
         b.Heading("Floods, earthquakes and storms"),
         b.Text(lead, "lead"),
         b.KeyFigures(figures),
+        *([b.Text(_NO_BETTER, "caution")] if held["saving_pv"].sum() < -error else []),
         b.Charts([charts.event_costs(risk[:MAX_BARS], len(risk), published.currency)]),
         _events_grid(published, most_rows),
         _held_grid(published, most_rows),
@@ -74,6 +79,7 @@ def _events_grid(published: Published, most_rows: int) -> b.Grid:
         b.NUMBER("Units lost", rows["expected_units_lost"]),
         b.MONEY("Cost today", rows["cost_today"]),
         b.MONEY("Cost with the plan", rows["cost_with_plan"]),
+        b.MONEY("Sampling error", rows["standard_error"]),
     ]
     note = (
         "Means, if it came today or once the plan's first orders are in. The cost is that of lost load "
@@ -90,8 +96,8 @@ def _held_grid(published: Published, most_rows: int) -> b.Grid:
         b.POOL("Pool", published.labels(rows)),
         b.COUNT("Order now", rows["order_now"]),
         b.COUNT("With no events", rows["order_now_without_events"]),
+        b.COUNT("More in the whole horizon", rows["order_total"] - rows["order_total_without_events"]),
         b.MONEY("More to spend now", rows["extra_cost_now"]),
-        b.MONEY("Saved, present value", rows["saving_pv"]),
     ]
     note = "The plan, against the best plan were there no events. Spares that you own serve in both."
     summed = tuple(column.heading for column in columns[1:])
@@ -119,9 +125,9 @@ def one_event(published: Published, event: str, most_rows: int) -> list[b.Block]
         b.TEXT("Outcome", spread["measure"].map(_MEASURES)),
         b.TEXT("If it came", spread["with_plan"].map({False: "Today", True: "With the plan"})),
         b.NUMBER("Mean", spread["mean"]),
-        b.COUNT("Median", spread["p50"]),
-        b.COUNT("Worse 1 time in 10", spread["p90"]),
-        b.COUNT("Worse 1 time in 100", spread["p99"]),
+        b.NUMBER("Median", spread["p50"]),
+        b.NUMBER("Worse 1 time in 10", spread["p90"]),
+        b.NUMBER("Worse 1 time in 100", spread["p99"]),
     ]
     return [
         b.Grid("How bad it could be", columns, f"From {figure(RUNS)} draws of the units that it takes."),

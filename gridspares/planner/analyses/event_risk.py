@@ -25,7 +25,7 @@ UNITS_LOST, DAYS, UNSERVED, TOTAL = range(len(OUTCOMES))
 BATCHES = 8
 FEWEST, MOST = 32, 8_192
 """Histories of one event, in `event_risk`."""
-LOSSES_DRAWN = 400_000
+LOSSES_DRAWN = 3_000_000
 """Roughly, in all the histories of all events."""
 TALLIES_AT_ONCE = 2_000_000
 SOBOL_DIMENSIONS = 512
@@ -109,8 +109,11 @@ def event_risk(process: Process, plan: Plan, reorders: int = 0) -> dict[str, np.
     chances = np.split(loss.data, loss.indptr[1:-1])
     any_lost = np.array([_first_lost(each).sum() for each in chances])
     lost_if_any = np.divide(loss.sum(axis=1), any_lost, out=np.zeros(len(any_lost)), where=any_lost > 0)
-    # The events that weigh most in the plan get the most histories.
-    weights = np.sqrt(process.events.rate_per_year * (loss @ units.rating_mva))
+    # The events that head the table get the most histories. Cost rises faster than the MVA that is lost.
+    rank = np.argsort(
+        np.argsort(-process.events.rate_per_year * (loss @ units.rating_mva) ** 2, kind="stable")
+    )
+    weights = 1 / (rank + 10)
     wanted = LOSSES_DRAWN * weights / (weights @ (lost_if_any + np.diff(loss.indptr) / 20) or 1.0)
     sizes = 2 ** np.log2(wanted.clip(FEWEST, MOST)).astype(np.int64)
     history, position = map(np.concatenate, zip(*_conditional_losses(process, sizes), strict=True))
