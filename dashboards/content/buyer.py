@@ -16,8 +16,8 @@ from gridspares.units import DAYS_PER_YEAR
 PURCHASES = ("reorder", "buy", "add_mobile", "renew")
 _NOTE = (
     "Place only the lines marked Now: later ones may change. A line keeps its id until it is placed. Enter "
-    "each order in the register as on_order, and the next run takes it off this list. Name a station only "
-    "for a renewal."
+    "each order in the register as on_order (or mobile), and the next run takes it off this list. "
+    "Name a station only for a renewal."
 )
 
 

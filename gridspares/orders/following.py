@@ -16,7 +16,7 @@ def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row
     book: list[Row] = [row | {"is_new": False} for row in rows_of(last["orders"])]
     waiting = [entry for entry in book if entry["state"] == "on_order"]
     unseen = {entry["entry"]: entry for entry in book if entry["action"] != "move"}
-    shown = list(_shown(now, as_of))
+    shown = list(_shown(now, last, as_of))
     for is_same in _SAME_ORDER:
         for unit in [unit for unit in shown if "entry" not in unit]:
             if entry := next((each for each in reversed(unseen.values()) if is_same(each, unit)), None):
@@ -37,7 +37,7 @@ def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row
     return book + [row | {"entry": n} for n, row in enumerate(moves_made(now, last), number + 1)]
 
 
-def _shown(now: Snapshot, as_of: date) -> Iterator[Row]:
+def _shown(now: Snapshot, last: Snapshot, as_of: date) -> Iterator[Row]:
     """Each unit that the register shows as on order, or as bought for stock on a date that it can tell."""
     assets = now["assets"]
     status, dated = assets["status"], assets["ordered_date"] <= pd.Timestamp(as_of)
@@ -49,6 +49,9 @@ def _shown(now: Snapshot, as_of: date) -> Iterator[Row]:
     unused = (status == "spare") & assets["due_date"].notna() & assets["in_service_date"].isna()
     served = (status != "retired") | assets["in_service_date"].notna()
     for_stock = status.isin(["spare", "mobile"]) | ((assets["purpose"] == "stock") & served)
+    if any(line["action"] == "add_mobile" for line in last.listed):
+        # Its status does not say that it is on order, but it is new, and the list asked for one.
+        on_order |= (status == "mobile") & ~assets["asset_id"].isin(last["assets"]["asset_id"])
     for row in rows_of(assets[on_order | (dated & for_stock) | (unused & assets["ordered_date"].isna())]):
         coming = row["status"] == "on_order" or (
             row["status"] == "mobile" and (row["due_date"] or as_of) > as_of
@@ -122,7 +125,8 @@ def _settle(gone: list[Row], waiting: list[Row], now: Snapshot, last: Snapshot) 
     by_id = Counter(change.to_dict())
     by_id.subtract(entry["asset_id"] for entry in waiting if entry["state"] == "delivered")
     for entry in sorted(gone, key=lambda entry: entry["state"] == "cancelled"):
-        entry["state"] = "delivered" if by_id[entry["asset_id"]] > 0 else "cancelled"
+        is_mobile = entry["action"] == "add_mobile" and entry["asset_id"] in owned.index
+        entry["state"] = "delivered" if is_mobile or by_id[entry["asset_id"]] > 0 else "cancelled"
         by_id[entry["asset_id"]] -= 1
     came = _arrivals(change, owned, before)
     came.subtract(kind_of(entry) for entry in waiting if entry["state"] == "delivered")

@@ -122,3 +122,22 @@ def test_a_line_that_was_cut_delivers_only_what_was_left_of_it(tmp_path):
     desk.book(DAY + WEEK)
     records.deliver("PO")
     assert sorted(desk.book(DAY + 2 * WEEK)["orders"]["state"]) == ["cancelled", "delivered", "delivered"]
+
+
+def test_a_mobile_unit_that_was_listed_stays_paid_for(tmp_path):
+    records = Records()
+    desk = Desk(tmp_path, records)
+    line = {
+        "action": "add_mobile",
+        "year": 2026,
+        "now": True,
+        "rating_mva": 20,
+        "quantity": 1,
+        "depot": "Vale",
+    }
+    desk.book(DAY)["actions"] = pd.DataFrame([line | {"cost": 7e5, "reason": "Invented.", "line_id": "L-1"}])
+    records.order("M1", DAY + timedelta(370), status="mobile")
+    desk.book(DAY + WEEK)
+    records.set("M1", due_date=None)
+    (order,) = desk.book(DAY + 2 * WEEK)["orders"].itertuples()
+    assert (order.action, order.state, order.price, order.line_id) == ("add_mobile", "delivered", 7e5, "L-1")

@@ -40,7 +40,7 @@ def with_last_plan(config, **row):
 
 @pytest.mark.slow
 def test_a_plan_that_is_nearly_as_good_is_kept_until_the_fleet_changes(config):
-    config.write_text(config.read_text() + "sensitivity = false\nemergency_cost_per_mwh = 100_000\n")
+    config.write_text(config.read_text() + "sensitivity = false\nemergency_cost_per_mwh = 200_000\n")
     refresh(config)
     with_last_plan(config, year=AS_OF.year + 19)
     kept = refresh(config, AS_OF + timedelta(1))
