@@ -65,7 +65,8 @@ class Parameters:
     """Of planning within what the last plan's reorders leave."""
     most_restarts: int = 16
     restart_work: int = 160
-    """Restarts × the first steps that would pay, since a restart weighs about that many changes a round."""
+    """Restarts × the first steps that would pay × the things done now. A restart's work grows with both of
+    those, and the more things a budget buys, the less its first step matters."""
 
     # Keeping the last run's plan
     worth_a_change: float = 0.005

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gridspares.planner.problem.lines import lines_of
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import operators
 from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN
@@ -22,7 +23,8 @@ def best_of_restarts(search: Search, plan: Plan) -> Plan:
     bare = _bare(search, best)
     gains = [(search.objective.gain(bare, start, SCREEN)[0], start) for start in _first_steps(search, bare)]
     starts = [start for gain, start in sorted(gains, key=lambda each: -each[0]) if gain > 0]
-    for start in starts[: min(SEARCH.most_restarts, SEARCH.restart_work // max(len(starts), 1) + 1)]:
+    now = sum(line.quantity for line in lines_of(search.process, best) if line.year == 0)
+    for start in starts[: min(SEARCH.most_restarts, SEARCH.restart_work // max(len(starts) * now, 1))]:
         other = search.improved(start)
         gain, error = search.objective.gain(best, other, DECIDE)
         if gain > SEARCH.errors_to_accept * error and search.constraints.allows(best, other):
