@@ -102,3 +102,17 @@ def test_unknown_names_and_decisions_that_clash_are_refused(free, tmp_path, sett
     with pytest.raises(GridsparesError, match=message):
         config = load_config(Utility(tmp_path, settings).export())
         instruction_tables(dict(free[1]) | {"settings": run_settings(config, {})}, None, AS_OF)
+
+
+def test_a_decision_caps_the_reorders_too_and_a_given_price_is_called_no_default(tmp_path):
+    design = '[designs.Standard]\nrating_mva = 20\nfits = "66/11 kV"\ncost = 900_000\n'
+    ordered = {}
+    for name, decided in {"free": "", "capped": decision(design='"Standard"', at_most=1)}.items():
+        utility = Utility(tmp_path / name, LAWS + design + decided)
+        utility.drop("LINE", "PO1")
+        utility.fail("N01", AS_OF - timedelta(20))
+        results = refresh(utility.export())
+        ordered[name] = [now(results, action)["quantity"].sum() for action in ("reorder", "buy")]
+    assert ordered["free"][0] == 1 < sum(ordered["free"])
+    assert sum(ordered["capped"]) == 1
+    assert not results["warnings"]["message"].str.contains("spare_cost is the default").any()
