@@ -66,7 +66,9 @@ def all_decisions(given: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
     table = DECISIONS.scoped()
     idle = table.conform(given[~given["number"].isin(planned["number"])])
     costs = np.where(idle["in_force"], 0.0, np.nan)
-    idle = idle.assign(met=np.where(idle["in_force"], True, None), cost_pv=costs, annual_cost=costs)
+    idle = idle.assign(
+        met=idle["in_force"].astype(object).where(idle["in_force"], None), cost_pv=costs, annual_cost=costs
+    )
     rows = [table.conform(each).astype(object) for each in (planned, idle)]
     return table.conform(pd.concat(rows, ignore_index=True).sort_values("number"))
 

@@ -83,7 +83,9 @@ def _without_unused_defaults(warnings: pd.DataFrame, designs: pd.DataFrame) -> p
     offered = designs[designs["on_offer"]]
     own = {"spare_cost ": "cost", "lead_time_years ": "lead_time_years"}
     unused = tuple(name for name, column in own.items() if len(offered) and offered[column].notna().all())
-    return warnings[~((warnings["code"] == "default_used") & warnings["message"].str.startswith(unused))]
+    return warnings[
+        ~((warnings["code"] == "default_used") & warnings["message"].astype(str).str.startswith(unused))
+    ]
 
 
 def check_groups(supply: Supply, units: pd.DataFrame, assets: pd.DataFrame) -> None:

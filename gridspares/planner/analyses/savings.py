@@ -31,6 +31,8 @@ def line_values(result: Result) -> list[LineValue]:
     plans = accumulate(lines, lambda plan, line: line.added(plan), initial=process.no_plan())
     precision = DECIDE if len(lines) <= SEARCH.most_lines_priced_closely else SCREEN
     totals = side_by_side(lambda plan: evaluation.total(plan, evaluation.beside(plan, precision)), plans)
+    if len(lines) > 1:  # the last line's saving is its loss, which may have been priced more finely
+        totals[-2] = totals[-1] + losses[lines[-1]]
 
     def required_by(line: Line) -> list[str]:
         if losses[line] >= 0:

@@ -27,7 +27,11 @@ def with_fleet_totals(policies: pd.DataFrame) -> pd.DataFrame:
             error = np.linalg.norm(own["excess_standard_error"])
             rows.append(
                 row
-                | {"policy": name, "shortage_probability": min(short, 1.0), "excess_standard_error": error}
+                | {
+                    "policy": name,
+                    "shortage_probability": min(float(short), 1.0),
+                    "excess_standard_error": error,
+                }
             )
     table = plan_tables.POLICIES.scoped()
     return pd.concat([table.conform(table.frame(rows)), policies], ignore_index=True) if rows else policies

@@ -174,7 +174,7 @@ class SimulatedPart(Part):
 
     def sample(self, precision: int) -> Sample:
         size = self.histories(precision)
-        like = self._lender and self._lender._samples.kept((id(self._lender), size))
+        like = self._lender._samples.kept((id(self._lender), size)) if self._lender else None
         draws = size * (1 + SHORT_HISTORIES + self.failures)
         return self._samples.get((id(self), size), draws, lambda: Sample(self._simulator, size, like=like))
 

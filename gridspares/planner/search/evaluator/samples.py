@@ -20,7 +20,7 @@ class Samples:
     def get(self, key: Hashable, draws: float, make: Callable[[], Sample]) -> Sample:
         """`draws` is about how many histories and failures it holds."""
         with self._lock:
-            self._kept[key] = self._kept.pop(key, None) or (make(), draws)
+            self._kept[key] = self._kept.pop(key) if key in self._kept else (make(), draws)
             while (
                 len(self._kept) > SEARCH.fewest_samples_kept
                 and sum(n for _, n in self._kept.values()) > SEARCH.most_draws_kept
