@@ -13,7 +13,7 @@ class Parameters:
     """Of the upper bound, under service by need. A failure then takes about twice as long to follow."""
     published_error: float = 0.01
     """The standard error at which cost and energy are good enough to publish, as a share."""
-    most_draws_kept: int = 1_000_000
+    most_draws_kept: int = 400_000
     fewest_samples_kept: int = 4
     """They bound an evaluator's memory, and change no figure."""
     errors_to_trust: tuple[float, float] = (5, 2)
