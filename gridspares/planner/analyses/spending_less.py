@@ -6,7 +6,7 @@ from dataclasses import replace
 from gridspares.planner.problem.lines import Line, lines_of
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.outcome import Outcome
-from gridspares.planner.search.evaluator.parts import DECIDE, SCREEN
+from gridspares.planner.search.evaluator.parts import SCREEN
 from gridspares.planner.search.operators import alike
 from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.search.result import Result
@@ -25,7 +25,7 @@ def spending_less(result: Result) -> tuple[Plan, Outcome] | None:
         return float(rise / (process.outlays(plan)[0] - process.outlays(other)[0]))
 
     def will_do(other: Plan) -> bool:
-        near = evaluation.total(other, evaluation.beside(other, DECIDE)) <= bearable
+        near = evaluation.total(other, evaluation.compared(other)) <= bearable
         return near and not constraints.binding(result.plan, other)
 
     while spent and process.outlays(plan)[0] > (1 - SEARCH.much_less) * spent:
@@ -40,7 +40,7 @@ def spending_less(result: Result) -> tuple[Plan, Outcome] | None:
         if found is None:
             return None
         plan = found
-    return (plan, evaluation.beside(plan, DECIDE)) if spent else None
+    return (plan, evaluation.compared(plan)) if spent else None
 
 
 def _without(result: Result, plan: Plan, line: Line) -> Iterator[Plan]:

@@ -179,7 +179,9 @@ def _change(process: Process, plan: Plan, other: Plan) -> str:
 
     now, later = (other.ordered - plan.ordered)[:, [0, -1]].T
     said = [
-        f"buy {other.ordered[s, 0]:,} of {named(s)} now in place of {plan.ordered[s, 0]:,}"
+        f"put off {-now[s]:,} of {named(s)} until next year"
+        if now[s] < 0 and later[s] == 0
+        else f"buy {other.ordered[s, 0]:,} of {named(s)} now in place of {plan.ordered[s, 0]:,}"
         + (f", and {later[s] - now[s]:,} more next year" if later[s] > now[s] else "")
         for s in np.flatnonzero(now).tolist()
     ]
