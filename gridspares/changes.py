@@ -41,7 +41,7 @@ _POOL = ["region", "pool"]
 _PLAN = ["order_now", "replacements_to_order", "next_order_year", "shortage_probability", "annual_saving"]
 _LIFE = ["law", "shape", "scale_years", "mean_years", "sd_years", "chance_rate_per_year", "failures", "basis"]
 _RATES = ["failures", "rate_per_year", "mean_duration_hours", "basis"]
-_ACTION = ["action", "when", "voltage_class", "design", "from_depot", "depot", "asset_id"]
+_ACTION = ["action", "when", "voltage_class", "design", "from_depot", "depot", "asset_id", "station_id"]
 Row = dict[str, Any]
 
 
@@ -78,6 +78,7 @@ def changed_actions(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
         [new.assign(before=0, after=new["quantity"]), old.assign(before=old["quantity"], after=0)],
         ignore_index=True,
     )
+    both["station_id"] = both.get("station_id")
     both["done"] = both["done"].fillna(0) if "done" in both else 0
     both["cost_change"] = both["cost"].where(both["after"] > 0, -both["cost"]) * both["now"]
     both["when"] = ["now" if now else f"in {year}" for now, year in both[["now", "year"]].to_numpy()]
@@ -95,7 +96,8 @@ def _action_name(row: Row) -> str:
         "design": "",
         "asset_id": "for " if action == "reorder" else "unit ",
         "from_depot": "from ",
-        "depot": "to " if action == "move" else "at ",
+        "depot": {"move": "to ", "install": "from "}.get(action, "at "),
+        "station_id": "at " if action == "install" else "to ",
     }
     details = ", ".join(f"{word}{row[name]}" for name, word in parts.items() if pd.notna(row[name]))
     return f"{action.replace('_', ' ')} {row['when']}: {details}"

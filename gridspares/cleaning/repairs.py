@@ -53,7 +53,8 @@ def find_repairs(work: WorkingDatabase) -> None:
         "away_for_repair",
         "note",
         f"{away} and due_date >= as_of()",
-        "Units away for repair: {count} ({examples}). Each refills its own position at its due_date.",
+        "Units away for repair: {count} ({examples}). Each refills its own position at its due_date, "
+        "unless a spare goes in first.",
     )
     work.warn(
         "overdue_repair",

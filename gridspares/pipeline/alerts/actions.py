@@ -16,6 +16,7 @@ class _Action(NamedTuple):
     asset_id: str | None
     from_depot: str | None
     depot: str | None
+    station_id: str | None
 
 
 def changed_actions(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
@@ -29,7 +30,9 @@ def changed_actions(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
 def _due_now(actions: pd.DataFrame, column: str = "quantity") -> Counter[_Action]:
     due: Counter[_Action] = Counter()
     for row in actions[actions["now"].astype(bool)].to_dict("records"):
-        due[_Action._make(None if pd.isna(row[key]) else row[key] for key in _Action._fields)] += row[column]
+        due[_Action._make(None if pd.isna(row.get(key)) else row[key] for key in _Action._fields)] += row[
+            column
+        ]
     return due
 
 
@@ -37,11 +40,15 @@ def _line(each: _Action, was: int, now: int, done: int) -> str:
     kind = each.design or f"{each.rating_mva:g} MVA"
     if each.voltage_class and each.voltage_class not in kind:
         kind += f", {each.voltage_class}"
+    installs = each.action == "install"  # from its depot
+    source = each.depot if installs else each.from_depot
     words = [
         f"{each.action.replace('_', ' ')} {now or was} × {kind}",
-        each.asset_id and f"({each.asset_id})",
-        each.from_depot and f"from {each.from_depot}",
-        each.depot and f"{'to' if each.from_depot else 'for'} {each.depot}",
+        each.asset_id and f"({'for ' if each.action == 'reorder' else ''}{each.asset_id})",
+        source and f"from {source}",
+        f"{'at' if installs else 'to'} {each.station_id}"
+        if each.station_id
+        else each.depot and f"{'to' if source else 'for'} {each.depot}",
     ]
     label = "New" if not was else "Dropped" if not now else f"Changed from {was}"
     if done:  # which must not read as dropped

@@ -35,6 +35,8 @@ def restoring_lines(report: Report) -> Iterator[tuple[int, Row]]:
             }
         elif spare != NONE and spares.due_years[spare] == 0:
             row |= {name: getattr(process.stocks[stock], name) for name in ("design", "depot", "rating_mva")}
+            if spares.stock[spare] != stock:
+                fills += f"; it is first moved from {process.stocks[spares.stock[spare]].depot}"
             row |= {
                 "action": "install",
                 "asset_id": spares.asset_id[spare],

@@ -23,3 +23,16 @@ def test_a_line_that_was_carried_out_does_not_read_as_dropped():
     before = plan(BUY | {"quantity": 3}, MOVE).assign(done=[1, MOVE["quantity"]])
     lines = changed_actions(before, plan(BUY | {"quantity": 2}))
     assert [line.partition(" ×")[0] for line in lines] == ["1 of 3 done, still to do: buy 2", "Done: move 1"]
+
+
+def test_a_line_that_fills_a_position_names_its_station():
+    one = BUY | {"quantity": 1, "asset_id": "T1"}
+    install = one | {"action": "install", "station_id": "S7"}
+    relocate = one | {"action": "relocate", "station_id": "S8", "design": None, "depot": None}
+    assert changed_actions(
+        plan().drop(columns="station_id"), plan(install, relocate, one | {"action": "reorder"})
+    ) == [
+        "New: install 1 × 20 MVA, 33/11 kV (T1) from Leeds at S7.",
+        "New: relocate 1 × 20 MVA, 33/11 kV (T1) to S8.",
+        "New: reorder 1 × 20 MVA, 33/11 kV (for T1) for Leeds.",
+    ]
