@@ -102,10 +102,11 @@ class Text:
 
 @dataclass(frozen=True)
 class Points:
-    """A few cautions under one title."""
+    """A few sentences under one title."""
 
     title: str
     lines: Sequence[str]
+    tone: Literal["caution", "plain"] = "caution"
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ import pandas as pd
 
 from gridspares import fitting
 from gridspares.dashboards.earlier_release import as_of_today
-from gridspares.dashboards.wording import currency_of, money_in_words
+from gridspares.dashboards.wording import currency_of, listed, money_in_words
 from gridspares.duck import fetch
 from gridspares.engines.registry import engine
 from gridspares.errors import GridsparesError
 from gridspares.pipeline.causes import baseline, explained
+from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.store.database import database_in_memory, read_published
 from gridspares.store.results import Opened, open_latest
 from gridspares.store.runs import Results, find_run, manifests, runs_in, runs_table
@@ -23,7 +24,7 @@ POOL = ["region", "pool"]
 
 _WHOLE_TABLES = (
     *("runs", "settings", "warnings", "row_counts", "quarantine", "quality_checks"),
-    *("assets", "stations", "outages", "replacements", "approvals", "orders", "recent_failures"),
+    *("assets", "stations", "outages", "replacements", "approvals", "orders", "recent_failures", "own_plans"),
     *(table.name for table in (*POOL_TABLES, *fitting.TABLES, *engine("fleet").tables)),
     *("mobile_summary", "parts_purchases", "parts_summary", "substation_totals", "substation_simulation"),
 )
@@ -72,8 +73,17 @@ class Published:
 
     @cached_property
     def plan(self) -> pd.DataFrame:
-        """The recommendations: pools that order now come first, and among them those that save most."""
+        """The recommendations: pools that order now come first, and among them those that save most.
+
+        `planned_as` names the pool's voltage class, with any that are planned with it.
+        """
         rows = self["recommendations"]
+        names = {
+            name: listed([each or "Unknown voltages" for each in sorted(classes)])
+            for classes in linked_classes(self.tables)
+            for name in classes
+        }
+        rows = rows.assign(planned_as=rows["voltage_class"].fillna(UNKNOWN_CLASS).map(names))
         rows = rows.assign(reorders=rows["replacements_to_order"] + rows["reorders_to_place"].fillna(0))
         rows = rows.assign(label=self.labels(rows), orders=rows["order_now"] + rows["reorders"] > 0)
         by = ["orders", "annual_saving", "units_in_service"]

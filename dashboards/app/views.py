@@ -10,7 +10,7 @@ from gridspares.dashboards.blocks import Block, Heading, Text, if_any
 from gridspares.dashboards.content import coverage, events, fits, history, quality, station
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.cautions import cautions_from
-from gridspares.dashboards.content.options import OPTIONS
+from gridspares.dashboards.content.options import OPTIONS, ranking
 from gridspares.dashboards.content.overview import evidence, lead
 from gridspares.dashboards.content.pool import pool_in_full
 from gridspares.dashboards.content.stress import Loss
@@ -27,6 +27,7 @@ COVERAGE_ROWS = 15
 MAX_STATIONS_LOST = 50
 MAX_STATION_CHOICES = 5_000
 """Those with the most load are listed. Any other can be typed."""
+MAX_BUDGET_DIGITS = 15
 INPUTS_IN_A_ROW = 4
 _INPUTS = {  # label, least, most, step and decimals
     "lead_time_years": ("Lead time (years)", 0.01, 20.0, 0.25, 2),
@@ -198,7 +199,25 @@ def _options(published: Published) -> None:
     draw([Heading("Every way to spend the money", 1)])
     for tab, blocks in zip(st.tabs(list(OPTIONS)), OPTIONS.values(), strict=True):
         with tab:
-            draw(blocks(published), published.currency)
+            draw(
+                ranking(published, _budget()) if blocks is ranking else blocks(published), published.currency
+            )
+
+
+def _budget() -> int | None:
+    named = st.query_params.get("budget", "")
+    st.session_state["budget"] = int(named) if named.isdecimal() and len(named) < MAX_BUDGET_DIGITS else None
+    return st.number_input(
+        "Budget for this year, beyond reorders",
+        0,
+        10**MAX_BUDGET_DIGITS,
+        None,
+        500_000,
+        key="budget",
+        on_change=lambda: st.query_params.update(budget=st.session_state["budget"]),
+        placeholder="Type a sum to see what it buys",
+        width=CHOOSER_PIXELS,
+    )
 
 
 def _quality(published: Published) -> None:

@@ -25,13 +25,13 @@ def riskiest_pools(plan: pd.DataFrame) -> go.Figure:
     rows = plan.assign(unmet=plan["expected_failures"] * plan["shortage_probability_without_plan"])
     rows = rows.nlargest(MAX_POOLS, "unmet")
     chart = c.by_name(
-        f"With nothing ordered, {rows['label'].iloc[0]} runs short most often",
+        f"Without the plan, {rows['label'].iloc[0]} runs short most often",
         f"Failures a year that find no spare, in {one_of(rows['risk_year'])}",
         rows["label"].tolist(),
         row_height=22,
     )
     for column, name, colour in (
-        ("shortage_probability_without_plan", "Nothing ordered", c.ORANGE),
+        ("shortage_probability_without_plan", "Without the plan", c.ORANGE),
         ("shortage_probability", "The plan", c.BLUE),
     ):
         chart.add_bar(
@@ -56,10 +56,13 @@ def spending_by_year(years: pd.DataFrame, currency: str, *, wide: bool = False) 
     """`years` has a column for each kind of outlay, and the `total` between `low` and `high`."""
     money = partial(money_in_words, currency=currency)
     kinds = [kind for kind in OUTLAYS if kind in years]
-    planned = years[[kind for kind in kinds if kind != "reorder"]].to_numpy().sum()
-    title = f"The plan spends {money(planned) if planned else 'nothing'} in all"
-    if "reorder" in years:
-        title += f"; reorders after failures, about {money(years['reorder'].median())} a year"
+    follow = [kind for kind in kinds if kind in ("reorder", "repair", "relocate")]
+    planned = years[[kind for kind in kinds if kind not in follow]].to_numpy().sum()
+    title = f"Beyond reorders, the plan spends {money(planned) if planned else 'nothing'} over all years"
+    if follow:
+        title += (
+            f"; making good failures costs about {money(years[follow].sum(axis='columns').median())} a year"
+        )
     unit, words = c.money_unit(years["total"].max(), currency)
     chart = c.canvas(title, "Year", f"Spending{words}", wide=wide)
     for kind in kinds:
@@ -94,7 +97,9 @@ def budget_curve(curve: pd.DataFrame, currency: str) -> go.Figure:
     else:
         title = "Nothing done now would cut the cost of interruptions"
     (x_unit, x_words), (y_unit, y_words) = (c.money_unit(each.max(), currency) for each in (spent, loss))
-    chart = c.canvas(title, f"Spent now{x_words}", f"A year's interruptions{y_words}", 380, wide=True)
+    chart = c.canvas(
+        title, f"Spent now, beyond reorders{x_words}", f"A year's interruptions{y_words}", 380, wide=True
+    )
     line = {"color": c.GREY, "width": 1.5}
     chart.add_scatter(
         x=spent / x_unit, y=loss / y_unit, mode="lines", line=line, showlegend=False, hoverinfo="skip"

@@ -40,9 +40,12 @@ def risk_by_year(years: pd.DataFrame, plan: Mapping[str, Any]) -> go.Figure:
     if before == after:
         title = f"Shortage risk is {after} in {plan['risk_year']}"
     else:
-        title = f"The plan cuts shortage risk in {plan['risk_year']} from {before} to {after}"
+        verb = (
+            "cuts" if then["shortage_probability"] < then["shortage_probability_without_plan"] else "raises"
+        )
+        title = f"The plan {verb} shortage risk in {plan['risk_year']} from {before} to {after}"
     lines = {
-        "Nothing ordered": years["shortage_probability_without_plan"],
+        "Without the plan": years["shortage_probability_without_plan"],
         "The plan": years["shortage_probability"],
     }
     chart = risk_lines(title, years["year"], lines)
@@ -75,23 +78,26 @@ def risk_lines(title: str, years: pd.Series, lines: Mapping[str, pd.Series]) -> 
 def cost_by_spares(levels: pd.DataFrame, currency: str) -> go.Figure:
     money = partial(money_in_words, currency=currency)
     best = levels[levels["best"]].iloc[0]
-    order = f"{counted(best['order_now'], 'spare') if best['order_now'] else 'nothing'} ordered now"
+    order = f"{counted(best['order_now'], 'spare') if best['order_now'] else 'no extra spare'} bought now"
     total = money(best["total_cost_pv"])
     cheapest = best["total_cost_pv"] <= levels["total_cost_pv"].min() * (1 + 1e-9)
-    title = f"Least total cost: {total}, with {order}"
+    title = f"This pool's total cost is least, {total}, with {order} for it"
     if not cheapest:
-        title = f"The plan has {order}, at a total cost of {total}"
+        title = f"The plan has {order} for this pool, whose total cost is {total}"
     unit, words = c.money_unit(levels["total_cost_pv"].max(), currency)
     chart = c.canvas(
         title,
-        "Spares ordered now, each with its best later orders",
+        "Spares ordered now, with the later orders adjusted",
         f"Present cost{words}",
     )
     parts = {
         "capital_cost_pv": ("Holding spares", c.BLUE),
         "interruption_cost_pv": ("Interruptions", c.ORANGE),
+        "response_cost_pv": ("Response", c.PURPLE),
     }
     for column, (name, colour) in parts.items():
+        if levels[column].isna().all():
+            continue
         chart.add_bar(
             x=levels["order_now"],
             y=levels[column] / unit,
@@ -109,9 +115,14 @@ def cost_by_spares(levels: pd.DataFrame, currency: str) -> go.Figure:
 
 def simulated_range(simulation: pd.DataFrame, currency: str) -> go.Figure:
     money = partial(money_in_words, currency=currency)
-    names = {"total_cost_pv": "Total", "interruption_cost_pv": "Interruptions"}
+    names = {
+        "total_cost_pv": "Total",
+        "interruption_cost_pv": "Interruptions",
+        "response_cost_pv": "Response",
+    }
+    names = {name: label for name, label in names.items() if name in set(simulation["measure"])}
     rows = simulation.set_index("measure").loc[list(names)]
-    low, high = rows["percentile_5"], rows["percentile_95"]
+    low, high, places = rows["percentile_5"], rows["percentile_95"], list(range(len(rows)))
     unit, words = c.money_unit(high.max(), currency)
     ends = dict.fromkeys(money(end.iloc[0]) for end in (low, high))
     chart = c.by_name(
@@ -121,7 +132,7 @@ def simulated_range(simulation: pd.DataFrame, currency: str) -> go.Figure:
         wide=True,
     )
     chart.add_bar(
-        y=[0, 1],
+        y=places,
         x=(high - low) / unit,
         base=low / unit,
         orientation="h",
@@ -134,7 +145,7 @@ def simulated_range(simulation: pd.DataFrame, currency: str) -> go.Figure:
     for column, (name, symbol, size) in marks.items():
         marker = {"color": c.INK, "symbol": symbol, "size": size}
         hover = c.hover(money, rows[column])
-        chart.add_scatter(y=[0, 1], x=rows[column] / unit, name=name, mode="markers", marker=marker, **hover)
+        chart.add_scatter(y=places, x=rows[column] / unit, name=name, mode="markers", marker=marker, **hover)
     return chart
 
 

@@ -11,7 +11,7 @@ from gridspares.dashboards.wording import counted, figure, money
 
 MAX_STATIONS = 2_000
 COVER = {
-    "none": ("No spare, even with the plan", c.RED, "diamond"),
+    "none": ("No spare on hand, and the plan does not end the wait", c.RED, "diamond"),
     "coming": ("No spare until the plan's orders are in", c.ORANGE, "square"),
     "on_hand": ("A spare on hand for every unit", c.BLUE, "circle"),
 }

@@ -50,7 +50,7 @@ def to_act_on(published: Published) -> Grid:
     return Grid(
         "Warnings to act on",
         [TEXT("Concerns", rows["owner"]), TEXT("Warning", rows["message"]), MONEY("At stake", rows["stake"])],
-        "At stake is how far the order could move, where that is known.",
+        "At stake is the change in the total present cost, where that is known.",
     )
 
 

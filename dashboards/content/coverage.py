@@ -29,10 +29,11 @@ def summary(published: Published) -> list[b.Block]:
     long = rows["days_to_restore"] >= LONG_WAIT_DAYS
     still = rows["days_to_restore_with_plan"] >= LONG_WAIT_DAYS
     loaded = rows["load_at_risk_mw"] > 0
+    bare = rows["fitting_spares"] == 0
     figures = [
         b.KeyFigure(
             "Units with no spare on hand",
-            f"{(rows['fitting_spares'] == 0).sum():,}",
+            f"{bare.sum():,}",
             "that fits, within reach",
         ),
         *(
@@ -41,7 +42,19 @@ def summary(published: Published) -> list[b.Block]:
         ),
     ]
     heading = f"{long.sum():,} of {counted(len(rows), 'unit')} would take a year or more to restore"
-    return [b.Heading(heading, 1), b.KeyFigures(figures)]
+    blocks: list[b.Block] = [b.Heading(heading, 1), b.KeyFigures(figures)]
+    if (by_choice := long & _by_choice(rows)).any():
+        text = (
+            f"Of those, {by_choice.sum():,} would wait by choice: a spare on hand fits, but the wait costs "
+            "less than using it up. A unit's page prices each option."
+        )
+        blocks.insert(1, b.Text(text, "lead"))
+    return blocks
+
+
+def _by_choice(rows: pd.DataFrame) -> pd.Series:
+    """By need, a station that loses little waits for a unit, and leaves a dearer spare on the shelf."""
+    return (rows["fitting_spares"] > 0) & rows["source"].isin(["on_order", "repair", "new_order"])
 
 
 def details(published: Published, most_rows: int) -> list[b.Block]:
@@ -70,9 +83,10 @@ def coverage_grid(published: Published, most_rows: int = 200) -> b.Grid:
 
 
 def cover_columns(rows: pd.DataFrame) -> list[b.Column]:
+    sources = rows["source"].map(SOURCES).astype("str")
     return [
-        b.COUNT("Spares that fit", rows["fitting_spares"]),
-        *b.unless_empty(b.TEXT("Restored by", rows["source"].map(SOURCES))),
+        b.COUNT("Free spares that fit", rows["fitting_spares"]),
+        *b.unless_empty(b.TEXT("Restored by", sources.mask(_by_choice(rows), sources + ", by choice"))),
         *b.unless_empty(b.UNIT("Which", rows["spare_id"])),
         *b.unless_empty(b.TEXT("Depot", rows["depot"].where(rows["spare_id"].notna()))),
         b.COUNT("Days to restore", rows["days_to_restore"]),

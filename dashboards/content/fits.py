@@ -134,7 +134,7 @@ def _makes_grid(makes: pd.DataFrame) -> b.Grid:
     columns = [
         b.TEXT("Make", rows["manufacturer"]),
         b.COUNT("Units", rows["units"]),
-        b.COUNT("Failures", rows["failures"]),
+        b.COUNT("Major failures", rows["failures"]),
         b.NUMBER("Expected at their ages", rows["expected_failures"]),
         b.NUMBER("Factor", rows["factor"]),
         b.TEXT("90% interval", map(span, rows["factor_low"], rows["factor_high"])),

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import pandas as pd
 
 from gridspares.dashboards import blocks as b
+from gridspares.dashboards import verdict
 from gridspares.dashboards.charts import fleet as charts
 from gridspares.dashboards.content import published_methods
+from gridspares.dashboards.content.budget import what_it_buys
 from gridspares.dashboards.content.cautions import cautions
 from gridspares.dashboards.content.spending import spending
 from gridspares.dashboards.earlier_release import needs_a_new_run
@@ -17,7 +19,7 @@ STEPS_PAST_THE_PLAN = 8
 """The curve runs on to steps that save next to nothing, which would squeeze the part that matters."""
 
 
-def ranking(published: Published) -> list[b.Block]:
+def ranking(published: Published, budget: float | None = None) -> list[b.Block]:
     curve = published["fleet_budget_curve"].sort_values("step")
     if len(curve) < 2:
         return [b.Text("There is nothing to weigh: no spare, move, mobile unit or renewal lowers the risk.")]
@@ -29,21 +31,27 @@ def ranking(published: Published) -> list[b.Block]:
     columns = [
         b.COUNT("Step", curve["step"]),
         b.TEXT("Action", curve["action"].map(ACTIONS).where(taken, "Nothing")),
+        *b.unless_empty(b.COUNT("Quantity", curve["quantity"])),
         b.TEXT("What", curve["label"]),
         *b.unless_empty(b.TEXT("Depot", curve["depot"])),
         *b.unless_empty(b.UNIT("Unit", curve["asset_id"])),
         b.MONEY("Spent so far", curve["purchase_cost"]),
         b.MONEY("A year's interruptions", curve["interruption_cost_pv"]),
+        *b.unless_empty(b.MONEY("A year's response", curve["response_cost_pv"])),
         b.PERCENT("Fleet's shortage risk", curve["shortage_probability"]),
         b.TEXT("In the plan", curve["in_plan"].map(YES_OR_NO).where(taken)),
     ]
     note = (
-        "Interruptions and risk are of the first full year after an order placed now arrives, with the same "
-        "sum to spend next year."
+        "Costs and risk are of the first full year after an order placed now arrives, with the same sum to "
+        "spend next year. Those costs are at present value."
     )
     plot = b.Plot("curve", "Spent so far", ("A year's interruptions",), "A year's interruptions")
+    advice = "If money is short, work down this list: each step is the best value of those left."
+    if owed := verdict.reorders_owed(published["actions"], published.currency):
+        advice += f" It leaves out what is owed in any case: {owed}."
     return [
-        b.Text("If money is short, work down this list: each step is the best value of those left."),
+        *([] if budget is None else what_it_buys(published, budget)),
+        b.Text(advice),
         *([needs_a_new_run("moves, mobile units and renewals")] if published.is_earlier_release else []),
         b.Charts([charts.budget_curve(curve, published.currency)]),
         b.Grid("Steps in order of value", columns, note, most_rows=100, plot=plot),
@@ -61,11 +69,11 @@ def mobile(published: Published) -> list[b.Block]:
         b.MONEY("Saving a year", rows["annual_saving"]),
         b.TEXT("Standing", rows["in_plan"].map({True: "In the plan", False: "An option"})),
     ]
-    verdict = b.Text("Beside the plan's spares, no further mobile unit pays for itself.")
+    finding = b.Text("Beside the plan's spares, no further mobile unit pays for itself.")
     if published.is_earlier_release:
-        verdict = needs_a_new_run("mobile units weighed together with the spares")
+        finding = needs_a_new_run("mobile units weighed together with the spares")
     elif len(rows):
-        verdict = b.Text(
+        finding = b.Text(
             f"Beside the plan's spares, {counted(rows['quantity'].sum(), 'mobile unit')} would pay."
         )
     note = "The saving is after the unit's own cost."
@@ -75,7 +83,7 @@ def mobile(published: Published) -> list[b.Block]:
             "mobile_cost and mobile_rating_mw, and the plan takes it up if it still pays."
         )
     grid = b.Grid("Mobile units that pay", columns, note, ("Quantity", "Cost"))
-    return [verdict, *b.if_any(grid), *published_methods.mobile(published)]
+    return [finding, *b.if_any(grid), *published_methods.mobile(published)]
 
 
 def renewals(published: Published) -> list[b.Block]:

@@ -1,12 +1,19 @@
 """The fleet's answer: what to do now, what it costs, what it saves and what could make it wrong."""
 
+import pandas as pd
+
 from gridspares.dashboards import blocks as b
+from gridspares.dashboards import verdict
 from gridspares.dashboards.charts import fleet as charts
-from gridspares.dashboards.content import actions, doubts, history, policies, spending
+from gridspares.dashboards.content import actions, classes, doubts, history, policies, spending
 from gridspares.dashboards.earlier_release import needs_a_new_run
 from gridspares.dashboards.published import POOL, Published
-from gridspares.dashboards.wording import BASIS, counted, headline, one_of, percent
+from gridspares.dashboards.wording import BASIS, counted, figure, headline, one_of, percent
 
+SHARE = (
+    "A spare is counted in the pool that will claim it most, though others may use it. So a pool's saving is "
+    "what its own stations gain, less the cost counted in it, and is not that of the lines counted in it."
+)
 SHORTAGE_RISK = (
     "Shortage risk is the share of failures that find no spare, in the first full year after an order placed "
     "now arrives. A high risk can be the cheaper choice, where stations can carry their load with a unit out."
@@ -28,42 +35,35 @@ def lead(published: Published) -> list[b.Block]:
     return [
         *answer(published),
         *b.if_any(actions.actions_now(published)),
+        *classes.why_not_less(published, published.plan),
         *b.if_any(rules),
         *b.if_any(policies.decisions_grid(published)),
     ]
 
 
 def evidence(published: Published) -> list[b.Block]:
-    blocks = [*doubts.in_full(published), b.Heading("The plan in full")]
+    blocks = [*doubts.in_full(published), b.Heading("The plan in full"), classes.classes_grid(published)]
+    blocks += b.if_any(actions.stocks_grid(published, published["fleet_stocks"]))
     if len(published["fleet_years"]) and len(published["spending"]):
         outlay = charts.spending_by_year(spending.by_year(published), published.currency)
         blocks.append(b.Charts([charts.riskiest_pools(published.plan), outlay]))
-    return [
-        *blocks,
-        plan_grid(published),
-        *b.if_any(actions.stocks_grid(published["fleet_stocks"])),
-        *b.if_any(actions.actions_later(published)),
-    ]
+    return [*blocks, plan_grid(published), *b.if_any(actions.actions_later(published))]
 
 
 def answer(published: Published) -> list[b.Block]:
-    plan, now = published.plan, published["actions"].query("now")
-    failures = plan["expected_failures"]
+    plan, baseline = published.plan, verdict.baseline(published["actions"])
     before, after = (
-        percent((plan[name] * failures).sum() / failures.sum()) if failures.any() else b.MISSING
-        for name in ("shortage_probability_without_plan", "shortage_probability")
+        b.MISSING if pd.isna(risk) else percent(risk)
+        for risk in (verdict.fleet_risk_without_plan(plan, published["policies"]), verdict.risk(plan))
     )
-    # Empty positions cannot fail, so with no orders the pools' failures weigh a little differently.
-    if len(nothing := policies.of_fleet(published).query("policy == 'today'")) and failures.any():
-        before = percent(nothing["shortage_probability"].iloc[0])
-    held = f"{counted(plan['spares_on_hand'].sum(), 'spare')} on hand and {plan['spares_on_order'].sum():,}"
     figures = [
-        b.KeyFigure("Cost now", published.money(now["cost"].sum()), f"with {held} on order"),
+        _cost_now(published),
         saving_figure(published, plan["annual_saving"].sum()),
         *policies.against_the_rule(published),
         b.KeyFigure(
-            f"Shortage risk in {one_of(plan['risk_year'])}", after, f"against {before} if nothing is ordered"
+            f"Shortage risk in {one_of(plan['risk_year'])}", after, f"against {before} with {baseline}"
         ),
+        *_customer_hours(published),
     ]
     added = "designs, depots and moves, the usual rules beside the plan, coverage and renewals"
     return [
@@ -76,10 +76,32 @@ def answer(published: Published) -> list[b.Block]:
     ]
 
 
-def saving_figure(published: Published, saving: float) -> b.KeyFigure:
+def _cost_now(published: Published) -> b.KeyFigure:
+    plan, actions = published.plan, published["actions"]
+    note = f"with {counted(plan['spares_on_hand'].sum(), 'spare')} on hand and "
+    note += f"{plan['spares_on_order'].sum():,} on order"
+    if owed := verdict.reorders_owed(actions, published.currency):
+        note = f"including {owed}"
+    return b.KeyFigure("Cost now", published.money(actions.query("now")["cost"].sum()), note)
+
+
+def _customer_hours(published: Published) -> list[b.KeyFigure]:
+    years = published["fleet_years"].merge(published.plan[[*POOL, "risk_year"]]).query("year == risk_year")
+    if years["customer_hours"].isna().all():
+        return []
+    after, before = (figure(round(years[f"customer_hours{case}"].sum())) for case in ("", "_without_plan"))
+    note = f"against {before} with {verdict.baseline(published['actions'])}"
+    stations = published["pool_units"].groupby("station_id")["station_customers"].count()
+    if unknown := int((stations == 0).sum()):
+        note += f"; without {counted(unknown, 'station')} whose customers are not given"
+    return [b.KeyFigure(f"Customer hours lost in {one_of(years['risk_year'])}", after, note)]
+
+
+def saving_figure(published: Published, saving: float, whose: str = "") -> b.KeyFigure:
+    note = f"against {verdict.baseline(published['actions'])}"
     if round(saving) < 0:
-        return b.KeyFigure("Net cost a year", published.money(-saving), "against ordering nothing")
-    return b.KeyFigure("Saving a year", published.money(saving), "against ordering nothing, after its cost")
+        return b.KeyFigure(f"Net cost a year{whose}", published.money(-saving), note)
+    return b.KeyFigure(f"Saving a year{whose}", published.money(saving), f"{note}, after its cost")
 
 
 def plan_grid(published: Published, *, with_reasons: bool = False) -> b.Grid:
@@ -93,22 +115,21 @@ def plan_grid(published: Published, *, with_reasons: bool = False) -> b.Grid:
         b.COUNT("Spares on hand", plan["spares_on_hand"]),
         b.COUNT("On order", plan["spares_on_order"]),
         b.COUNT("Order now", plan["order_now"]),
-        *([b.COUNT("Replace failed", reorders)] if reorders.any() else []),
+        *([b.COUNT("Reorder", reorders)] if reorders.any() else []),
         *([b.NUMBER("Rating (MVA)", plan["order_rating_mva"])] if with_reasons else []),
         b.MONEY("Cost now", plan.join(costs, on=POOL)["cost"].fillna(0)),
         b.YEAR("Next order", plan["next_order_year"]),
-        b.PERCENT("Risk, nothing ordered", plan["shortage_probability_without_plan"].where(planned)),
+        b.PERCENT("Risk without the plan", plan["shortage_probability_without_plan"].where(planned)),
         b.PERCENT("Risk with the plan", plan["shortage_probability"].where(planned)),
         b.MONEY("Saving a year", plan["annual_saving"]),
         b.TEXT("Ageing from", plan["basis"].map(BASIS).where(planned)),
         *([b.TEXT("Why", plan["reason"])] if with_reasons else []),
     ]
     return b.Grid(
-        "The plan, pool by pool",
+        "Each pool's share of the plan",
         columns,
-        f"A spare is counted in the pool that will claim it most. {SHORTAGE_RISK} The saving is against "
-        "ordering nothing, levelled over the horizon. Totals are of the unrounded figures.",
-        ("Units", "Spares on hand", "On order", "Order now", "Replace failed", "Cost now", "Saving a year"),
+        f"{SHARE} {SHORTAGE_RISK} Totals are of the unrounded figures.",
+        ("Units", "Spares on hand", "On order", "Order now", "Reorder", "Cost now", "Saving a year"),
         most_rows=len(plan),
         stressed="Order now",
     )

@@ -3,15 +3,13 @@
 import pandas as pd
 
 from gridspares.dashboards import blocks as b
+from gridspares.dashboards import verdict
 from gridspares.dashboards.published import POOL, Published
-from gridspares.dashboards.wording import one_of
+from gridspares.dashboards.wording import ACTIONS, one_of
 from gridspares.model.money import discount_factors
 from gridspares.planner.report.fleet_wide import with_fleet_totals
 from gridspares.planner.report.plan_tables import POLICY_NAMES
 from gridspares.settings.record import planner_setting
-
-STANDARD_ERRORS = 2
-"""A difference within this many may be the simulation's noise."""
 
 
 def _names(published: Published) -> dict[str, str]:
@@ -31,17 +29,15 @@ def of_fleet(published: Published) -> pd.DataFrame:
     return rows[rows["region"].isna() & rows["pool"].isna()]
 
 
-def of_class(published: Published, voltage_class: str | None) -> pd.DataFrame:
-    """Not of one pool, which may bear the cost of spares that the others use."""
-    rows = published["policies"].dropna(subset="pool")
-    rows = rows[rows["voltage_class"].isin([voltage_class])]
-    return with_fleet_totals(rows).query("pool.isna()")
+def of_pools(published: Published, pools: pd.DataFrame) -> pd.DataFrame:
+    """Give a whole class's pools: one alone may bear the cost of spares that the others use."""
+    return with_fleet_totals(published["policies"].merge(pools[POOL])).query("pool.isna()")
 
 
 def _with_excess(rows: pd.DataFrame) -> pd.DataFrame:
     """`rows` are one a policy."""
     excess = rows["total_cost_pv"] - rows.loc[rows["policy"] == "plan", "total_cost_pv"].sum()
-    return rows.assign(excess=excess, margin=STANDARD_ERRORS * rows["excess_standard_error"])
+    return rows.assign(excess=excess, margin=verdict.STANDARD_ERRORS * rows["excess_standard_error"])
 
 
 def _levelled_excess(published: Published, policy: str) -> float:
@@ -102,13 +98,29 @@ def decisions_grid(published: Published) -> b.Grid:
     return b.Grid("Your decisions", columns, "Each cost is against the best plan without that one decision.")
 
 
+def own_plans_grid(published: Published) -> b.Grid:
+    rows = published["own_plans"]
+    columns = [
+        b.TEXT("Your plan", rows["plan"]),
+        b.TEXT("Action", rows["action"].map(ACTIONS).fillna("Nothing")),
+        b.COUNT("Quantity", rows["quantity"]),
+        b.TEXT("Design", rows["design"]),
+        *b.unless_empty(b.TEXT("From", rows["from_depot"])),
+        b.TEXT("Depot", rows["depot"]),
+        *b.unless_empty(b.YEAR("Year", rows["year"])),
+    ]
+    return b.Grid("Your plans, line by line", columns)
+
+
 def policies_grid(published: Published, rows: pd.DataFrame, whose: str = "") -> b.Grid:
     rows = _with_excess(rows)
     rules, own = rows["policy"] != "plan", "" if rows["policy"].isin(POLICY_NAMES).all() else "your own and "
     columns = [
         b.TEXT("Rule", rows["policy"].map(_names(published)).fillna("Your plan: " + rows["policy"])),
         b.COUNT("Buys now", rows["order_now"]),
-        *b.unless_empty(b.MONEY("Spends now", rows.reindex(columns=["cost_now"])["cost_now"])),
+        *b.unless_empty(
+            b.MONEY("Spends now, beyond reorders", rows.reindex(columns=["cost_now"])["cost_now"])
+        ),
         b.COUNT("Spares then held", rows["spares"]),
         b.PERCENT("Shortage risk", rows["shortage_probability"]),
         b.MONEY("Present cost", rows["total_cost_pv"]),
@@ -118,7 +130,8 @@ def policies_grid(published: Published, rows: pd.DataFrame, whose: str = "") -> 
     return b.Grid(
         f"The plan against {own}the usual rules{whose}",
         columns,
-        "Each rule tops up to its stock now. All are priced on the same simulated futures. "
+        "Each rule places the same reorders, and tops up to its stock now. All are priced on the same "
+        "simulated futures. The spares held count reorders, less those that empty positions take. "
         "Give or take is two standard errors.",
         stressed="More than the plan",
         plot=b.Plot("bars", "Rule", ("Present cost",), "Present cost"),

@@ -7,21 +7,23 @@ from typing import Any
 import pandas as pd
 
 from gridspares.dashboards import blocks as b
+from gridspares.dashboards import verdict
 from gridspares.dashboards.charts import pool as charts
 from gridspares.dashboards.content.actions import actions_grid, stocks_grid
 from gridspares.dashboards.content.assumptions import main_assumptions
 from gridspares.dashboards.content.cautions import by_gravity
-from gridspares.dashboards.content.overview import saving_figure
-from gridspares.dashboards.content.policies import of_class, policies_grid
+from gridspares.dashboards.content.classes import of_class, why_not_less
+from gridspares.dashboards.content.overview import SHARE, saving_figure
+from gridspares.dashboards.content.policies import of_pools, policies_grid
 from gridspares.dashboards.published import Published
-from gridspares.dashboards.wording import counted, percent, plain
+from gridspares.dashboards.wording import counted, headline, percent, plain
 from gridspares.tables.declaration import PoolKey
 
 MAX_UNITS = 10
 _PRESENT_COST = (
-    "Present cost is that of the whole horizon, discounted to today: the pool's interruptions, and "
-    "holding the spares that are counted in it, which other pools may also use. It leaves out the reorder "
-    "that each failure brings."
+    "Present cost is that of the whole horizon, discounted to today: the pool's interruptions, its response "
+    "to failures (dearer spares used up, empty positions and relocations), and holding the spares that are "
+    "counted in it. It leaves out the reorder that each failure brings."
 )
 _RESTS_ON = {
     "pooled": "Its ageing is mostly the rest of the fleet's: its own records are few, or no different.",
@@ -38,11 +40,25 @@ def _plan(published: Published, key: PoolKey) -> dict[str, Any]:
     return published.of_pool("recommendations", key).iloc[0].to_dict()
 
 
+def _class_pools(published: Published, plan: Mapping[str, Any]) -> pd.DataFrame:
+    return published.plan[published.plan["planned_as"] == plan["planned_as"]]
+
+
 def _answer(published: Published, key: PoolKey) -> list[b.Block]:
     plan = _plan(published, key)
-    blocks: list[b.Block] = [b.Heading(plan["label"], 1), b.Text(plan["reason"], "lead")]
+    pools = _class_pools(published, plan)
+    blocks: list[b.Block] = [b.Heading(plan["label"], 1)]
+    if is_share := len(pools) > 1:
+        saving, actions = pools["annual_saving"].sum(), of_class(published, "actions", plan["planned_as"])
+        whole = f"The plan for all {len(pools):,} pools of {plan['planned_as']}: "
+        whole += f"{headline(actions, published.currency)}."
+        whole += f" It saves {published.money(saving)} a year." if round(saving) > 0 else ""
+        blocks += [b.Text(whole, "lead"), b.Text(f"This pool's share: {plan['reason']}")]
+    else:
+        blocks.append(b.Text(plan["reason"], "lead"))
     if plan["units_in_service"]:
-        blocks += [_key_figures(published, plan), *_cautions(published, key, plan)]
+        blocks.append(_key_figures(published, plan, ", its share" if is_share else ""))
+        blocks += _cautions(published, key, plan)
     return blocks
 
 
@@ -62,16 +78,19 @@ def _evidence(published: Published, key: PoolKey) -> list[b.Block]:
 
 
 def pool_in_full(published: Published, key: PoolKey) -> list[b.Block]:
-    voltages = _plan(published, key)["voltage_class"]
-    whose = f", in every pool of {voltages if pd.notna(voltages) else 'unknown voltages'}"
+    plan = _plan(published, key)
+    pools, name = _class_pools(published, plan), plan["planned_as"]
+    lines = of_class(published, "actions", name)
     blocks = [
         *_answer(published, key),
+        *([b.Text(SHARE, "aside")] if len(pools) > 1 else []),
         *b.if_any(
-            actions_grid(published, published.of_pool("actions", key), "The actions counted in this pool")
+            actions_grid(published, lines, f"The plan for {name}", with_reasons=False, with_losses=True)
         ),
-        *b.if_any(stocks_grid(_stocks_in_reach(published, key))),
+        *why_not_less(published, pools),
+        *b.if_any(stocks_grid(published, _stocks_in_reach(published, key))),
         *_evidence(published, key),
-        *b.if_any(policies_grid(published, of_class(published, voltages), whose)),
+        *b.if_any(policies_grid(published, of_pools(published, pools), f", in every pool of {name}")),
     ]
     if len(simulation := published.of_pool("simulation_summary", key)):
         blocks += [
@@ -92,18 +111,21 @@ def _stocks_in_reach(published: Published, key: PoolKey) -> pd.DataFrame:
     return stocks[own | (stocks["design"].isin(fitting) & stocks["depot"].isin(serving))]
 
 
-def _key_figures(published: Published, plan: Mapping[str, Any]) -> b.KeyFigures:
+def _key_figures(published: Published, plan: Mapping[str, Any], whose: str) -> b.KeyFigures:
     note = f"for {published.money(plan['order_cost'])}" if plan["order_now"] else ""
-    note += f" and {counted(plan['reorders'], 'reorder')}" if plan["reorders"] else ""
+    note += (
+        f"{',' if note else ''} besides {counted(plan['reorders'], 'reorder')}" if plan["reorders"] else ""
+    )
     empty = f"; {counted(plan['units_out_now'], 'position')} empty" if plan["units_out_now"] else ""
     return b.KeyFigures(
         [
-            b.KeyFigure("Order now", counted(plan["order_now"], "spare"), note.strip()),
-            saving_figure(published, plan["annual_saving"]),
+            b.KeyFigure(f"Order now{whose}", counted(plan["order_now"], "spare"), note.strip()),
+            saving_figure(published, plan["annual_saving"], whose),
             b.KeyFigure(
                 f"Shortage risk in {plan['risk_year']}",
                 percent(plan["shortage_probability"]),
-                f"{percent(plan['shortage_probability_without_plan'])} if nothing is ordered",
+                f"against {percent(plan['shortage_probability_without_plan'])} with "
+                + verdict.baseline(published["actions"]),
             ),
             b.KeyFigure(
                 "Spares on hand",
@@ -157,8 +179,10 @@ def _simulation(simulation: pd.DataFrame) -> b.Grid:
         "unit_years_out": "Time that positions stand empty (years)",
         "unserved_mwh": "Energy not carried (MWh)",
         "interruption_cost_pv": "Present cost of interruptions",
-        "total_cost_pv": "Total present cost",
+        "response_cost_pv": "Present cost of the response",
+        "total_cost_pv": "Total present cost, with holding spares",
     }
+    names = {name: label for name, label in names.items() if name in set(simulation["measure"])}
     rows = simulation.set_index("measure").loc[list(names)]
     headings = {
         "planner": "Planner",

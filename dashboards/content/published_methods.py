@@ -27,7 +27,7 @@ def mobile(published: Published) -> list[b.Block]:
     doubts = (doubtful & rows["justified"]).sum()
     columns = [
         b.TEXT("Pool", published.labels(rows)),
-        b.COUNT("Spares owned", rows["spares"]),
+        b.COUNT("Free spares", rows["spares"]),
         b.MONEY("Benefit a year", rows["annual_benefit"]),
         b.MONEY("Cost a year", rows["annual_cost"]),
         b.TEXT("Pays", verdicts),

@@ -6,6 +6,7 @@ from gridspares.dashboards.wording import YES_OR_NO, counted
 from gridspares.errors import GridsparesError
 from gridspares.pools.response import TABLES_READ, respond_to
 
+MAX_COVERED = 15
 _OPTIONS = {"install": "Install", "wait": "Wait", "relocate": "Relocate", "mobile": "Mobile unit"}
 
 
@@ -28,7 +29,11 @@ def options(published: Published, name: str) -> list[b.Block]:
         b.TEXT("Why", rows["reason"]),
     ]
     empty = published["pool_units"].query("asset_id == @name")["out_days"].notna().any()
-    note = "The cost is that of the days without it, and of a dearer design or a relocation."
+    note = (
+        "The cost is that of the days without it, and of a dearer design or a relocation. It counts the "
+        "chance that another unit there is out too."
+    )
+    note += " A mobile unit's days are until it is connected." * bool((rows["option"] == "mobile").any())
     return [b.Grid("What to do" if empty else "What to do if it fails today", columns, note)]
 
 
@@ -41,8 +46,8 @@ def covered(published: Published, name: str) -> list[b.Block]:
     rows = rows.sort_values("load_at_risk_mw", ascending=False, kind="stable")
     depot, positions = stock[["depot", "positions_covered"]].iloc[0]
     text = (
-        f"From {depot} it fits {counted(int(positions), 'position')}. "
-        f"For {len(rows):,} of them, it or one like it there is the spare that would go today."
+        f"From {depot} it fits {counted(int(positions), 'position')}. For {len(rows):,} of them, a failure "
+        "today would take it, or one like it there."
     )
     columns = [
         b.UNIT("Unit", rows["asset_id"]),
@@ -51,4 +56,4 @@ def covered(published: Published, name: str) -> list[b.Block]:
         b.COUNT("Days to restore", rows["days_to_restore"]),
         b.NUMBER("Load at risk (MW)", rows["load_at_risk_mw"]),
     ]
-    return [b.Text(text), *b.if_any(b.Grid("What it covers", columns))]
+    return [b.Text(text), *b.if_any(b.Grid("What it covers", columns, most_rows=MAX_COVERED))]

@@ -37,7 +37,8 @@ def spending_grid(published: Published) -> b.Grid:
         "Spending by year",
         columns,
         f"{_year_start(published)} Every failure is reordered or repaired, so those are what is "
-        "expected, not what is planned. Prices are today's."
+        "expected, not what is planned. Prices are today's. The first year has the cost now, and the "
+        "failures expected before it ends."
         + " What is already ordered is no part of the other columns."
         * bool(rows["committed"].any()),
         (*headings, "Together"),

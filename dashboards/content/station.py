@@ -21,7 +21,7 @@ _Facts = dict[str, tuple[str, Callable[[Any], str]]]
 
 
 def _in(unit: str) -> Callable[[float], str]:
-    return lambda value: f"{figure(value, 4)} {unit}".strip()
+    return lambda value: f"{figure(value, 4)} {unit}".strip().replace(" %", "%")
 
 
 _STATION: _Facts = {
@@ -30,7 +30,7 @@ _STATION: _Facts = {
     "transfer_mw": ("Neighbours can take over", _in("MW")),
     "emergency_mw": ("Its own limit on emergency supply", _in("MW")),
     "interruption_cost_per_mwh": ("Its own interruption cost", _in("a MWh")),
-    "customers": ("Customers", _in("")),
+    "customers": ("Customers", b.COUNT.show),
     "layout": ("Layout", spaced),
 }
 _UNIT: _Facts = {

@@ -124,6 +124,7 @@ def _measures(published: Published) -> dict[str, Callable[[Tables], str]]:
         "Later orders": _later_orders,
         "Shortage risk once orders arrive": _first_risk,
         "Present cost of interruptions": total("interruption_cost_pv"),
+        "Present cost of the response to failures": total("response_cost_pv"),
         "Present cost of what the plan buys and moves": total("capital_cost_pv"),
         "Total present cost": total("total_cost_pv"),
     }

@@ -8,6 +8,7 @@ from plotly.offline import get_plotlyjs
 from gridspares.dashboards.blocks import Block, Charts, Grid, Heading, Text, if_any
 from gridspares.dashboards.content import (
     actions,
+    classes,
     coverage,
     events,
     fits,
@@ -25,7 +26,7 @@ from gridspares.dashboards.markup import markup, styles, templates
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import day
 
-MAX_FIRST_PAGE_ACTIONS = 12
+MAX_FIRST_PAGE_ACTIONS = 15
 MAX_POOL_PAGES = 12
 MAX_OPTION_ROWS = 30
 MAX_EVENTS_IN_FULL, MAX_EVENT_STATIONS = 5, 10
@@ -55,16 +56,24 @@ def _sections(published: Published) -> list[tuple[str, list[Block]]]:
     keys = list(zip(planned["region"], planned["pool"], strict=True))[:MAX_POOL_PAGES]
     rest = Text(f"The first {len(keys)} pools have a page each. The dashboard has the rest.", "aside")
     now = actions.actions_now(published)
-    brief = replace(actions.actions_now(published, with_reasons=False), most_rows=MAX_FIRST_PAGE_ACTIONS)
+    lines, title = published["actions"].query("now"), now.title
+    if len(lines) > MAX_FIRST_PAGE_ACTIONS:
+        lines, title = (
+            lines.sort_values("cost", ascending=False, kind="stable"),
+            f"{title}, the dearest first",
+        )
+    brief = actions.actions_grid(published, lines, title, with_reasons=False)
     first_page = [
         Text("Spare transformer plan", "lead"),
         *overview.answer(published),
-        *if_any(brief),
+        *if_any(replace(brief, most_rows=MAX_FIRST_PAGE_ACTIONS)),
         *if_any(policies.policies_grid(published, policies.of_fleet(published))),
         *if_any(policies.decisions_grid(published)),
     ]
     reasons = [
         *if_any(replace(now, title="What to do now, and why")),
+        *classes.why_not_less(published, published.plan),
+        *if_any(policies.own_plans_grid(published)),
         *overview.evidence(published),
         *([rest] if len(planned) > len(keys) else []),
     ]

@@ -44,6 +44,10 @@ def _as_grid(block: b.Block) -> b.Block:
     return b.facts("In brief", {each.label: f"{each.value} ({each.note})" for each in block.figures})
 
 
+def _ground(block: b.Text | b.Points) -> str:
+    return "#FDF4E3" if block.tone == "caution" else "#FFFFFF"
+
+
 class _Sheet:
     """Blocks from the top down. A page's charts are left out; a grid may have one of its own, beside it."""
 
@@ -64,11 +68,11 @@ class _Sheet:
             if isinstance(block, b.Heading):
                 self._paragraph(block.text, bold=True, font_size=16)
             elif isinstance(block, b.Text):
-                self._paragraph(block.text, bg_color="#FDF4E3" if block.tone == "caution" else "#FFFFFF")
+                self._paragraph(block.text, bg_color=_ground(block))
             elif isinstance(block, b.Points):
-                self._paragraph(block.title, bold=True, bg_color="#FDF4E3")
+                self._paragraph(block.title, bold=True, bg_color=_ground(block))
                 for line in block.lines:
-                    self._paragraph(line, bg_color="#FDF4E3")
+                    self._paragraph(line, bg_color=_ground(block))
             elif isinstance(block, b.Grid):
                 self._grid(block, alone=len(blocks) == 1)
 

@@ -6,6 +6,7 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.content import (
     actions,
     buyer,
+    classes,
     coverage,
     doubts,
     events,
@@ -43,18 +44,21 @@ def _sheets(published: Published) -> dict[str, list[b.Block]]:
         "Summary": [
             *overview.answer(published),
             *b.if_any(actions.actions_now(published)),
+            *classes.why_not_less(published, published.plan),
             *history.freshness(published),
         ],
-        "Actions": [actions.actions_grid(published, published["actions"], "Actions")],
+        "Actions": [actions.actions_grid(published, published["actions"], "Actions", with_losses=True)],
         "For the buyer": _or_a_new_run(
             published, *([] if published.is_earlier_release else [buyer.to_order_grid(published)])
         ),
         "Orders placed": [buyer.placed_grid(published)],
+        "Classes": [classes.classes_grid(published)],
         "Plan": [overview.plan_grid(published, with_reasons=True)],
         "Orders": [_orders(published)],
         "Purchases by year": [_purchases(published)],
-        "Stocks": _or_a_new_run(published, actions.stocks_grid(published["fleet_stocks"])),
+        "Stocks": _or_a_new_run(published, actions.stocks_grid(published, published["fleet_stocks"])),
         "Policies": _or_a_new_run(published, policies.policies_grid(published, policies.of_fleet(published))),
+        **_instruction_sheets(published),
         "Doubts": [to_act_on(published), doubts.sensitivity_grid(published)],
         "Coverage": _or_a_new_run(published, coverage.coverage_grid(published)),
         "Worst station": _or_a_new_run(published, *worst_loss(published)),
@@ -74,6 +78,14 @@ def _sheets(published: Published) -> dict[str, list[b.Block]]:
         "Quarantine": [*quality.quarantine_by_source(published).values()] or [quality.quarantine(published)],
         "Every setting": [every_setting(published)],
     }
+
+
+def _instruction_sheets(published: Published) -> dict[str, list[b.Block]]:
+    grids = {
+        "Your plans": policies.own_plans_grid(published),
+        "Your decisions": policies.decisions_grid(published),
+    }
+    return {name: [grid] for name, grid in grids.items() if len(grid)}
 
 
 def _event_sheets(published: Published) -> dict[str, list[b.Block]]:
@@ -130,10 +142,18 @@ def _risk_by_year(published: Published) -> b.Grid:
         b.YEAR("Year", rows["year"]),
         b.COUNT("Spares owned", rows["spares_owned"]),
         b.NUMBER("Expected failures", rows["expected_failures"]),
-        b.PERCENT("Risk, nothing ordered", rows["shortage_probability_without_plan"]),
+        b.PERCENT("Risk without the plan", rows["shortage_probability_without_plan"]),
         b.PERCENT("Risk with the plan", rows["shortage_probability"]),
-        b.MONEY("Interruptions, nothing ordered", rows["interruption_cost_without_plan"]),
+        b.MONEY("Interruptions without the plan", rows["interruption_cost_without_plan"]),
         b.MONEY("Interruptions with the plan", rows["interruption_cost"]),
         b.MONEY("Holding the spares ordered", rows["capital_cost"]),
+        *b.unless_empty(b.MONEY("Response without the plan", rows["response_cost_without_plan"])),
+        *b.unless_empty(b.MONEY("Response with the plan", rows["response_cost"])),
+        *b.unless_empty(b.COUNT("Customer hours without the plan", rows["customer_hours_without_plan"])),
+        *b.unless_empty(b.COUNT("Customer hours with the plan", rows["customer_hours"])),
     ]
-    return b.Grid("Risk and cost by year", columns, "Costs are not discounted.")
+    return b.Grid(
+        "Risk and cost by year",
+        columns,
+        "Costs are not discounted. The reorders are placed with or without the plan.",
+    )

@@ -6,7 +6,15 @@ import pytest
 from gridspares.dashboards.published import Published
 from gridspares.store.workspace import Workspace
 from tests.dashboards.browsing import browser, lasting_page, page  # noqa: F401 - fixtures
-from tests.dashboards.workspaces import BUDGET, LATER_SETTINGS, PRIOR, awkward_tables, plain_tables
+from tests.dashboards.workspaces import (
+    BUDGET,
+    LATER_SETTINGS,
+    PRIOR,
+    SHARED_SETTINGS,
+    awkward_tables,
+    plain_tables,
+    shared_tables,
+)
 from tests.refreshing import FLEET_ALONE, refresh, write_project
 from tests.release.format_1 import unpack_format_1
 
@@ -39,6 +47,14 @@ def twice(tmp_path_factory):
             SimpleNamespace(config=config, results=results, published=Published(workspace), database=database)
         )
     return runs
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory):
+    """The planner alone, on `shared_tables`, with a plan and a decision of the user's."""
+    folder = tmp_path_factory.mktemp("shared")
+    config = write_project(folder, SHARED_SETTINGS, "empty_position_years = 2", **shared_tables())
+    return SimpleNamespace(config=config, results=refresh(config), published=Published(Workspace(config)))
 
 
 @pytest.fixture(scope="session")

@@ -10,10 +10,11 @@ import pytest
 from playwright.sync_api import expect
 
 import gridspares
+from gridspares.pipeline.recording import record_replacement
 from gridspares.store.workspace import Workspace
 from tests.dashboards.serving import served
 from tests.dashboards.workspaces import FORMULA, MARKED, RICH, TAGGED, TAGGED_STATION
-from tests.refreshing import refresh
+from tests.refreshing import AS_OF, refresh, rerun
 
 pytestmark = pytest.mark.xdist_group("dashboard")
 NORTH, SOUTH, STORE = (f"{region} 66/11 kV" for region in (TAGGED, FORMULA, MARKED))
@@ -71,11 +72,11 @@ def drawn(page, charts):
 def test_every_page_draws_and_shows_awkward_names_as_text(visit, awkward):
     page = visit
     plan = awkward.results["recommendations"].set_index("pool")
-    go(page, "Overview", "The plan, pool by pool")
-    expect(heading(page, re.compile(f"^Buy {plan['order_now'].sum()} spare.* now, for £"))).to_be_visible()
+    go(page, "Overview", "Each pool's share of the plan")
+    expect(heading(page, re.compile(f"[Bb]uy {plan['order_now'].sum()} spare.* now, for £"))).to_be_visible()
     expect(cell(page, "What to do now", TAGGED)).to_be_visible()
     for name in (NORTH, SOUTH, STORE):
-        expect(cell(page, "The plan, pool by pool", name)).to_be_visible()
+        expect(cell(page, "Each pool's share of the plan", name)).to_be_visible()
     drawn(page, 3)
     for name in (NORTH, SOUTH):
         expect(page.locator(".ytick").get_by_text(name, exact=True)).to_be_visible()
@@ -193,6 +194,38 @@ def test_what_was_typed_or_chosen_outlasts_a_reload_and_back(visit):
     expect(page.get_by_text("If NS2 were lost today")).to_be_visible()
 
 
+def test_a_budget_is_kept_in_the_address_and_can_be_cleared(visit):
+    page, label = visit, "Budget for this year, beyond reorders"
+    go(page, "Options", "Every way to spend")
+    enter(page, label, 900_000_000)
+    expect(cell(page, "What it buys", "Buy")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("With £900 million, buy")).to_be_visible()
+    expect(cell(page, "The reorders owed besides", "Reorder")).to_be_visible()
+    enter(page, label, "")
+    expect(page.get_by_text("With £900 million")).to_have_count(0)
+    drawn(page, 1)
+
+
+def test_after_a_replacement_from_a_shared_depot_the_summary_gives_the_reorder(page, shared, tmp_path):
+    shutil.copytree(shared.config.parent, tmp_path, dirs_exist_ok=True)
+    config, before = tmp_path / "gridspares.toml", shared.results["actions"].query("now")
+    (free,) = {"NX", "SX"} - set(before["asset_id"])
+    record_replacement(Workspace(config), "N03", free, AS_OF, "failure")
+    after = rerun(config)["actions"].query("now")
+    rise = after["cost"].sum() - before["cost"].sum()
+    with served(config) as address:
+        page.goto(address)
+        expect(page.get_by_text("Against run 1")).to_contain_text(
+            f"there is 1 unit more to order now, and the cost now has risen by {rise / 1e6:.3g} million"
+        )
+        changed = page.get_by_role("table", name="Actions that changed").locator("tbody tr")
+        expect(changed.filter(has_text=" now: ")).to_have_text(
+            [re.compile("Reorder now: Usual, for N03, at Yard")]
+        )
+        expect(cell(page, "What to do now", "N03")).to_be_visible()
+
+
 def test_a_cut_table_downloads_whole_and_the_map_names_its_stations(visit, awkward, tmp_path):
     page, units = visit, awkward.results["coverage"]["asset_id"]
     go(page, "Resilience", "claims no compliance")
@@ -255,7 +288,7 @@ def test_the_report_opens_offline_and_fits_its_paper(page, awkward, tmp_path):
     page.context.set_offline(True)
     page.goto(file.as_uri())
     for name in (NORTH, SOUTH, STORE):
-        expect(cell(page, "The plan, pool by pool", name)).to_be_visible()
+        expect(cell(page, "Each pool's share of the plan", name)).to_be_visible()
     expect(page.locator(".ytick").get_by_text(NORTH, exact=True).first).to_be_visible()
     expect(cell(page, "Coverage, longest waits first", FORMULA)).to_be_visible()
     expect(cell(page, "With today's spares", TAGGED_STATION)).to_be_visible()

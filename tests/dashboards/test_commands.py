@@ -37,7 +37,7 @@ def test_the_workbook_holds_the_plan_as_unrounded_numbers(workbook, awkward):
 
 def test_the_workbook_keeps_names_as_text_and_says_which_run_it_is(workbook, awkward):
     cells = [cell for sheet in openpyxl.load_workbook(workbook) for row in sheet.rows for cell in row]
-    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert {cell.data_type for cell in cells} == {"s", "n", "d"}
     texts = {cell.value for cell in cells if cell.data_type == "s"}
     assert {TAGGED, FORMULA, MARKED, RICH, "Lead time", "1.5 years"} <= texts
     assert any(awkward.results.run_id in text for text in texts)

@@ -84,7 +84,7 @@ def test_the_first_screen_gives_the_actions_for_now_and_their_cost(awkward):
     assert shown[["Quantity", "Design", "Cost", "Why"]].to_numpy().tolist() == (
         now[["quantity", "design", "cost", "reason"]].to_numpy().tolist()
     )
-    assert grid(page, "The plan, pool by pool")["Cost now"].sum() == pytest.approx(now["cost"].sum())
+    assert grid(page, "Each pool's share of the plan")["Cost now"].sum() == pytest.approx(now["cost"].sum())
     assert "Cost (£)" in markup(actions.actions_now(awkward.published), awkward.published.currency)
 
 
@@ -113,7 +113,7 @@ def test_the_first_screen_and_the_rules_give_one_risk_of_ordering_nothing(awkwar
     shown = key_figures(
         overview.answer(altered(awkward.published, policies=rows.assign(shortage_probability=risks)))
     )
-    assert "against 77% if nothing is ordered" in [figure.note for figure in shown.values()]
+    assert "against 77% with the reorders alone" in [figure.note for figure in shown.values()]
 
 
 def test_the_first_screen_names_the_gravest_warning_the_widest_swing_and_the_doubt(awkward):

@@ -5,7 +5,7 @@ import copy
 import pandas as pd
 
 from gridspares.dashboards import blocks
-from tests.refreshing import small_register
+from tests.refreshing import FLEET_ALONE, small_register
 
 TAGGED, FORMULA = "<b>North</b>", "=1+2"
 TAGGED_STATION = "<b>A</b>"
@@ -59,6 +59,47 @@ def plain_tables():
     assets.loc[assets["asset_id"] == "SX", "status"] = "on_order"
     stations = pd.DataFrame({"station_id": assets["station_id"].dropna().unique(), "peak_load_mw": 38})
     return {"assets": assets, "stations": stations}
+
+
+def shared_tables():
+    """One depot holds both spares and serves both regions. S00 is out, and NS5 has no count of customers."""
+    assets = small_register()
+    spares = assets["status"] == "spare"
+    assets = assets.assign(
+        region=assets["region"].mask(spares), depot=pd.Series("Yard", assets.index)[spares]
+    )
+    assets.loc[assets["asset_id"] == "S00", ["status", "retired_date", "retirement_reason"]] = [
+        "retired",
+        "2026-06-01",
+        "failure",
+    ]
+    stations = pd.DataFrame({"station_id": assets["station_id"].dropna().unique(), "peak_load_mw": 38})
+    stations["customers"] = pd.Series(9_000, stations.index).mask(stations["station_id"] == "NS5")
+    return {"assets": assets, "stations": stations}
+
+
+SHARED_SETTINGS = f"""{FLEET_ALONE}
+[assumptions]
+{PRIOR}simulation_runs = 0
+sensitivity = false
+years = 8
+emergency_cost_per_mwh = 3000
+
+[depots.Yard]
+transport_days = {{ North = 2, South = 2 }}
+
+[designs.Usual]
+rating_mva = 20
+fits = ["66/11 kV"]
+
+[plans.Board]
+orders = [{{ design = "Usual", depot = "Yard", quantity = 9 }}]
+
+[[decisions]]
+asset_id = "N00"
+keep = true
+reason = "It was rewound."
+"""
 
 
 def altered(published, **tables):
