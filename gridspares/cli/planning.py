@@ -47,16 +47,14 @@ def demo(folder: str, form: str) -> None:
     from gridspares.cli.summary import print_run
 
     say(f"Planning spares for an invented utility, in {Path(folder).absolute()}")
-    print_run(gridspares.demo(folder), form)
-    config = Path(folder) / DEFAULT_CONFIG
-    say(f'\nNext: gridspares dashboard -c {config}\n      gridspares sql "from recommendations" -c {config}')
+    print_run(gridspares.demo(folder), form, Path(folder) / DEFAULT_CONFIG)
 
 
 def run(form: str, **options: Any) -> None:
     results = gridspares.run(**options)  # first, so that its server starts before pandas loads
     from gridspares.cli.summary import print_run
 
-    print_run(results, form)
+    print_run(results, form, options["config"])
 
 
 def replace(
@@ -83,10 +81,11 @@ def replace(
     last = require_last_run(Workspace(config))
     # Read now, as the rerun may prune that run. One of format 1 has no actions, which is not an empty list.
     before = last.read("actions") if "actions" in last else None
-    print_plan(record(config=config), form)
+    pools = record(config=config)
     after = require_last_run(Workspace(config))
     if form == "table" and "actions" in after:
         print_changed_actions(before, after["actions"], currency_of(after["settings"]))
+    print_plan(pools, form)
 
 
 def study(file: str, table: str | None, form: str) -> None:

@@ -1,7 +1,8 @@
 """The plan, in a planner's words."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from gridspares.changes import changed_actions
 from gridspares.cli.printing import as_table, pool_label, print_frame, rows_of, wrapped
 from gridspares.cli.warnings import print_run_warnings
+from gridspares.dashboards import verdict
 from gridspares.dashboards.wording import (
     ACTIONS,
     currency_of,
@@ -16,17 +18,17 @@ from gridspares.dashboards.wording import (
     headline,
     later_actions,
     money_in_words,
+    one_of,
+    percent,
+    to_do,
 )
+from gridspares.settings.file import DEFAULT_CONFIG
 from gridspares.store.runs import Results
 from gridspares.wording import counted, money
 
 MAX_REASONS = 25
-MAX_ACTIONS = 60
-
-
-def _risk(probability: float) -> str:
-    return "<0.1%" if 0 < probability < 0.001 else f"{probability:.1%}"
-
+MAX_ACTIONS = 25
+MAX_BESIDE = 4
 
 _COLUMNS: dict[str, tuple[str, Callable[[Any], str] | None]] = {
     "plan": ("Plan", None),
@@ -37,8 +39,9 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str] | None]] = {
     "spares_on_order": ("On\norder", str),
     "order_now": ("Order\nnow", str),
     "replacements_to_order": ("Replace\nfailed", str),
+    "reorders_to_place": ("Replace\nused", str),
     "next_order_year": ("Next\norder", str),
-    "shortage_probability": ("Shortage\nrisk", _risk),
+    "shortage_probability": ("Shortage\nrisk", percent),
     "annual_saving": ("Saving\na year", money),
     "basis": ("Basis", None),
 }
@@ -56,14 +59,10 @@ def print_plan(plans: pd.DataFrame, form: str) -> None:
     )
     reasons = plans[wanted].sort_values("annual_saving", ascending=False, kind="stable")
     lines = [f"{pool_label(plan.region, plan.pool)}: {plan.reason}" for plan in reasons.itertuples()]
-    _print_some(lines, "The table `recommendations` has the reasons for", "more pool")
-
-
-def _print_some(lines: list[str], rest: str, noun: str) -> None:
     if lines:
         print("", *map(wrapped, lines[:MAX_REASONS]), sep="\n")
-    if len(lines) > MAX_REASONS:
-        print(f"{rest} {counted(len(lines) - MAX_REASONS, noun)}.")
+    if (rest := len(lines) - MAX_REASONS) > 0:
+        print(f"The table `recommendations` has the reasons for {counted(rest, 'more pool')}.")
 
 
 def _print_pools(plans: pd.DataFrame) -> None:
@@ -76,39 +75,70 @@ def _print_pools(plans: pd.DataFrame) -> None:
         for row in rows_of(plans[names])
     ]
     print("\n" + as_table(headings, rows, [style is not None for style in styles]))
-    print("\nShortage risk: the share of failures that find no spare, once an order placed now has arrived.")
+    print(
+        "\nEach pool has its share of its voltage class's plan. A share can pass from one pool to another."
+        "\nShortage risk: the share of failures that find no spare, once an order placed now has arrived."
+    )
 
 
 def print_actions(actions: pd.DataFrame, currency: str = "") -> None:
-    """What to do now, numbered, with its total cost; then each line's reason."""
+    """What to do now, with its total cost; then the later years in a sentence."""
     now = actions[actions["now"]]
     print("\n" + wrapped(f"{headline(actions, currency)}."))
     if len(now):
         shown, unit = now.head(MAX_ACTIONS), f" ({currency})" if currency else ""
-        moved = shown["from_depot"].notna()
         columns = {
-            "": range(1, len(shown) + 1),
             "Action": shown["action"].map(ACTIONS),
             "Qty": shown["quantity"],
             "Design": designs_of(shown),
-            "Depot": shown["depot"].mask(moved, shown["from_depot"] + " to " + shown["depot"]),
-            "Station": shown["station_id"],
-            "Unit": shown["asset_id"],
+            "Where": [_where(line) for line in shown.to_dict("records")],
+            "Unit": shown["asset_id"].mask(shown["action"] == "reorder", "for " + shown["asset_id"]),
             f"Cost{unit}": shown["cost"].map(money),
-            f"Saving\na year{unit}": shown["annual_saving"].map(money, na_action="ignore"),
+            f"Saves a year{unit}": shown["annual_saving"].map(money, na_action="ignore"),
         }
         lines = pd.DataFrame(columns).dropna(axis="columns", how="all")
         total = {"Action": "Total", f"Cost{unit}": money(now["cost"].sum())}
         rows = [*rows_of(lines), [total.get(name) for name in lines]]
-        left = ("Action", "Design", "Depot", "Station", "Unit")
+        left = ("Action", "Design", "Where", "Unit")
         print("\n" + as_table(list(lines), rows, [name not in left for name in lines]))
-        if len(now) > len(shown):
-            print(
-                f"The total includes {counted(len(now) - len(shown), 'more line')}, in the table `actions`."
-            )
-    reasons = [f"{number}. {reason}" for number, reason in enumerate(now["reason"], 1)]
-    _print_some(reasons, "The table `actions` has the reasons for", "more line")
+        if len(rest := now[len(shown) :]):
+            more = f"The total includes {counted(len(rest), 'more line')}, to {to_do(rest)}"
+            print(wrapped(f"{more}. The table `actions` has them."))
     print("\n" + wrapped(later_actions(actions, currency)))
+
+
+def _where(line: Mapping[Any, Any]) -> str | None:
+    places = [line[name] for name in ("from_depot", "depot", "station_id") if pd.notna(line[name])]
+    return ("To " if line["action"] == "relocate" else "") + " to ".join(places) or None
+
+
+def _print_verdict(results: Results, currency: str) -> None:
+    """What the plan achieves, and beside it the user's plans and decisions, and spending less."""
+    pools, policies = results["recommendations"], results["policies"]
+    if not pools["expected_failures"].any():
+        return
+    saving = pools["annual_saving"].sum()
+    print(
+        wrapped(
+            f"Against {verdict.baseline(results['actions'])}, it {'costs' if round(saving) < 0 else 'saves'} "
+            f"{money_in_words(abs(saving), currency)} a year, and {percent(verdict.risk(pools))} of failures "
+            f"in {one_of(pools['risk_year'])} find no spare, against "
+            f"{percent(verdict.fleet_risk_without_plan(pools, policies))}."
+        )
+    )
+    lines = verdict.own_plans(policies, currency)
+    for row in results["decisions"].query("in_force").to_dict("records"):
+        if not row["met"]:
+            lines.append(f"Your decision {row['number']} is not met: {row['reason']}")
+        elif pd.notna(row["annual_cost"]) and round(row["annual_cost"]):
+            cost = money_in_words(row["annual_cost"], currency)
+            lines.append(f"Your decision {row['number']} costs {cost} a year: {row['reason']}")
+    less = verdict.spending_less(results["fleet_less_now"], currency)
+    lines += [f"Less would nearly do. {sentence}" for sentence in less]
+    for line in lines[:MAX_BESIDE]:
+        print(wrapped(line))
+    if len(lines) > MAX_BESIDE:
+        print(f"The dashboard has {len(lines) - MAX_BESIDE:,} more of these.")
 
 
 def print_changed_actions(before: pd.DataFrame | None, after: pd.DataFrame, currency: str = "") -> None:
@@ -128,15 +158,19 @@ def print_changed_actions(before: pd.DataFrame | None, after: pd.DataFrame, curr
     print(f"The actions for now cost {cost}; they cost {was} before.")
 
 
-def print_run(results: Results, form: str) -> None:
+def print_run(results: Results, form: str, config: str | Path = DEFAULT_CONFIG) -> None:
+    """As a table, about one screen: the actions, what to check, and where to read more."""
     if form == "table" and "actions" in results:
-        print_actions(results["actions"], currency_of(results["settings"]))
-        _print_pools(results["recommendations"])
+        print_actions(results["actions"], currency := currency_of(results["settings"]))
+        _print_verdict(results, currency)
     else:
         print_plan(results["recommendations"], form)
     print_run_warnings(results["warnings"])
+    path = f'"{config}"' if " " in str(config) else config
+    flag = "" if Path(config) == Path(DEFAULT_CONFIG) else f" -c {path}"
     print(
-        f"\nResults as of {results.as_of}: {results.folder.parent.parent / 'results.duckdb'}\n"
+        f"\nEach line's reason, and the evidence: gridspares dashboard{flag}\n"
+        f"Results as of {results.as_of}: {results.folder.parent.parent / 'results.duckdb'}\n"
         f"Parquet files and Data Docs: {results.folder}",
         file=sys.stdout if form == "table" else sys.stderr,
     )

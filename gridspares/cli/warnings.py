@@ -7,34 +7,42 @@ import pandas as pd
 from gridspares.cli.printing import pool_label, print_tables, wrapped
 from gridspares.engines.registry import ENGINE_NAMES
 from gridspares.tables.declaration import SCOPE_NAMES, WARNINGS, Tables
-from gridspares.wording import money
+from gridspares.wording import joined, money
 
-MAX_CHECKS = 8
+MOST_WORTH_CHECKING = 3
 MAX_APART = 3
 """The most pools whose warnings of one kind, if they are to be acted on, each get a line."""
 _TITLES = {"act": "Act on these; the plan may be wrong", "check": "Check these", "note": "Notes"}
 
 
 def print_run_warnings(warnings: pd.DataFrame) -> None:
-    """Every warning to act on, the first of those to check, and the columns that were not read."""
+    """Every warning to act on, enough of those to check to make three, and the columns that were not read."""
     warnings = _complete(warnings).sort_values("origin", key=lambda origin: origin != "fit", kind="stable")
-    act, defaults = warnings["level"] == "act", warnings["code"] == "default_used"
+    act = warnings["level"] == "act"
+    defaults, unread = (warnings["code"] == "default_used") & ~act, warnings["code"] == "columns_unread"
     on_methods = warnings["origin"].isin(ENGINE_NAMES) & (warnings["origin"] != "fleet")
-    unread = warnings["code"] == "columns_unread"
     check = (warnings["level"] == "check") & ~defaults & ~on_methods
-    lines = _lines(warnings[check])
-    _print(_TITLES["act"], _lines(warnings[act]))
-    _print("Defaults that matter most; give your own under [assumptions]", _lines(warnings[defaults & ~act]))
-    _print(_TITLES["check"], lines[:MAX_CHECKS])
+    acts, checks = _lines(warnings[act]), [*_defaults(warnings[defaults]), *_lines(warnings[check])]
+    room = max(MOST_WORTH_CHECKING - len(acts), 0)
+    _print(_TITLES["act"], acts)
+    _print("Most worth checking", checks[:room])
     _print(_TITLES["note"], _lines(warnings[unread]))
     rest = warnings[~(act | defaults | check | unread)]
     counts = {
-        "more to check": len(lines[MAX_CHECKS:]),
+        "more to check": len(checks[room:]),
         "for the record": len(_lines(rest[~on_methods[rest.index]])),
         "on the published methods": len(_lines(rest[on_methods[rest.index]])),
     }
     if more := ", ".join(f"{count:,} {what}" for what, count in counts.items() if count):
-        print(f"\nThe table `warnings` also has {more}.", file=sys.stderr)
+        sys.stdout.flush()
+        print(f"The table `warnings` also has {more}.", file=sys.stderr)
+
+
+def _defaults(warnings: pd.DataFrame) -> list[str]:
+    """One line for all. Each message starts with its setting's name."""
+    names = list(dict.fromkeys(message.split()[0] for message in warnings["message"]))
+    text = f"- Defaults stand in for {joined(names)}. Give your own under [assumptions]."
+    return [wrapped(text)] if names else []
 
 
 def print_with_warnings(tables: Tables, form: str) -> None:

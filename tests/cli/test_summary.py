@@ -47,18 +47,36 @@ def test_the_actions_for_now_come_with_their_total_and_later_ones_apart(capsys):
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines() if line]
     assert lines[0] == "Buy 2 spares and move 1 spare now, for £3.05 million."
     assert lines[3:] == [
-        "1 Buy 2 20 MVA North 3,000,000",
-        "2 Move 1 20 MVA South to North SX 50,000",
+        "Buy 2 20 MVA North 3,000,000",
+        "Move 1 20 MVA South to North SX 50,000",
         "Total 3,050,000",
-        "1. It pays.",
-        "2. It pays.",
         "In 2031 the plan is to buy 1 spare, for £1.5 million.",
     ]
 
 
+def test_a_line_says_where_its_unit_goes_and_a_reorder_whom_it_is_for(capsys):
+    install = {"action": "install", "asset_id": "SX", "station_id": "S7", "cost": 0}
+    relocate = {"action": "relocate", "asset_id": "T2", "station_id": "S8", "design": None, "depot": None}
+    lines = actions(install, relocate, {"action": "reorder", "asset_id": "T9"})
+    print_actions(lines)
+    print_changed_actions(actions(), lines)
+    out = " ".join(capsys.readouterr().out.split())
+    for text in (
+        "Install 1 20 MVA North to S7 SX 0",
+        "Relocate 1 20 MVA To S8 T2",
+        "Reorder 1 20 MVA North for T9",
+        "install now: 20 MVA, unit SX, from North, at S7 0 1",
+        "relocate now: unit T2, to S8 0 1",
+    ):
+        assert text in out
+
+
 def test_the_total_counts_the_lines_that_are_left_out(capsys):
     print_actions(actions(*[{"cost": 100}] * (MAX_ACTIONS + 40)))
-    assert "Total 10,000 The total includes 40 more lines" in " ".join(capsys.readouterr().out.split())
+    assert (
+        f"Total {100 * (MAX_ACTIONS + 40):,} The total includes 40 more lines, to buy 40 spares"
+        in " ".join(capsys.readouterr().out.split())
+    )
 
 
 def test_a_plan_with_nothing_to_do_says_so(capsys):
