@@ -75,13 +75,13 @@ def policies(
                 plan,
                 np.bincount(groups.pool, bought, pools).astype(np.int64),
                 capital,
-                np.bincount(groups.pool, bought * process.prices[groups.stock], pools),
+                np.bincount(groups.pool, bought * process.prices[groups.stock], pools).astype(float),
             )
         )
     rows = []
     for name, plan, bought, capital, spent in priced:
         outcome, held = (
-            evaluation.of(plan) if name in theirs else evaluation.beside(plan, DECIDE),
+            evaluation.of(plan) if theirs else evaluation.beside(plan, DECIDE),
             report.free_spares(plan),
         )
         excess = (outcome.by_batch - evaluation.outcome.by_batch).sum(axis=2)
