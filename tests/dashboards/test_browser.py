@@ -104,7 +104,7 @@ def test_every_page_draws_and_shows_awkward_names_as_text(visit, awkward):
 
     go(page, "Options", "Every way to spend")
     for tab, table, text, charts in (
-        ("A smaller budget", "Steps in order of value", TAGGED, 1),
+        ("A smaller budget", "Steps in order of value", MARKED, 1),
         ("Spending", "Spending by year", "Total", 1),
         ("Sharing", "Who gains by sharing", SOUTH, 1),
         ("Mobile units", "One mobile substation for each pool", NORTH, 0),
