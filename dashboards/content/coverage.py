@@ -86,7 +86,9 @@ def cover_columns(rows: pd.DataFrame) -> list[b.Column]:
     sources = rows["source"].map(SOURCES).astype("str")
     return [
         b.COUNT("Free spares that fit", rows["fitting_spares"]),
-        *b.unless_empty(b.TEXT("Restored by", sources.mask(_by_choice(rows), sources + ", by choice"))),
+        *b.unless_empty(
+            b.TEXT("Restored by, before the plan", sources.mask(_by_choice(rows), sources + ", by choice"))
+        ),
         *b.unless_empty(b.UNIT("Which", rows["spare_id"])),
         *b.unless_empty(b.TEXT("Depot", rows["depot"].where(rows["spare_id"].notna()))),
         b.COUNT("Days to restore", rows["days_to_restore"]),

@@ -127,7 +127,7 @@ def test_a_wait_beside_a_spare_that_fits_is_not_called_no_spare(shared):
     page = [*coverage.summary(published), coverage.coverage_grid(published)]
     assert key_figures(page)["Units with no spare on hand"].value == "1"
     assert "Of those, 1 would wait by choice" in prose(page)
-    assert grid(page, page[-1].title)["Restored by"].tolist() == [
+    assert grid(page, page[-1].title)["Restored by, before the plan"].tolist() == [
         "A unit to order",
         "A unit to order, by choice",
         "A spare",
