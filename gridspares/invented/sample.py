@@ -10,9 +10,16 @@ from gridspares.invented.utility import DEPOT, Utility, invent_utility
 
 SEED = 1
 DEPOTS = {DEPOT: {"North": 4, "Central": 2, "South": 3}}
+
+
+def _on_order(number: str, placed: str, due: str, price: float) -> dict[str, object]:
+    dates = {"ordered_date": pd.Timestamp(placed), "due_date": pd.Timestamp(due)}
+    return {"status": "on_order", "order_id": number, "price": price, "purpose": "stock", **dates}
+
+
 STOCK: list[tuple[str | None, int, float, dict[str, object]]] = [  # region, high-side kV, MVA, and the rest
     ("North", 33, 12.5, {}),
-    ("North", 33, 20, {"status": "on_order", "due_date": pd.Timestamp("2027-09-01")}),
+    ("North", 33, 20, _on_order("PO-4417", "2026-03-02", "2027-09-01", 1_550_000)),
     ("North", 66, 30, {}),
     ("North", 66, 20, {"in_service_date": pd.Timestamp("1984-06-01")}),
     ("Central", 33, 20, {"quantity": 6}),
@@ -20,7 +27,7 @@ STOCK: list[tuple[str | None, int, float, dict[str, object]]] = [  # region, hig
     ("Central", 132, 20, {"phases": 1}),
     ("South", 33, 20, {}),
     ("South", 33, 12.5, {"vector_group": "Yyn0"}),
-    ("South", 66, 30, {"status": "on_order", "due_date": pd.Timestamp("2028-02-15")}),
+    ("South", 66, 30, _on_order("PO-4562", "2026-08-17", "2028-02-15", 2_140_000)),
     ("South", 132, 60, {}),
     (None, 66, 30, {"other_hv_kv": "33"}),
     (None, 132, 90, {}),

@@ -57,7 +57,7 @@ def test_a_spare_is_of_the_design_on_offer_that_is_like_it_or_else_of_its_own():
 def test_given_designs_replace_the_defaults_for_the_positions_that_they_fit():
     universal = design("universal", 36, "66/11 kV clock 11", "66/11kv Clock 0") + "cost = 3e6\n"
     tables = matched(CLOCKS, universal + "lead_time_years = 2.5")
-    assert tables["designs"].to_numpy().tolist() == [
+    assert tables["designs"].drop(columns="impedance_pct").to_numpy().tolist() == [
         ["universal", 36, '["66/11 kV clock 0", "66/11 kV clock 11"]', 3e6, 2.5, True, "given"]
     ]
     assert not said(tables)
