@@ -256,6 +256,8 @@ def test_a_what_if_changes_the_plan_and_saves_nothing(visit, awkward):
     before, ordered = files(), awkward.results["recommendations"]["order_now"].sum()
     go(page, "What if", "nothing is saved")
     choose(page, "Pool", NORTH)
+    expect(page).to_have_url(re.compile("pool=.*North"))
+    page.reload()  # the last pool's inputs and heading stay on the page until this one's are drawn
     expect(heading(page, "Nothing is changed yet")).to_be_visible()
     enter(page, "Limit on emergency supply (MW)", 0)
     expect(heading(page, re.compile(f"^The order rises from {ordered} to"))).to_be_visible()

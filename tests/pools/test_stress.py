@@ -5,7 +5,6 @@ import pytest
 
 import gridspares
 from gridspares.cli import main
-from gridspares.planner.analyses.stress.tables import TABLES
 from tests.refreshing import FLEET_ALONE, refresh, small_register, write_project
 from tests.release.format_1 import unpack_format_1
 
@@ -39,7 +38,7 @@ def config(tmp_path_factory):
 
 def test_one_spare_goes_to_the_station_where_it_saves_most(config):
     tables = gridspares.stress(config, stations=["Mill, East", "=1+2"])
-    assert list(tables) == [*(table.name for table in TABLES), "warnings"]
+    assert list(tables) == ["stress", "stress_stations", "stress_shortfall", "stress_load", "warnings"]
     rows = tables["stress"]
     assert len(rows) == 4 and set(rows["region"]) == {"North"}
     assert rows.dropna(subset="spare_id")[["station_id", "spare_id"]].to_numpy().tolist() == [["=1+2", "NX"]]

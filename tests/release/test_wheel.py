@@ -26,12 +26,12 @@ def test_the_demo_shows_progress_by_stage_and_nothing_stray(demo):
     assert "results.duckdb" in demo.stdout
 
 
-def test_the_demo_fills_every_table_that_needs_no_budget_replacement_or_flood(demo_config):
+def test_the_demo_fills_every_table_that_needs_no_budget_replacement_flood_or_word_of_the_users(demo_config):
     results = last_run(Workspace(demo_config))
     assert {name for name, rows in results.items() if rows.empty} == {
-        "common_cause_failures",
-        "fleet_budget_orders",
-        "replacements",
+        *("common_cause_failures", "fleet_budget_orders", "replacements"),
+        *("approvals", "decisions", "own_plans"),
+        *("events", "event_losses", "event_risk", "event_spares"),
     }
 
 

@@ -136,7 +136,9 @@ def test_a_key_that_would_be_passed_over_is_refused(keys, cause):
         study(study_keys("plan") | keys)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    "seed", [1, 2, 3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (0, 4, 5))]
+)
 def test_planner_and_simulator_agree_on_invented_classes_that_mix_every_key(seed):
     rows = compare("responsive", seed, 400_000).set_index("measure")
     assert "response_cost_pv" in rows.index

@@ -142,7 +142,7 @@ def test_a_seed_gives_the_same_results_on_any_number_of_threads(keys, monkeypatc
 
 
 def test_no_two_histories_are_alike_within_a_seed_or_across_seeds():
-    one, other = (histories(reference(lead_time_sd_years=0.5), 9000, seed=seed)[:, -1] for seed in (7, 8))
+    one, other = (histories(reference(lead_time_sd_years=0.5), 9000, seed=seed)[:, 2] for seed in (7, 8))
     assert not np.isin(other, one).any()
     assert len(np.unique(one)) == len(one)
 
