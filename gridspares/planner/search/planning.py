@@ -100,7 +100,7 @@ def polished(search: Search, first: FirstPlan, plan: Plan) -> Result:
         if (settled := _first_better(result, _other_numbers(result))) is None:
             break
         result = settled
-    while (pruned := _first_better(result, _fewer_lines(result))) is not None:
+    while (pruned := _pruned(result)) is not result:
         result = pruned
     return result
 
@@ -118,11 +118,12 @@ def _other_numbers(result: Result) -> Iterator[Plan]:
                     yield other
 
 
-def _fewer_lines(result: Result) -> Iterator[Plan]:
-    """The cheaper plans that lack one of its lines."""
+def _pruned(result: Result) -> Result:
+    """Without the lines that lose money, in one pass from the last."""
     for line in reversed(lines_of(result.process, result.plan)):
         if (line.action != "move" or result.rules.moves) and result.evaluation.loss_without(line) < 0:
-            yield line.dropped(result.process, result.plan)
+            result = _first_better(result, iter([line.dropped(result.process, result.plan)])) or result
+    return result
 
 
 def _first_better(result: Result, cheaper: Iterator[Plan]) -> Result | None:

@@ -84,8 +84,11 @@ class Evaluation:
         return self.total(plan, self.compared(plan, precision)) - self.total_cost_pv
 
     def loss_without(self, line: Line) -> float:
-        """A later year's line is only a forecast, and so starts on fewer histories."""
-        return self.excess(line.dropped(self.evaluator.process, self.plan), SCREEN if line.year else DECIDE)
+        """A later line is only a forecast. It starts on fewer histories, and among many stays there."""
+        dropped = line.dropped(self.evaluator.process, self.plan)
+        if line.year and np.count_nonzero(self.plan.quantities) > SEARCH.most_forecasts_priced_closely:
+            return self.total(dropped, self.beside(dropped, SCREEN)) - self.total_cost_pv
+        return self.excess(dropped, SCREEN if line.year else DECIDE)
 
     @cached_property
     def credited_pool(self) -> IntArray:
