@@ -78,8 +78,9 @@ class Parameters:
     """Of a search that starts from the plan, for another assumption or with one depot."""
     most_lines_priced_closely: int = 24
     """A plan with more has its lines' savings from the histories that screen."""
-    most_forecasts_priced_closely: int = 100
-    """A plan with more purchases has the loss of each later one from those histories too."""
+    most_purchases_settled: int = 100
+    """A plan with more keeps the numbers that the search found, and has its later lines' losses from the
+    histories that screen."""
     most_priorities: int = 24
     """A plan with more things to do by next year has them ranked in lots."""
     nearly_as_good: float = 0.005

@@ -12,7 +12,7 @@ from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search import renewals
 from gridspares.planner.search.constraints.restoration import can_restore
-from gridspares.planner.search.evaluator.evaluation import Evaluation
+from gridspares.planner.search.evaluator.evaluation import Evaluation, has_many_lines
 from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.evaluator.parts import SCREEN, Effort
 from gridspares.planner.search.first_plan import FirstPlan
@@ -93,16 +93,33 @@ def as_ordered(result: Result, reorders: Sequence[Reorder], rules: Rules) -> Res
 
 def polished(search: Search, first: FirstPlan, plan: Plan) -> Result:
     """The local search passes over small gains. These are judged as the published tables will show them."""
+    if has_many_lines(plan):
+        plan = _without_losing_forecasts(search, plan)
     result = Result(
         Evaluation(search.evaluator, search.constraints.repaired_in_outcome(plan)), search.rules, first
     )
-    for _ in range(SEARCH.most_settlings * len(result.pools)):
+    for _ in range(0 if has_many_lines(plan) else SEARCH.most_settlings * len(result.pools)):
         if (settled := _first_better(result, _other_numbers(result))) is None:
             break
         result = settled
     while (pruned := _pruned(result)) is not result:
         result = pruned
     return result
+
+
+def _without_losing_forecasts(search: Search, plan: Plan) -> Plan:
+    """What `_pruned` would do to a large plan's later lines, without publishing each plan on the way."""
+    process = search.process
+    while True:
+        start = plan
+        for line in reversed([line for line in lines_of(process, plan) if line.year]):
+            other = line.dropped(process, plan)
+            if search.objective.gain(plan, other, SCREEN)[0] > 0 and not search.constraints.binding(
+                plan, other
+            ):
+                plan = other
+        if plan is start:
+            return plan
 
 
 def _other_numbers(result: Result) -> Iterator[Plan]:

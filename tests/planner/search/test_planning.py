@@ -1,6 +1,7 @@
 """The plan for designs and depots, against a separate simulation's figures and against exhaustive search."""
 
 import tomllib
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -8,6 +9,9 @@ import pytest
 from benchmarks.fleet_agreement import MIXED_TOLERANCES, compare
 from benchmarks.fleet_classes import invented_class
 from benchmarks.fleet_search import TOLERANCE, excess
+from gridspares.planner.search.evaluator import evaluation
+from gridspares.planner.search.evaluator.parts import Effort
+from gridspares.planner.search.parameters import SEARCH
 from tests.engines.studies import study_keys
 from tests.locations import REFERENCE
 from tests.planner.small_fleets import keys_of
@@ -151,3 +155,15 @@ def test_a_sensitivity_row_is_near_the_plan_made_anew_with_that_key_changed(assu
         )
         <= 1
     )
+
+
+def test_a_plan_with_too_many_lines_to_settle_costs_about_the_same_and_keeps_no_line_that_loses(monkeypatch):
+    keys = invented_class(1, 40, orders=None, moves=None, dispatch="need", years=20, load_growth=0.02)
+    monkeypatch.setattr("gridspares.planner.solve.EFFORT", Effort(scale=0.25))
+    settled = solved(keys)
+    monkeypatch.setattr(evaluation, "SEARCH", replace(SEARCH, most_purchases_settled=1))
+    rough = solved(keys)
+    assert (~rough["actions"]["now"]).any()
+    assert (rough["actions"]["loss_if_dropped"].dropna() >= 0).all()
+    totals = [each["fleet_summary"]["total_cost_pv"].item() for each in (rough, settled)]
+    assert totals[0] == pytest.approx(totals[1], rel=0.01)

@@ -14,6 +14,10 @@ from gridspares.planner.simulation.measures import SHORTAGES
 from gridspares.units import FloatArray, IntArray
 
 
+def has_many_lines(plan: Plan) -> bool:
+    return bool(np.count_nonzero(plan.quantities) > SEARCH.most_purchases_settled)
+
+
 class Evaluation:
     """One plan at the precision that is published, and other plans against it."""
 
@@ -86,7 +90,7 @@ class Evaluation:
     def loss_without(self, line: Line) -> float:
         """A later line is only a forecast. It starts on fewer histories, and among many stays there."""
         dropped = line.dropped(self.evaluator.process, self.plan)
-        if line.year and np.count_nonzero(self.plan.quantities) > SEARCH.most_forecasts_priced_closely:
+        if line.year and has_many_lines(self.plan):
             return self.total(dropped, self.beside(dropped, SCREEN)) - self.total_cost_pv
         return self.excess(dropped, SCREEN if line.year else DECIDE)
 
