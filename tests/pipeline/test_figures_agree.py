@@ -11,7 +11,7 @@ from gridspares.pools.what_if import plan_again
 from tests.refreshing import FLEET_ALONE, refresh, write_project
 
 REGIONS = ("East", "West")
-SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))]
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
 
 
 def utility(seed):

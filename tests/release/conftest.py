@@ -44,6 +44,11 @@ def installed(tmp_path_factory):
     subprocess.run([*pip, *place.glob("*.whl")], capture_output=True, check=True)
     # The libraries are borrowed. Python reads no .pth file in a folder added so, and so not the checkout's.
     Path(paths["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"), encoding="utf-8")
+    # A kernel is filed under a digest of its code, so the checkout's are safe to lend.
+    for compiled in (ROOT / "gridspares" / "planner").rglob("*.nb[ic]"):
+        copy = Path(paths["purelib"], compiled.relative_to(ROOT))
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(compiled, copy)
     (place / "empty").mkdir()
     return Installed(scripts, place / "empty")
 

@@ -1,0 +1,11 @@
+"""`python -m tests.planner.kernels` compiles the simulator's kernels into their cache."""
+
+from gridspares.planner.analyses.coverage import coverage
+from gridspares.planner.simulation.simulator import simulate
+from tests.planner.simulation.histories import process_and_plan
+from tests.planner.simulation.strained_classes import responsive_class
+
+if __name__ == "__main__":
+    process, plan = process_and_plan(responsive_class(0))
+    simulate(process, plan, 1, seed=0)
+    coverage(process, process, plan)
