@@ -174,19 +174,24 @@ def test_what_was_typed_or_chosen_outlasts_a_reload_and_back(visit):
     page.reload()
     expect(heading(page, "Unit S06")).to_be_visible()
 
-    go(page, "Pool", "Pool")
+    go(page, "Pool", "What each depot holds")
     choose(page, "Pool", STORE)
     expect(heading(page, STORE)).to_be_visible()
     page.reload()
     expect(heading(page, STORE)).to_be_visible()
 
+    settle(page)
     for _ in ("the choice", "the first pool's name", "the page"):
-        settle(page)
         page.go_back()
+        # Streamlit writes the address as it ends a drawing, which would undo a Back that came meanwhile.
+        page.wait_for_timeout(2000)
+        settle(page)
     expect(heading(page, "Unit S06")).to_be_visible()
 
     go(page, "Resilience", "claims no compliance")
-    page.get_by_role("combobox", name="Stations lost together").click()
+    expect(page.get_by_text("were lost today").first).to_be_visible()
+    settle(page)
+    page.get_by_role("combobox", name="Stations lost together").press_sequentially("NS2", delay=100)
     page.get_by_role("option", name="NS2", exact=True).click()
     page.keyboard.press("Escape")
     expect(page.get_by_text("If NS2 were lost today")).to_be_visible()
