@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from gridspares.engines.mobile_settings import MobileOffer
 from gridspares.model.fragility import Fragility
+from gridspares.planner.problem.response import REPAIR_COST_SHARE
 from gridspares.planner.problem.study import Days, Dispatch, FitShare, RiskLimit, StationsToRestore
 from gridspares.schema import Count, NonNegative, Positive, PositiveCount, Share, SimulationRuns
 
@@ -32,7 +33,7 @@ class FleetAssumptions(MobileOffer):
     """
     empty_position_cost_per_day: NonNegative = 0
     """What an empty position costs beyond its lost load, for a duty to restore security of supply."""
-    repair_cost_share: Share = 0.3
+    repair_cost_share: Share = REPAIR_COST_SHARE
     """The price of a repair in `spending`, as a share of a new unit's. A placeholder."""
     relocation_days: Days | None = None
     """The time to move a unit in service to a failed one's place, and connect it. Default: none is moved."""
