@@ -143,6 +143,16 @@ def day(when: Any) -> str:
     return f"{when.day} {when:%B %Y}"
 
 
+def priced_earlier(rows: pd.DataFrame) -> str:
+    """A sentence that names the runs from which any of these rows were carried over; else nothing."""
+    runs = rows.reindex(columns=["priced_by_run", "priced_as_of"]).dropna()
+    if runs.empty:
+        return ""
+    distinct = sorted(set(runs.itertuples(index=False, name=None)))
+    names = listed([f"run {run_id} (as of {day(as_of)})" for run_id, as_of in distinct], 3)
+    return f"Priced {'' if len(runs) == len(rows) else 'in part '}by {names}; little has changed since."
+
+
 def moment(when: Any) -> str:
     return f"{day(when)}, {when:%H:%M} UTC"
 

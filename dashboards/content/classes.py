@@ -63,10 +63,13 @@ def one_fewer(published: Published, pools: pd.DataFrame) -> list[str]:
             text += f"but add {published.money(rise)} to the present cost."
         else:
             text += f"and take {published.money(-rise)} off the present cost."
-        if pd.notna(fewer["shortage_probability"]):
-            was, now = percent(plan["shortage_probability"]), percent(fewer["shortage_probability"])
+        risk, where = "class_shortage_probability", plan["planned_as"]
+        if pd.isna(best.get(risk)):  # in the results of an earlier release
+            risk, where = "shortage_probability", plan["label"]
+        if pd.notna(fewer[risk]):
+            was, now = percent(best[risk]), percent(fewer[risk])
             move = f"stay at {was}" if was == now else f"go from {was} to {now}"
-            text += f" Shortage risk in {plan['label']} would {move}."
+            text += f" Shortage risk in {where} would {move}."
         if rise < 0:
             buys = published.of_pool("actions", key).query("now and action == 'buy'")
             text += "".join(f" It is there for {why}." for why in buys["required_by"].dropna()[:1])

@@ -7,7 +7,7 @@ from gridspares.dashboards.charts import pool as charts
 from gridspares.dashboards.content.assumptions import defaults_in_words
 from gridspares.dashboards.content.cautions import to_act_on
 from gridspares.dashboards.published import POOL, Published
-from gridspares.dashboards.wording import VARIED, counted, listed
+from gridspares.dashboards.wording import VARIED, counted, listed, priced_earlier
 
 TITLE = "What could make it wrong"
 _ORDER = ["order_now", "order_cost"]
@@ -25,12 +25,9 @@ def sensitivity(published: Published) -> pd.DataFrame:
 
 def in_brief(published: Published) -> list[b.Block]:
     """A line for each kind of doubt, for the first screen."""
-    lines = [
-        *_gravest_warning(published),
-        *_limits(published),
-        *_widest_swing(published),
-        *_if_relocating(published),
-    ]
+    varied = [*_widest_swing(published), *_if_relocating(published)]
+    varied[-1:] = [f"{line} {_priced(published)}".strip() for line in varied[-1:]]
+    lines = [*_gravest_warning(published), *_limits(published), *varied]
     if (doubt := published["fleet_summary"]["doubt_cost_pv"].sum()) >= 1:
         lines.append(
             f"Doubt about the failure rates costs {published.money(doubt)} at present value: "
@@ -46,6 +43,7 @@ def in_full(published: Published) -> list[b.Block]:
         planned = published.plan["order_cost"].sum()
         blocks.append(b.Charts([charts.sensitivity(rows, planned, published.currency, wide=True)]))
         blocks += [b.Text(_NO_LIMIT, "aside")] if (rows["assumption"] == "emergency_mw").any() else []
+        blocks += [b.Text(note, "aside")] if (note := _priced(published)) else []
     return [b.Heading(TITLE), *blocks] if blocks else []
 
 
@@ -57,7 +55,11 @@ def sensitivity_grid(published: Published) -> b.Grid:
         b.COUNT("Spares to buy now", rows["order_now"]),
         b.MONEY("Their cost", rows["order_cost"]),
     ]
-    return b.Grid("The order with one assumption changed", columns)
+    return b.Grid("The order with one assumption changed", columns, _priced(published))
+
+
+def _priced(published: Published) -> str:
+    return priced_earlier(published["fleet_sensitivity"])
 
 
 def _gravest_warning(published: Published) -> list[str]:
@@ -66,7 +68,7 @@ def _gravest_warning(published: Published) -> list[str]:
         return []
     owner, message, stake = (column.values[0] for column in grid.columns)
     line = message if owner == "All" else f"{owner}: {message}"
-    line += f" At stake: {published.money(stake)}." if pd.notna(stake) else ""
+    line += f" At stake: {published.money(stake)} at present value." if pd.notna(stake) else ""
     return [line + (f" See {counted(len(grid) - 1, 'more warning')} to act on." if len(grid) > 1 else "")]
 
 

@@ -13,7 +13,7 @@ from gridspares.dashboards.content.cautions import cautions
 from gridspares.dashboards.content.spending import spending
 from gridspares.dashboards.earlier_release import needs_a_new_run
 from gridspares.dashboards.published import Published
-from gridspares.dashboards.wording import ACTIONS, YES_OR_NO, counted, one_of
+from gridspares.dashboards.wording import ACTIONS, YES_OR_NO, counted, one_of, priced_earlier
 
 STEPS_PAST_THE_PLAN = 8
 """The curve runs on to steps that save next to nothing, which would squeeze the part that matters."""
@@ -146,7 +146,7 @@ def sharing(published: Published) -> list[b.Block]:
         b.Grid(
             "Who gains by sharing",
             columns,
-            "A negative saving is a loss to that member.",
+            f"A negative saving is a loss to that member. {priced_earlier(rows)}".strip(),
         ),
     ]
 

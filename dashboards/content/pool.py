@@ -16,7 +16,7 @@ from gridspares.dashboards.content.classes import of_class, why_not_less
 from gridspares.dashboards.content.overview import SHARE, saving_figure
 from gridspares.dashboards.content.policies import of_pools, policies_grid
 from gridspares.dashboards.published import Published
-from gridspares.dashboards.wording import counted, headline, percent, plain
+from gridspares.dashboards.wording import counted, headline, percent, plain, priced_earlier
 from gridspares.tables.declaration import PoolKey
 
 MAX_UNITS = 10
@@ -74,7 +74,8 @@ def _evidence(published: Published, key: PoolKey) -> list[b.Block]:
         figures.insert(1, charts.cost_by_spares(levels, published.currency))
     if len(varied := published.of_pool("fleet_sensitivity", key)):
         figures.append(charts.sensitivity(varied, plan["order_cost"], published.currency))
-    return [*b.in_pairs(figures), b.Text(_PRESENT_COST, "aside"), _methods(published, key, plan)]
+    note = _PRESENT_COST + (f" Other assumptions: {said}" if (said := priced_earlier(varied)) else "")
+    return [*b.in_pairs(figures), b.Text(note, "aside"), _methods(published, key, plan)]
 
 
 def pool_in_full(published: Published, key: PoolKey) -> list[b.Block]:

@@ -22,6 +22,9 @@ PLANNED, NOT_REORDERED = "planned", "not_reordered"
 REPLAYS = "replays"
 """Not published. An engine may return its slow results, each a `key` and `figures` in bytes on a pool's row,
 and a partial run gives them back as a member's result."""
+SEARCHES = "searches"
+"""Not published either. The planner's record of when it last priced each pool's analyses, and on what.
+The next run gives back the recent rows."""
 
 
 @dataclass(frozen=True)

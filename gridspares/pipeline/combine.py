@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gridspares.catalogue import conformed
-from gridspares.engines.engine import REPLAYS
+from gridspares.engines.engine import REPLAYS, SEARCHES
 from gridspares.orders.book import snapshot_of
 from gridspares.orders.lines import with_line_ids
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
+from gridspares.pipeline.quiet_night import last_searches, with_standing_analyses
 from gridspares.pipeline.run import Run
 from gridspares.pipeline.size import Sized
 from gridspares.pools.impedance import with_unlike_sisters
@@ -35,14 +36,15 @@ class Combined:
     """A whole run, ready to store. A plain class, so that Prefect passes it on without looking inside."""
 
     def __init__(
-        self, prepared: Prepared, alone: Tables, shared: Tables, tables: Tables, replays: pd.DataFrame | None
+        self, prepared: Prepared, alone: Tables, shared: Tables, tables: Tables, memory: Tables
     ) -> None:
         self.inputs = prepared.inputs
         self.partial = prepared.partial
         self.alone = alone
         self.shared = shared
         self.tables = tables
-        self.replays = replays
+        self.memory = memory
+        """What the planner leaves for the next run: its replays and its searches, if it has any."""
 
 
 def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> Combined:
@@ -57,10 +59,17 @@ def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> 
     together = stack([alone, shared])
     together |= conformed({name: together[name] for name in alone if len(alone[name]) and len(shared[name])})
     changed = combine_all(prepared.linked, sized.known, together)
-    replays = _replays([planned.get(REPLAYS), changed.pop(REPLAYS, None)], sized.known.get(REPLAYS))
+    earlier = {REPLAYS: sized.known.get(REPLAYS), SEARCHES: last_searches(run.previous) if last else None}
+    memory = {
+        name: rows
+        for name, kept in earlier.items()
+        if (rows := _by_class([planned.get(name), changed.pop(name, None)], kept)) is not None
+    }
     audit.require("combine", shared | changed | gather([_warnings(shared), _warnings(changed)]))
     warnings = conformed(stack(_warnings(each) for each in (prepared.tables, together, changed)))
     tables = prepared.tables | prepared.other_tables() | together | changed | warnings
+    if SEARCHES in memory and run.previous:
+        tables = with_standing_analyses(tables, memory[SEARCHES], run.previous)
     tables["actions"] = with_unlike_sisters(tables["actions"], tables)
     tables["actions"] = with_line_ids(tables["actions"], tables["orders"], snapshot_of(run.previous))
     audit.require("combine", {"pools": _coverage(tables)}, [_COVERAGE])
@@ -69,11 +78,11 @@ def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> 
         counted(len(tables["actions"]), "action"),
         f"{tables['actions']['now'].sum():,}",
     )
-    return Combined(prepared, alone, shared, tables, replays)
+    return Combined(prepared, alone, shared, tables, memory)
 
 
-def _replays(made: list[pd.DataFrame | None], last: pd.DataFrame | None) -> pd.DataFrame | None:
-    """This run's, and the last run's for the voltage classes that this one did not simulate."""
+def _by_class(made: list[pd.DataFrame | None], last: pd.DataFrame | None) -> pd.DataFrame | None:
+    """This run's, and the last run's for the voltage classes that this one did not plan."""
     parts = [rows for rows in made if rows is not None]
     if last is not None:
         done = {name for rows in parts for name in rows["voltage_class"].fillna(UNKNOWN_CLASS).unique()}

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridspares.catalogue import catalogue
+from gridspares.engines.engine import REPLAYS, SEARCHES
 from gridspares.pipeline.combine import Combined
 from gridspares.pipeline.keeping import keep_what_was_given, update_records, workspace_warnings
 from gridspares.pipeline.run import Run
@@ -27,6 +28,7 @@ from gridspares.store.runs import (
     ALONE_FOLDER,
     INPUTS_FOLDER,
     MANIFEST,
+    RERUN_FOLDER,
     SHARED_FOLDER,
     runs_table,
     surplus_runs,
@@ -68,6 +70,10 @@ def publish(run: Run, audit: Audit, combined: Combined) -> str:
 
     rows = _as_declared(tables)
     _write_files(run.draft, rows, combined)
+    if SEARCHES in combined.memory:
+        searches = combined.memory[SEARCHES].astype({"priced_by_run": "str"})
+        searches = searches.fillna({"priced_by_run": run.run_id})
+        write_table(run.draft / RERUN_FOLDER, SEARCHES, pa.Table.from_pandas(searches, preserve_index=False))
     files = pd.DataFrame(
         {
             "table_name": name,
@@ -93,8 +99,8 @@ def publish(run: Run, audit: Audit, combined: Combined) -> str:
         install_database(workspace, database, run.run_id)
     except NotReplacedError as error:
         log.warning("%s", error)
-    if combined.replays is not None:
-        write_replays(workspace, combined.replays)
+    if REPLAYS in combined.memory:
+        write_replays(workspace, combined.memory[REPLAYS])
     shown = tables["replacements"].query("state == 'in_register'")["replacement_id"]
     update_records(run, set() if combined.partial else set(shown))
     log.info("publish  run %s", run.run_id)

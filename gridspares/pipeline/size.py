@@ -9,6 +9,7 @@ from gridspares.engines.engine import REPLAYS
 from gridspares.orders.last_plan import what_is_left
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import Prepared
+from gridspares.pipeline.quiet_night import recent_searches
 from gridspares.pipeline.run import Run
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.pools.sizing import Work, every_engine_table, gather
@@ -56,9 +57,9 @@ def check_sizes(run: Run, audit: Audit, prepared: Prepared, regions: Sequence[Ta
     log.info("size     %s", counted(sum(len(work.cases) for work in prepared.regions()), "pool"))
     if prepared.fresh is not None and run.previous is not None:
         alone = carry_over.by_pool(alone, run.previous.part(ALONE_FOLDER), prepared.fresh)
-    last = what_is_left(
-        prepared.tables, run.previous, prepared.partial.as_of if prepared.partial else run.as_of
-    )
+    as_of = prepared.partial.as_of if prepared.partial else run.as_of
+    last = what_is_left(prepared.tables, run.previous, as_of)
+    last |= recent_searches(run, as_of, partial=prepared.partial is not None)
     recalls = prepared.partial and not run.is_reproduction
     if recalls and (replays := read_replays(run.workspace)) is not None:
         last[REPLAYS] = replays

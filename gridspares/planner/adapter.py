@@ -10,14 +10,17 @@ import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
 from gridspares.engines.caveats import NO_UNITS
-from gridspares.engines.engine import REPLAYS, Member
+from gridspares.engines.engine import REPLAYS, SEARCHES, Member
 from gridspares.planner.analyses.coverage import coverage
 from gridspares.planner.analyses.mobile_options import mobile_options
 from gridspares.planner.instructions import decision_rows, decisions_of, own_plans
+from gridspares.planner.last_search import last_states, searches
 from gridspares.planner.order_book import as_listed, last_list
 from gridspares.planner.problem.from_pools import LinkedPools, Members
+from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.settings import FleetAssumptions
+from gridspares.planner.problem.supply import Plan
 from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
 from gridspares.planner.report.choices import choices
@@ -29,17 +32,18 @@ from gridspares.planner.report.undecided import (
     undecided_outages,
     with_major_failures,
 )
-from gridspares.planner.search.evaluator.parts import Effort
+from gridspares.planner.search.evaluator.parts import DECIDE, Effort
 from gridspares.planner.search.planning import as_ordered, plan_fleet
 from gridspares.planner.search.renewals import RenewalTerms
 from gridspares.planner.search.reorders import Reorder, explained, with_on_order
 from gridspares.planner.search.result import Result
 from gridspares.planner.search.steadiness import steadied
+from gridspares.planner.search.unchanged import LastPlan
 from gridspares.planner.simulation.replays import Replays
 from gridspares.planner.threads import side_by_side
 from gridspares.tables.declaration import WARNINGS, Tables, stack
 from gridspares.tables.instructions import DECISIONS
-from gridspares.wording import counted
+from gridspares.wording import counted, joined
 
 
 @dataclass(frozen=True)
@@ -110,15 +114,26 @@ def plan_linked(members: Members, *, keeps_reorders: bool = True) -> LinkedPlan:
     owed, failures = as_listed(pools, last_list(pools) if keeps_reorders else None)
     process = with_on_order(pools.process, [each.stock for each in owed])
     rules = replace(rules, decisions=decisions_of(pools, owed))
-    result = plan_fleet(process, process.no_plan(), rules, Effort(replays=replays), terms)
-    if more := explained(result.process, result.plan, failures):
-        result = as_ordered(result, more, replace(rules, decisions=decisions_of(pools, owed + more)))
-    return LinkedPlan(pools, result, owed + more)
+    effort, last = Effort(replays=replays), None
+    # A budget and must_restore_stations are priced against the plan without them, which is not kept.
+    if not (has_budget(members) or rules.must_restore_stations) and (plan := _last_plan(pools, process)):
+        last = LastPlan(plan, last_states(pools, process.units.pool[[each.position for each in failures]]))
+    if not failures:
+        return LinkedPlan(pools, plan_fleet(process, process.no_plan(), rules, effort, terms, last), owed)
+    draft = replace(effort, finest=DECIDE, prunes_forecasts=False)
+    result = plan_fleet(process, process.no_plan(), rules, draft, terms, last)
+    more = explained(result.process, result.plan, failures)
+    rules = replace(rules, decisions=decisions_of(pools, owed + more))
+    return LinkedPlan(pools, as_ordered(result, more, rules, effort), owed + more)
+
+
+def _last_plan(pools: LinkedPools, process: Process) -> Plan | None:
+    rows = last_list(pools)
+    return None if rows is None else pools.plan_of(rows, process)
 
 
 def kept_steady(linked: LinkedPlan) -> LinkedPlan:
-    rows = last_list(linked.pools)
-    last = None if rows is None else linked.pools.plan_of(rows, linked.result.process)
+    last = _last_plan(linked.pools, linked.result.process)
     return linked if last is None else replace(linked, result=steadied(linked.result, last))
 
 
@@ -142,14 +157,18 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
     if not compared:
         return _the_plan(report, pools, compared=False)
     _ = report.totals  # once, and not by each of the threads that share the cores below
+    remembered, carried = searches(pools, result)
     work: list[Callable[[], Tables]] = [
-        lambda: {tables.SHARING.name: alternatives.sharing(report, pools.setting("transport_days").max())},
         lambda: _the_plan(report, pools, compared=True),
         lambda: event_tables(report),
     ]
-    if pools.setting("sensitivity")[result.pools].any():
-        work.append(lambda: alternatives.sensitivity(report))
+    if not carried.issuperset(result.pools):
+        days = pools.setting("transport_days").max()
+        work.append(lambda: {tables.SHARING.name: alternatives.sharing(report, days)})
+        if pools.setting("sensitivity")[result.pools].any():
+            work.append(lambda: alternatives.sensitivity(report, carried))
     results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
+    results[SEARCHES] = remembered
     if (replays := result.evaluator.effort.replays) and replays.used:
         used = {"key": list(replays.used), "figures": list(replays.used.values())}
         results[REPLAYS] = pd.DataFrame(pools.members[result.pools[0]].pool.scope | used)
@@ -220,9 +239,11 @@ def _about_the_pools(report: Report, pools: LinkedPools) -> Iterator[Caution]:
     process, holders = report.result.process, pools.spares["member"].to_numpy()
     for index, member in enumerate(pools.members):
         units, spares = member.pool.units, member.pool.spares
-        if surplus := int(report.surplus[: len(holders)][holders == index].sum()):
+        if len(idle := np.flatnonzero(report.surplus[: len(holders)] & (holders == index))):
+            designs = joined(sorted(set(process.of_stocks("design")[process.spares.stock[idle]].tolist())))
             message = (
-                f"The pool holds {counted(surplus, 'spare')} more than any year of the horizon calls for."
+                f"The pool holds {counted(len(idle), 'spare')} more than any year of the horizon calls for, "
+                f"of {designs}."
             )
             yield Caution(index, "surplus_spares", "note", message)
         least = units["rating_mva"] * member.settings.fit_rating_share

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from gridspares.catalogue import catalogue, conformed
-from gridspares.engines.engine import LAST_ACTIONS, NOT_REORDERED, PLANNED, REPLAYS, Engine, Member
+from gridspares.engines.engine import LAST_ACTIONS, NOT_REORDERED, PLANNED, REPLAYS, SEARCHES, Engine, Member
 from gridspares.engines.registry import engines
 from gridspares.errors import GridsparesError
 from gridspares.pools.assembly import ByPool, Case
@@ -96,7 +96,7 @@ def last_actions(results: Mapping[str, pd.DataFrame]) -> Tables:
 def gather(parts: Sequence[Tables]) -> Tables:
     """The parts' rows, under the declared types."""
     tables = stack(parts)
-    undeclared = {REPLAYS: tables.pop(REPLAYS)} if REPLAYS in tables else {}
+    undeclared = {name: tables.pop(name) for name in (REPLAYS, SEARCHES) if name in tables}
     return conformed(tables) | undeclared
 
 

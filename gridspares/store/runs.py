@@ -24,6 +24,7 @@ from gridspares.tables.run import RUNS
 log = logging.getLogger(__name__)
 
 MANIFEST = "manifest.json"
+RERUN_FOLDER = "rerun"
 ALONE_FOLDER, SHARED_FOLDER, INPUTS_FOLDER = "rerun/alone", "rerun/shared", "rerun/inputs"
 """In a run's folder: what a later partial run builds on."""
 GIVEN, PREVIOUS_FOLDER = "rerun/given.json", "rerun/previous"

@@ -20,7 +20,7 @@ def priced_levels(result: Result, pool: int) -> list[Level]:
 
     def priced(number: int) -> Level:
         plan = marginals.with_now(number)
-        return Level(number, plan, result.evaluation.compared(plan, marginals.precision(number)))
+        return Level(number, plan, result.evaluation.compared(plan))
 
     return side_by_side(
         priced, marginals.numbers_to_price(marginals.best[0] + SEARCH.shown_past_the_best).tolist()

@@ -37,7 +37,7 @@ def line_values(result: Result) -> list[LineValue]:
     def required_by(line: Line) -> list[str]:
         if losses[line] >= 0:
             return []
-        kept = [] if result.kept_at_cost_pv is None else ["steady_plan"]
+        kept = ["steady_plan"] if result.kept_at_cost_pv is not None or result.settled else []
         return result.constraints.binding(result.plan, line.dropped(process, result.plan)) or kept
 
     return [

@@ -28,10 +28,11 @@ class Variant:
     """All three are by pool."""
 
 
-def planned_for(result: Result, varied: Process) -> Variant:
+def planned_for(result: Result, varied: Process, skipped: frozenset[int] = frozenset()) -> Variant:
     """The orders shift as the first plan's do, and a short search on fewer histories corrects them.
 
-    The total is the plan's, plus the difference between the two on the same random numbers.
+    The total is the plan's, plus the difference between the two on the same random numbers. The figures of
+    `skipped` pools, which must share nothing with the others, are not worked out.
     """
     base, evaluation = result.evaluator, result.evaluation
     plan, outcome = result.plan, evaluation.outcome.copy()
@@ -40,15 +41,14 @@ def planned_for(result: Result, varied: Process) -> Variant:
         same_failures = varied.ageings is result.process.ageings and varied.stocks is result.process.stocks
         for part, same in zip(evaluator.parts, base.parts, strict=True) if same_failures else ():
             part.draw_as(same)
-        shift = (
-            result.first.under(evaluator, same_failures=same_failures).plan.ordered
-            - result.first.plan.ordered
-        )
+        wanted = [index for index, part in enumerate(base.parts) if skipped.isdisjoint(part.pools)]
+        first = result.first.of_parts(wanted)
+        shift = first.under(evaluator, same_failures=same_failures).plan.ordered - first.plan.ordered
         start = replace(plan, ordered=np.maximum.accumulate(np.maximum(plan.ordered + shift, 0), axis=1))
-        plan = Search(evaluator, result.rules, SCREEN).adjusted(evaluator.solved(start), plan)
+        plan = Search(evaluator, result.rules, SCREEN, skipped).adjusted(evaluator.solved(start), plan)
         pools = np.arange(len(varied.pools))
-        outcome.add(pools, evaluator.outcome(plan, SCREEN))
-        outcome.add(pools, base.outcome(result.plan, SCREEN), -1)
+        outcome.add(pools, evaluator.outcome(plan, SCREEN, [evaluator.parts[i] for i in wanted]))
+        outcome.add(pools, base.outcome(result.plan, SCREEN, [base.parts[i] for i in wanted]), -1)
     capital = evaluation.capital_costs(plan) @ varied.horizon.discounts()
     return Variant(
         plan,

@@ -24,14 +24,15 @@ from gridspares.units import DAYS_PER_YEAR, FloatArray
 from gridspares.wording import counted, joined
 
 
-def sensitivity(report: Report) -> Tables:
+def sensitivity(report: Report, skipped: frozenset[int] = frozenset()) -> Tables:
+    """`skipped` pools get no rows."""
     result, evaluation, rows, orders = report.result, report.result.evaluation, [], []
     cases = list(variations(result.process))
-    variants = side_by_side(lambda case: planned_for(result, case[2]), cases)
+    variants = side_by_side(lambda case: planned_for(result, case[2], skipped), cases)
     for (assumption, factor, varied), variant in zip(cases, variants, strict=True):
         case, ordered = {"assumption": assumption, "factor": factor}, evaluation.by_pool(variant.plan.ordered)
         cost = evaluation.by_pool(varied.prices * variant.plan.ordered[:, 0])
-        for pool in result.pools:
+        for pool in sorted({*result.pools} - skipped):
             row = {"order_now": ordered[pool, 0], "order_total": ordered[pool, -1], "order_cost": cost[pool]}
             row |= {
                 name: getattr(variant, name)[pool]
@@ -39,7 +40,7 @@ def sensitivity(report: Report) -> Tables:
             }
             rows.append((pool, case | row))
         for line in lines_of(varied, variant.plan):
-            if line.action == "buy":
+            if line.action == "buy" and pool_of(evaluation, line) not in skipped:
                 row = {name: line_row(report, line)[name] for name in ("year", "quantity", "design", "depot")}
                 orders.append((pool_of(evaluation, line), case | row | {"purchase_cost": line.price(varied)}))
     return {
@@ -153,13 +154,9 @@ def less_now(report: Report) -> pd.DataFrame:
     for plan, outcome in filter(None, [spending_less(result)]):
         row: Row = {"change": _change(process, result.plan, plan)}
         for prefix, own, its in (("", plan, outcome), ("plan_", result.plan, result.evaluation.outcome)):
-            at = (np.arange(len(report.risk_years)), report.risk_years)
-            failures = result.evaluation.outcome.mean[..., FAILURES][at]
             row[f"{prefix}cost_now"] = process.outlays(own)[0]
             row[f"{prefix}total_cost_pv"] = result.evaluation.total(own, its)
-            row[f"{prefix}shortage_probability"] = (
-                its.shortage_probability[at] @ failures / (failures.sum() or 1.0)
-            )
+            row[f"{prefix}shortage_probability"] = report.risk(its)
         classes = sorted(
             {
                 name

@@ -242,6 +242,7 @@ def levels(report: Report) -> pd.DataFrame:
                 "shortage_probability": outcome.shortage_probability[pool, report.risk_years[pool]]
                 if reached
                 else None,
+                "class_shortage_probability": report.risk(outcome) if reached else None,
                 "risk_limit_met": report.risk_limit_met(pool, outcome),
                 "best": number == result.marginals[pool].best[0],
             }

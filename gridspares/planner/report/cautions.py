@@ -61,6 +61,13 @@ def about_the_plan(report: Report) -> Iterator[Caution]:
             f"of {rounded(result.total_cost_pv)}. steady_plan = false takes the new one."
         )
         yield Caution(result.pools[0], "plan_kept", "note", message)
+    elif result.settled:
+        message = (
+            f"The last run's plan was priced again, with no new search, in {len(result.settled):,} of this "
+            f"voltage class's {counted(len(result.pools), 'pool')}: nothing of weight has changed there. "
+            "steady_plan = false searches every night."
+        )
+        yield Caution(result.pools[0], "plan_kept", "note", message)
     if rules.must_restore_stations:
         pool, stations = (
             result.pools[0],
@@ -178,8 +185,8 @@ def about_mobile_options(report: Report, options: MobileOptions, given: set[str]
         process, saving = own.evaluator.process, own.loss_without(line)
         message = (
             f"{counted(line.quantity, 'mobile unit')} at {process.mobile_offers[line.target].depot} would "
-            f"save about {rounded(process.horizon.levelled(saving))} a year, {terms} to have the plan weigh "
-            "mobile units against spares."
+            f"save about {rounded(process.horizon.levelled(saving))} a year, or {rounded(saving)} at "
+            f"present value, {terms} to have the plan weigh mobile units against spares."
         )
         yield Caution(pool_of(own, line), "mobile_unit_would_pay", "check", message, max(saving, 0.0))
 

@@ -12,6 +12,7 @@ from gridspares.planner.analyses.savings import LineValue, line_values
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.constraints.risk_limit import RiskLimit
 from gridspares.planner.search.evaluator.outcome import Outcome, standard_error
+from gridspares.planner.search.first_plan import FirstPlan
 from gridspares.planner.search.reorders import Reorder
 from gridspares.planner.search.result import Result
 from gridspares.planner.simulation.measures import ENERGY, FAILURES, RELOCATIONS, UNIT_YEARS
@@ -82,6 +83,12 @@ class Report:
         """By pool: the first full year after an order placed now arrives, or else the last year."""
         return np.minimum(self.result.evaluator.first_full_years, len(self.years) - 1)
 
+    def risk(self, outcome: Outcome) -> float:
+        """Of all the pools together, each in its risk year, and weighed by its failures under the plan."""
+        at = (np.arange(len(self.risk_years)), self.risk_years)
+        failures = self.result.evaluation.outcome.mean[..., FAILURES][at]
+        return min(float(outcome.shortage_probability[at] @ failures / (failures.sum() or 1.0)), 1.0)
+
     def free_spares(self, plan: Plan | None = None) -> IntArray:
         """By pool, in the stocks credited to it: under the plan, or under another."""
         process, plan = self.result.process, plan or self.result.plan
@@ -133,9 +140,14 @@ class Report:
 
     @cached_property
     def surplus(self) -> np.ndarray:
-        """By spare: whether it serves nothing, or is beyond the most that any year calls for."""
+        """By spare: whether it serves nothing, or is beyond the most that any year calls for.
+
+        None is, if the plan buys for any position that it could serve.
+        """
         result, process, plan = self.result, self.result.process, self.result.plan
         free, first = np.zeros(len(process.spares), dtype=bool), result.first
+        if not np.array_equal(first.plan.location, plan.location):
+            first = FirstPlan.of(result.evaluator, plan)
         free[free_spares(process, plan)] = True
         surplus = free & ~process.serving[plan.location]
         parts = result.evaluator.parts
@@ -145,11 +157,7 @@ class Report:
             for stock, most in part.most_worth_holding(plan)
         ]
         holdings += [
-            (
-                free & (first.segment_of == index) & (plan.location == first.plan.location),
-                s.stock,
-                s.most_worth_holding,
-            )
+            (free & (first.segment_of == index), s.stock, s.most_worth_holding)
             for index, (s, part) in enumerate(zip(first.segments, first.parts, strict=True))
             if parts[part] in result.evaluator.unsolved
         ]
@@ -157,7 +165,10 @@ class Report:
             if not plan.ordered[stock].any() and result.rules.must_restore_stations == 0:
                 spares = np.flatnonzero(held)  # the last to arrive are the ones not needed
                 surplus[spares[np.argsort(process.spares.due_years[spares], kind="stable")][most:]] = True
-        return surplus & (plan.location == process.spares.stock)
+        bought_for = process.serves @ (plan.ordered[:, -1] > 0)
+        return (
+            surplus & (plan.location == process.spares.stock) & ~(bought_for @ process.serves)[plan.location]
+        )
 
 
 def _totals_by_pool(result: Result) -> FloatArray:

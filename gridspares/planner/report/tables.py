@@ -195,6 +195,7 @@ LEVELS = Table(
             "money",
             nullable=True,
         ),
+        probability("class_shortage_probability", "Theirs too.", nullable=True),
     ),
     (_COSTS_ADD_UP,),
 )
@@ -202,6 +203,11 @@ LEVELS = Table(
 _CASE = (
     Column("assumption", "text", "What was changed.", choices=SENSITIVE_TO),
     Column("factor", "number", "What it was multiplied by.", positive=True),
+)
+
+_CARRIED = (
+    Column("priced_by_run", "text", "The earlier run that priced it; null if this one did.", nullable=True),
+    Column("priced_as_of", "date", "That run's date.", nullable=True),
 )
 
 SENSITIVITY = Table(
@@ -218,11 +224,14 @@ SENSITIVITY = Table(
         quantity("order_cost", "The price of `order_now`.", "money"),
         RESPONSE_PV,
         quantity("standard_error_pv", "The sampling error of the total.", "money", nullable=True),
+        *_CARRIED,
     ),
 )
 
 SENSITIVITY_ORDERS = Table(
-    "fleet_sensitivity_orders", "The purchases behind each row of `fleet_sensitivity`.", (*_CASE, *_ORDER)
+    "fleet_sensitivity_orders",
+    "The purchases behind each row of `fleet_sensitivity`.",
+    (*_CASE, *_ORDER, *_CARRIED),
 )
 
 LESS_NOW = Table(
@@ -361,6 +370,7 @@ SHARING = Table(
             "alone_response_cost_pv", "The response cost's part of `alone_cost_pv`.", "money", nullable=True
         ),
         quantity("shared_response_cost_pv", "Its part of `shared_cost_pv`.", "money", nullable=True),
+        *_CARRIED,
     ),
 )
 

@@ -4,6 +4,7 @@ It is near the best where pools are large. Where they are small, one stock cover
 the local search takes over.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -139,6 +140,14 @@ class FirstPlan:
         for segment, spares in zip(self.segments, self.spares, strict=True):
             ordered[segment.stock] += segment.orders(spares)
         return replace(self, plan=replace(self.plan, ordered=ordered))
+
+    def of_parts(self, parts: Container[int]) -> "FirstPlan":
+        """With only their segments, and so only their orders."""
+        own = [index for index, part in enumerate(self.parts) if part in parts]
+        place = np.full(len(self.segments) + 1, -1)
+        place[own] = np.arange(len(own))
+        segments, its_parts = [self.segments[i] for i in own], [self.parts[i] for i in own]
+        return FirstPlan(segments, its_parts, place[self.segment_of], self.plan)._timed()
 
     def under(self, evaluator: Evaluator, *, same_failures: bool) -> "FirstPlan":
         """The same segments and moves, timed for a process with other times, rates or prices."""

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from gridspares.planner.problem.lines import Line, lines_of
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.planner.problem.supply import Plan
@@ -23,25 +24,30 @@ from gridspares.units import FloatArray
 
 
 class Search:
-    def __init__(self, evaluator: Evaluator, rules: Rules, precision: int = DECIDE) -> None:
-        """`precision` is that at which a change is accepted."""
-        self._precision = precision
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        rules: Rules,
+        precision: int = DECIDE,
+        settled: frozenset[int] = frozenset(),
+    ) -> None:
+        """`precision` is that at which a change is accepted. `settled` pools are left as they are."""
+        self._precision, self.settled = precision, settled
         self.evaluator, self.process, self.rules = evaluator, evaluator.process, rules
         self.objective = Objective(evaluator, rules)
         self.constraints = self.objective.constraints
         penalised = self.constraints.on_outcome
         self._screen = precision if penalised else SCREEN
-        self.parts = [part for part in evaluator.unsolved if all(c.can_be_judged(part) for c in penalised)]
+        judged = (part for part in evaluator.unsolved if all(c.can_be_judged(part) for c in penalised))
+        self.parts = [part for part in judged if settled.isdisjoint(part.pools)]
         self.movable = rules.movable(self.process)
         self._pruned: set[int] = set()
 
     def improved(self, plan: Plan) -> Plan:
         for part in self.parts:
             plan = self._improved_within(part, plan)
-        if (
-            self.rules.moves
-            and 1 < len({stock.depot for stock in self.process.stocks}) <= SEARCH.most_depots_to_move
-        ):
+        depots = len({stock.depot for stock in self.process.stocks})
+        if self.rules.moves and not self.settled and 1 < depots <= SEARCH.most_depots_to_move:
             moved = self._descend(plan, lambda each: operators.moves(self.process, each))
             for part in self.evaluator.changed(plan, moved):
                 moved = self._improved_within(part, moved)
@@ -66,6 +72,19 @@ class Search:
         for part in self.parts:
             plan = self._descend(plan, partial(changes, part), SEARCH.replanning_rounds)
         return plan
+
+    def lines_to_choose(self, plan: Plan) -> list[Line]:
+        """Those of a plan that are its to drop."""
+        return [
+            line
+            for line in lines_of(self.process, plan)
+            if (line.action != "move" or self.rules.moves)
+            and (not line.year or self.evaluator.effort.prunes_forecasts)
+            and all(
+                self.settled.isdisjoint(part.pools)
+                for part in self.evaluator.changed(plan, line.dropped(self.process, plan))
+            )
+        ]
 
     def with_mobiles(self, plan: Plan) -> Plan:
         """With only its mobile units changed."""

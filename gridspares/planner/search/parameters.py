@@ -13,11 +13,15 @@ class Parameters:
     """Of the upper bound, under service by need. A failure then takes about twice as long to follow."""
     published_error: float = 0.01
     """The standard error at which cost and energy are good enough to publish, as a share."""
-    most_draws_kept: int = 400_000
+    bytes_kept: int = 30_000_000
+    bytes_kept_a_unit: int = 3_000
     fewest_samples_kept: int = 4
-    """They bound an evaluator's memory, and change no figure."""
+    """They bound the histories that an evaluator keeps, and change no figure."""
     errors_to_trust: tuple[float, float] = (5, 2)
     """By how many standard errors two plans must differ for no finer pricing: when screened, and after."""
+    negligible_error: float = 0.002
+    """A difference with a smaller standard error, as a share of the cost where the plans differ, is priced no
+    more finely either. If its sign is still unclear, the two are as good as each other."""
 
     # The first plan
     covered_share: float = 0.8
@@ -72,6 +76,8 @@ class Parameters:
     worth_a_change: float = 0.005
     """As a share of the total cost."""
     errors_to_change: float = 2
+    bearable_drift: float = 0.01
+    """The share by which cost and failures may move before a pool is searched and analysed again."""
 
     # Analyses
     replanning_rounds: int = 6

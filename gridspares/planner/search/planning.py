@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridspares.planner.problem.lines import lines_of
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.station_loss import cost_of_outages
@@ -22,19 +21,25 @@ from gridspares.planner.search.renewals import Renewals, RenewalTerms
 from gridspares.planner.search.reorders import Reorder, with_on_order
 from gridspares.planner.search.result import Result
 from gridspares.planner.search.schedule import NEVER
+from gridspares.planner.search.unchanged import LastPlan
 from gridspares.units import IntArray
 
 
 def plan_fleet(
-    process: Process, start: Plan, rules: Rules, effort: Effort, terms: RenewalTerms | None
+    process: Process,
+    start: Plan,
+    rules: Rules,
+    effort: Effort,
+    terms: RenewalTerms | None,
+    last: LastPlan | None = None,
 ) -> Result:
     """`start` holds any moves that are not the plan's to choose."""
     if terms is None:
-        return best_plan(process, start, rules, effort)
+        return best_plan(process, start, rules, effort, last)
     kept = rules.keeps(process.units.asset_id)
     age_limit = np.where(kept, np.inf, terms.age_limit[process.units.pool])
     by_age = renewals.programme(process, None, age_limit, terms.per_year)
-    result = best_plan(renewals.with_renewals(process, by_age), start, rules, effort)
+    result = best_plan(renewals.with_renewals(process, by_age), start, rules, effort, last)
     weighed = weigh_renewals(process, result.evaluation, terms, by_age)
     if terms.planned.any():
         paying = terms.planned[process.units.pool] & (weighed.advice.year != NEVER)
@@ -42,7 +47,8 @@ def plan_fleet(
         weighed = replace(weighed, forgone=paying & kept)
         weighed = replace(weighed, order_year=renewals.programme(process, wanted, age_limit, terms.per_year))
         if not np.array_equal(weighed.order_year, by_age):
-            result = best_plan(renewals.with_renewals(process, weighed.order_year), start, rules, effort)
+            renewed = renewals.with_renewals(process, weighed.order_year)
+            result = best_plan(renewed, start, rules, effort, last)
     return replace(result, renewals=weighed)
 
 
@@ -56,8 +62,14 @@ def weigh_renewals(
     )
 
 
-def best_plan(process: Process, start: Plan, rules: Rules, effort: Effort) -> Result:
+def best_plan(
+    process: Process, start: Plan, rules: Rules, effort: Effort, last: LastPlan | None = None
+) -> Result:
     evaluator = Evaluator(process, effort)
+    if last and (settled := last.settled(evaluator)):
+        first, kept = FirstPlan.of(evaluator, last.plan), evaluator.stocks_of(settled)
+        plan = replace(last.plan, ordered=np.where(kept[:, None], last.plan.ordered, first.plan.ordered))
+        return improve(Search(evaluator, rules, settled=settled), first, plan)
     first = FirstPlan.of(evaluator, start, rules.movable(process) if rules.moves else None)
     plan = evaluator.solved(first.plan, against_none=True)
     free = improve(Search(evaluator, replace(rules, must_restore_stations=0)), first, plan)
@@ -76,18 +88,19 @@ def improve(search: Search, first: FirstPlan, plan: Plan) -> Result:
     return polished(search, first, search.improved(search.constraints.repaired(plan)))
 
 
-def as_ordered(result: Result, reorders: Sequence[Reorder], rules: Rules) -> Result:
+def as_ordered(result: Result, reorders: Sequence[Reorder], rules: Rules, effort: Effort) -> Result:
     """With some of its orders of now taken as placed. The same units come, so it needs no new search."""
     process = with_on_order(result.process, [each.stock for each in reorders])
-    evaluator, ordered = Evaluator(process, result.evaluator.effort), result.plan.ordered.copy()
+    evaluator, ordered = Evaluator(process, effort), result.plan.ordered.copy()
     for each in reorders:
         ordered[each.stock] -= not each.found_no_spare
     location = np.append(result.plan.location, process.spares.stock[len(result.plan.location) :])
-    first = FirstPlan.of(evaluator, process.no_plan(), rules.movable(process))
-    search = Search(evaluator, rules)
-    placed = polished(
-        search, first, search.constraints.repaired(Plan(ordered, location, result.plan.mobiles))
+    plan, search = (
+        Plan(ordered, location, result.plan.mobiles),
+        Search(evaluator, rules, settled=result.settled),
     )
+    first = FirstPlan.of(evaluator, plan)
+    placed = polished(search, first, search.constraints.repaired(plan))
     return replace(result, evaluation=placed.evaluation, rules=rules, first=first)
 
 
@@ -95,14 +108,13 @@ def polished(search: Search, first: FirstPlan, plan: Plan) -> Result:
     """The local search passes over small gains. These are judged as the published tables will show them."""
     if has_many_lines(plan):
         plan = _without_losing_forecasts(search, plan)
-    result = Result(
-        Evaluation(search.evaluator, search.constraints.repaired_in_outcome(plan)), search.rules, first
-    )
+    evaluation = Evaluation(search.evaluator, search.constraints.repaired_in_outcome(plan))
+    result = Result(evaluation, search.rules, first, settled=search.settled)
     for _ in range(0 if has_many_lines(plan) else SEARCH.most_settlings * len(result.pools)):
-        if (settled := _first_better(result, _other_numbers(result))) is None:
+        if (better := _first_better(result, _other_numbers(result))) is None:
             break
-        result = settled
-    while (pruned := _pruned(result)) is not result:
+        result = better
+    while (pruned := _pruned(search, result)) is not result:
         result = pruned
     return result
 
@@ -112,7 +124,7 @@ def _without_losing_forecasts(search: Search, plan: Plan) -> Plan:
     process = search.process
     while True:
         start = plan
-        for line in reversed([line for line in lines_of(process, plan) if line.year]):
+        for line in reversed([line for line in search.lines_to_choose(plan) if line.year]):
             other = line.dropped(process, plan)
             if search.objective.gain(plan, other, SCREEN)[0] > 0 and not search.constraints.binding(
                 plan, other
@@ -124,7 +136,7 @@ def _without_losing_forecasts(search: Search, plan: Plan) -> Plan:
 
 def _other_numbers(result: Result) -> Iterator[Plan]:
     """The cheaper plans with one spare fewer or more ordered now in a pool."""
-    for marginals in result.marginals.values():
+    for marginals in (each for pool, each in result.marginals.items() if pool not in result.settled):
         for number in (marginals.best[0] - 1, marginals.best[0] + 1):
             if 0 <= number <= len(marginals.sequence):
                 other = marginals.with_now(number)
@@ -135,10 +147,10 @@ def _other_numbers(result: Result) -> Iterator[Plan]:
                     yield other
 
 
-def _pruned(result: Result) -> Result:
+def _pruned(search: Search, result: Result) -> Result:
     """Without the lines that lose money, in one pass from the last."""
-    for line in reversed(lines_of(result.process, result.plan)):
-        if (line.action != "move" or result.rules.moves) and result.evaluation.loss_without(line) < 0:
+    for line in reversed(search.lines_to_choose(result.plan)):
+        if result.evaluation.loss_without(line) < 0:
             result = _first_better(result, iter([line.dropped(result.process, result.plan)])) or result
     return result
 

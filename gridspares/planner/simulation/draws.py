@@ -172,5 +172,6 @@ def hazard_rate(laws: FloatArray, k: int, age: float, factor: float) -> float:
         wear = first / second * math.pow(age / second, first - 1)
     else:
         z = (age - first) / second
-        wear = (z + 1 / z if z > 30 else math.exp(_normal_wear(z) - z * z / 2 - _LOG_ROOT_TWO_PI)) / second
+        density = math.exp(-z * z / 2 - _LOG_ROOT_TWO_PI)
+        wear = (z + 1 / z if z > 30 else 2 * density / math.erfc(z / math.sqrt(2.0))) / second
     return factor * (laws[k, CHANCE] + laws[k, FACTOR] * wear)

@@ -25,7 +25,7 @@ from gridspares.planner.simulation.steps import (
 )
 from gridspares.units import FloatArray
 
-CACHED_POSITIONS, READ_AHEAD = 4000, 64
+CACHED_POSITIONS, READ_AHEAD = 1000, 64
 """More positions than this overflow the processor's cache. Reading ahead then saves a third of the time."""
 
 

@@ -52,9 +52,12 @@ def own_repair(world: World, j: int, now: float) -> tuple[float, float]:
     terms, own = world.network.responses[position.pool], world.supply.choices[position.own_choice]
     if terms.repair_share == 0 or world.supply.stocks[own.stock].lead < terms.repair_years:
         return math.inf, 0.0
+    draw = uniform(scratch.stream)
+    if draw >= terms.repair_share:  # whatever the cause, so the hazard need not be worked out
+        return math.inf, 0.0
     age, factor = age_and_factor(position, scratch.state[j], scratch.drawn, now)
     repaired = terms.repair_share * factor * scratch.drawn[position.law, CHANCE]
-    if uniform(scratch.stream) * hazard_rate(scratch.drawn, position.law, age, factor) < repaired:
+    if draw * hazard_rate(scratch.drawn, position.law, age, factor) < repaired:
         return now + terms.repair_years, age
     return math.inf, 0.0
 

@@ -26,7 +26,7 @@ from gridspares.planner.simulation.measures import (
     SHORTAGES,
     UNIT_YEARS,
 )
-from gridspares.planner.simulation.records import Mode, Records, Supply, Tallies, World
+from gridspares.planner.simulation.records import NONE, Mode, Records, Supply, Tallies, World
 from gridspares.planner.simulation.replays import Replays, digest
 from gridspares.planner.threads import on_idle_cores, side_by_side, slow_property
 from gridspares.units import FloatArray
@@ -105,7 +105,11 @@ class Simulator:
 
     def key(self, mode: Mode, plan: Plan, histories: bytes) -> bytes:
         """A digest of all that the kernels would be given. `histories` is the digest of those."""
-        return digest(self._key, *mode, *self.layout.supply(plan), histories)
+        supply = self.layout.supply(plan)
+        # Which spare is which changes no figure, and their numbers shift when one is used in another part.
+        units = supply.deliveries[np.lexsort((supply.deliveries["arrival"], supply.deliveries["stock"]))]
+        units["spare"] = units["spare"] != NONE
+        return digest(self._key, *mode, *supply._replace(deliveries=units), histories)
 
     @slow_property
     def _key(self) -> bytes:

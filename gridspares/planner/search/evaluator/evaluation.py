@@ -27,9 +27,11 @@ class Evaluation:
         self.outage_years = np.zeros(len(process.units))
         """By position, the mean length of an outage."""
         self._precisions: dict[Part, int] = {}
+        self._costs: dict[Part, float] = {}
         for part in evaluator.parts:
             precision, summary = part.published(plan)
             self._precisions[part] = precision
+            self._costs[part] = float(part.outcome(plan, precision).cost_pv.sum())
             self.claims[np.ix_(part.serving, part.pools)] = summary.claims
             outages, years = summary.waits[part.process.kind].T
             own = part.process.lead_times[part.process.own_stock[part.process.kind]]
@@ -64,7 +66,9 @@ class Evaluation:
         return outcome
 
     def compared(self, plan: Plan, precision: int = DECIDE) -> Outcome:
-        """`beside`, at the least precision from this one on that tells which of the two costs less."""
+        """`beside`, at the least precision from this one on that tells which costs less, or that they tie."""
+        changed = (self._costs[part] for part in self.evaluator.changed(self.plan, plan))
+        negligible = SEARCH.negligible_error * sum(changed)
         while True:
             outcome = self.beside(plan, precision)
             error = standard_error((outcome.by_batch - self.outcome.by_batch).sum(axis=(1, 2)))
@@ -72,7 +76,8 @@ class Evaluation:
                 abs(self.total(plan, outcome) - self.total_cost_pv)
                 >= SEARCH.errors_to_trust[precision > SCREEN] * error
             )
-            if clear or precision >= max(self._precisions.values()):
+            tied = precision > SCREEN and error <= negligible
+            if clear or tied or precision >= max(self._precisions.values()):
                 return outcome
             precision += 1
 

@@ -22,7 +22,7 @@ class Evaluator:
 
     def __init__(self, process: Process, effort: Effort) -> None:
         self.process, self.effort = process, effort
-        samples = Samples()
+        samples = Samples(len(process.units))
         self.parts = [
             Part.of(process, positions, effort, samples) for positions in process.independent_parts()
         ]
@@ -87,6 +87,11 @@ class Evaluator:
         """By part, and by stock and then mobile offer, whether it serves there."""
         offers = np.arange(len(self.process.mobile_offers))
         return np.array([np.append(part.serving, np.isin(offers, part.offers)) for part in self.parts])
+
+    def stocks_of(self, pools: frozenset[int]) -> np.ndarray:
+        """By stock, whether it serves a part that has any of these."""
+        own = (part.serving for part in self.parts if not pools.isdisjoint(part.pools))
+        return np.any([np.zeros(len(self.process.stocks)), *own], axis=0)
 
     def with_same_pools(self, parts: Iterable[Part]) -> list[Part]:
         pools = {pool for part in parts for pool in part.pools}

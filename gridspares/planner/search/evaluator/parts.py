@@ -14,13 +14,13 @@ from gridspares.planner.calculation.stock_point import LARGEST_EXACT_STATION, on
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.search.evaluator.outcome import Outcome, standard_error
-from gridspares.planner.search.evaluator.samples import Samples
+from gridspares.planner.search.evaluator.samples import BYTES_A_FAILURE, BYTES_A_HISTORY, Samples
 from gridspares.planner.search.order_timing import best_orders, cheaper, most_worth_holding
 from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation import measures
 from gridspares.planner.simulation.agreement import as_planned
 from gridspares.planner.simulation.replays import Replays
-from gridspares.planner.simulation.simulator import BATCHES, SHORT_HISTORIES, Sample, Simulator, Tally
+from gridspares.planner.simulation.simulator import BATCHES, Sample, Simulator, Tally
 from gridspares.units import FloatArray, IntArray
 
 SCREEN, DECIDE = 0, 1
@@ -35,6 +35,8 @@ class Effort:
     finest: int = DECIDE + 1
     replays: Replays | None = None
     """Those that need not be simulated again. They change no result."""
+    prunes_forecasts: bool = True
+    """False for a search that is only asked what to do now."""
 
 
 class Summary(NamedTuple):
@@ -175,8 +177,8 @@ class SimulatedPart(Part):
     def sample(self, precision: int) -> Sample:
         size = self.histories(precision)
         like = self._lender._samples.kept((id(self._lender), size)) if self._lender else None
-        draws = size * (1 + SHORT_HISTORIES + self.failures)
-        return self._samples.get((id(self), size), draws, lambda: Sample(self._simulator, size, like=like))
+        held = size * (BYTES_A_HISTORY + BYTES_A_FAILURE * self.failures)
+        return self._samples.get((id(self), size), held, lambda: Sample(self._simulator, size, like=like))
 
     def draw_as(self, other: Part) -> None:
         if isinstance(other, SimulatedPart):
