@@ -77,7 +77,7 @@ def store_again(config):
         last = Results(run.previous.folder)
         inputs = last.folder / INPUTS_FOLDER
         combined = SimpleNamespace(
-            tables=dict(last), inputs=inputs, partial=None, alone={}, shared={}, replays=None
+            tables=dict(last), inputs=inputs, partial=None, alone={}, shared={}, memory={}
         )
         return Results(run.workspace.runs / publish(run, audit, combined))
 

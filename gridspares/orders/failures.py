@@ -1,13 +1,14 @@
 """The failures that may call for a reorder. A swap is the same whether a record or the register shows it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import chain
 
 import pandas as pd
 
 from gridspares.cleaning.outages import PAPERWORK_DAYS
-from gridspares.orders.snapshot import Row, Snapshot, is_assumed, rows_of, units_by_class
+from gridspares.orders.snapshot import Lookup, Row, Snapshot, is_assumed, rows_of, units_by_class
 from gridspares.orders.terms import Terms
 from gridspares.tables.orders import RECENT_FAILURES
 
@@ -19,18 +20,19 @@ _LONGEST = timedelta(3653)
 
 def recent_failures(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row]:
     """The rows of `recent_failures`, oldest first, with the orders that they had at the last run."""
-    swaps, failures = _Swaps(now, last, as_of), []
+    swaps, by_id = _Swaps(now, last, as_of), defaultdict[str, list[Row]](list)
     for row in rows_of(last["recent_failures"]):
-        failures += [row] if row["failed_date"] > as_of else swaps.carried(row)
-    for unit in swaps.units_out():
-        known = [each for each in failures if each["asset_id"] == unit["asset_id"]]
+        by_id[row["asset_id"]] += [row] if row["failed_date"] > as_of else swaps.carried(row)
+    for unit in swaps.units_out(as_of - max(terms.longest_lead_time, LEAST_RECENT)):
+        known = by_id[unit["asset_id"]]
         # Where ids name positions, one id can fail twice.
         is_another = all(
             each["position_id"] == each["asset_id"] and unit["failed_date"] > each["failed_date"] + PAPERWORK
             for each in known
         )
         if is_another and (unit["empty_since"] is not None or is_recent(unit, terms, as_of)):
-            failures += swaps.found(unit)
+            known += swaps.found(unit)
+    failures = chain.from_iterable(by_id.values())
     return sorted(failures, key=lambda row: (row["failed_date"], row["asset_id"]))
 
 
@@ -51,6 +53,8 @@ class _Swaps:
     def __init__(self, now: Snapshot, last: Snapshot, as_of: date) -> None:
         self._now, self._last, self._as_of = now, last, as_of
         self._positions = now.positions.set_index("asset_id", drop=False)
+        self._positions_with, self._last_assets_with = Lookup(now.positions), Lookup(last["assets"])
+        self._stock, self._last_stock = (set(each.stock["asset_id"]) for each in (now, last))
         self._before = last.positions.set_index("asset_id", drop=False)
         records = now["replacements"]
         applied = rows_of(records[records["state"].isin(["applied", "in_register"])])
@@ -63,14 +67,14 @@ class _Swaps:
         self._successors: set[str] = set()
 
     def _unit(self, name: str) -> Row:
-        return rows_of(self._positions.loc[[name]])[0]
+        return self._positions_with("asset_id", name)[0]
 
-    def units_out(self) -> Iterator[Row]:
+    def units_out(self, retired_since: date) -> Iterator[Row]:
         """Each with its `failed_date`. A unit that is being repaired stands for its own reorder."""
         assets, positions = self._now["assets"], self._positions
         for unit in rows_of(positions[positions["empty_since"].notna() & positions["due_date"].isna()]):
             yield unit | {"failed_date": unit["empty_since"]}
-        lately = assets["retired_date"] >= pd.Timestamp(self._as_of - _LONGEST)
+        lately = assets["retired_date"] >= pd.Timestamp(max(retired_since, self._as_of - _LONGEST))
         retired = assets[lately & assets["empty_since"].isna()].sort_values("retired_date", kind="stable")
         outages = (
             self._now["outages"].query("severity == 'major'").merge(retired[["asset_id", "retired_date"]])
@@ -114,7 +118,7 @@ class _Swaps:
             if not is_another:
                 stands_empty = unit["empty_since"] is not None and unit["due_date"] is None
                 return [failure | {"position_id": None}] if stands_empty else []
-        elif name in set(self._now.stock["asset_id"]):
+        elif name in self._stock:
             return []
         if failure["position_id"] not in self._positions.index:
             beside = self._beside(failure)
@@ -134,7 +138,7 @@ class _Swaps:
         return before is not None and pd.Timestamp(unit["in_service_date"]) > before
 
     def _beside(self, failure: Row) -> list[Row]:
-        rows = rows_of(self._positions[self._positions["station_id"] == failure["station_id"]])
+        rows = self._positions_with("station_id", failure["station_id"])
         return [unit for unit in rows if unit["voltage_class"] == failure["voltage_class"]]
 
     def _successor(self, failure: Row) -> str | None:
@@ -158,10 +162,10 @@ class _Swaps:
 
     def _from_shelf(self, failure: Row, successor: str) -> bool | None:
         """None where nothing tells, as in a first run."""
-        assets, record = self._last["assets"], self._records.get(failure["asset_id"], {})
-        if successor in set(self._last.stock["asset_id"]) or self._claims_a_spare(failure):
+        record = self._records.get(failure["asset_id"], {})
+        if successor in self._last_stock or self._claims_a_spare(failure):
             return True
-        was = rows_of(assets[assets["asset_id"] == successor])
+        was = self._last_assets_with("asset_id", successor)
         if self._unit(successor)["purpose"] == "project" or (was and was[0]["new_positions"] is not None):
             return False
         if record.get("used_spare") is not None:

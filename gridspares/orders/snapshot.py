@@ -1,10 +1,10 @@
 """The register as one run saw it, in the terms that the order book compares."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import pandas as pd
@@ -18,12 +18,27 @@ Kind = tuple[str | None, float]
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:
     """With None for a gap, and dates for times."""
+    return _rows(frame.columns, frame.to_numpy(dtype=object) if len(frame) else ())
 
+
+def _rows(columns: Iterable[str], cells: Iterable[Iterable[Any]]) -> list[Row]:
     def plain(value: Any) -> Any:
         return None if pd.isna(value) else value.date() if isinstance(value, pd.Timestamp) else value
 
-    rows = frame.to_numpy(dtype=object) if len(frame) else ()
-    return [dict(zip(frame.columns, map(plain, row), strict=True)) for row in rows]
+    names = list(columns)
+    return [dict(zip(names, map(plain, row), strict=True)) for row in cells]
+
+
+class Lookup:
+    """`rows_of` those with some value, for thousands of questions to a large register."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
+        self._cells = cache(lambda: frame.to_numpy(dtype=object))
+        self._places = cache(lambda name: frame.groupby(name, sort=False).indices)
+
+    def __call__(self, column: str, value: Any) -> list[Row]:
+        return _rows(self._frame.columns, self._cells()[self._places(column).get(value, [])])
 
 
 def kind_of(row: Row) -> Kind:

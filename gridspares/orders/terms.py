@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from gridspares.model.assumptions import PRICE_EXPONENT
-from gridspares.orders.snapshot import Row, Snapshot, rows_of
+from gridspares.orders.snapshot import Lookup, Row, Snapshot, rows_of
 from gridspares.pools.matching import DEFAULT_FIT_RATING_SHARE
 from gridspares.settings.record import planner_setting
 from gridspares.tables.declaration import PoolKey
@@ -22,8 +22,8 @@ class Terms:
         self._pools = {(row["region"], row["pool"]): row for row in rows_of(now["pools"])}
         self._held = dict(zip(now["pool_spares"]["asset_id"], now["pool_spares"]["design"], strict=True))
         self._routes = set(zip(now["depots"]["depot"], now["depots"]["serves_region"], strict=True))
-        units = now["pool_units"]
-        self._place = cache(lambda name: next(iter(rows_of(units[units["asset_id"] == name])), None))
+        units_with = Lookup(now["pool_units"])
+        self._place = cache(lambda name: next(iter(units_with("asset_id", name)), None))
         self._main_pool = cache(self._find_main_pool)
 
     def design_of(self, unit: Row) -> str | None:
@@ -53,6 +53,12 @@ class Terms:
         years = self._designs.get(unit.get("design"), {}).get("lead_time_years")
         # Rounded down, so that an order of a fiscal year's first day does not fall in the year before.
         return timedelta(math.floor((years or self.setting("lead_time_years", unit)) * DAYS_PER_YEAR))
+
+    @property
+    def longest_lead_time(self) -> timedelta:
+        years = [design["lead_time_years"] for design in self._designs.values()]
+        years += self._by_pool("lead_time_years").values()
+        return timedelta(math.floor(max(filter(None, years), default=0) * DAYS_PER_YEAR))
 
     def fits(self, order: Row, position_id: str) -> bool:
         """Whether the order's design fits that position, from a depot that serves it."""

@@ -33,7 +33,7 @@ from gridspares.planner.report.undecided import (
     with_major_failures,
 )
 from gridspares.planner.search.evaluator.parts import DECIDE, Effort
-from gridspares.planner.search.planning import as_ordered, plan_fleet
+from gridspares.planner.search.planning import as_ordered, plan_fleet, with_second_start
 from gridspares.planner.search.renewals import RenewalTerms
 from gridspares.planner.search.reorders import Reorder, explained, with_on_order
 from gridspares.planner.search.result import Result
@@ -118,13 +118,12 @@ def plan_linked(members: Members, *, keeps_reorders: bool = True) -> LinkedPlan:
     # A budget and must_restore_stations are priced against the plan without them, which is not kept.
     if not (has_budget(members) or rules.must_restore_stations) and (plan := _last_plan(pools, process)):
         last = LastPlan(plan, last_states(pools, process.units.pool[[each.position for each in failures]]))
-    if not failures:
-        return LinkedPlan(pools, plan_fleet(process, process.no_plan(), rules, effort, terms, last), owed)
-    draft = replace(effort, finest=DECIDE, prunes_forecasts=False)
-    result = plan_fleet(process, process.no_plan(), rules, draft, terms, last)
+    first = replace(effort, finest=DECIDE, prunes_forecasts=False) if failures else effort
+    result = plan_fleet(process, process.no_plan(), rules, first, terms, last)
     more = explained(result.process, result.plan, failures)
-    rules = replace(rules, decisions=decisions_of(pools, owed + more))
-    return LinkedPlan(pools, as_ordered(result, more, rules, effort), owed + more)
+    if failures:
+        result = as_ordered(result, more, replace(rules, decisions=decisions_of(pools, owed + more)), effort)
+    return LinkedPlan(pools, with_second_start(result), owed + more)
 
 
 def _last_plan(pools: LinkedPools, process: Process) -> Plan | None:

@@ -15,7 +15,7 @@ from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.budget import budget_of, within_budget
 from gridspares.planner.search.evaluator.parts import DECIDE, Effort
-from gridspares.planner.search.planning import as_given, plan_fleet, weigh_renewals
+from gridspares.planner.search.planning import as_given, plan_fleet, weigh_renewals, with_second_start
 from gridspares.planner.search.renewals import RenewalTerms
 from gridspares.planner.search.result import Result
 from gridspares.planner.search.schedule import NEVER
@@ -62,7 +62,7 @@ def _planned(study: FleetStudy) -> Result:
         return replace(
             given, renewals=weigh_renewals(process, given.evaluation, terms, none) if terms else None
         )
-    result = plan_fleet(process, plan, rules, EFFORT, terms)
+    result = with_second_start(plan_fleet(process, plan, rules, EFFORT, terms))
     if study.budget_per_year is None:
         return result
     budget = budget_of(study.budget_per_year, study.budget_carries_over, study.years)

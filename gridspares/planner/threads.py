@@ -2,8 +2,9 @@
 
 import os
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import nullcontext
 from functools import cache, cached_property
 from itertools import pairwise
@@ -16,12 +17,45 @@ Result = TypeVar("Result")
 
 _busy: dict[object, int] = {}
 """The cores that each call of `on_idle_cores` holds."""
+_helping: dict[object, int] = {}
+"""Likewise for `side_by_side`: 1 for each helper, and −1 for each caller that waits."""
 
 
 def side_by_side(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`map`, on as many threads as NUMBA_NUM_THREADS allows."""
-    with ThreadPoolExecutor(_cores()) as threads:
-        return list(threads.map(function, items))
+    """`map`, in which the caller takes part. Helpers join it while NUMBA_NUM_THREADS allows.
+
+    Calls within calls share that allowance, since each thread at work holds its own plans and histories.
+    """
+    waiting, results, token = deque(enumerate(items)), dict[int, Result](), object()
+    helpers: list[Future[None]] = []
+
+    def work(before_each: Callable[[], None]) -> None:
+        try:
+            while waiting:
+                before_each()
+                try:
+                    index, item = waiting.popleft()
+                except IndexError:  # another thread took the last
+                    return
+                results[index] = function(item)
+        finally:
+            waiting.clear()
+
+    def enlist() -> None:
+        while len(waiting) > 1 and sum(_helping.copy().values()) < _cores() - 1:
+            helpers.append(_helpers(os.getpid()).submit(work, lambda: None))
+            _helping[helpers[-1]] = 1
+            helpers[-1].add_done_callback(_helping.pop)
+
+    try:
+        work(enlist)
+    finally:
+        _helping[token] = -1  # while it waits, its core is free for another
+        wait(helpers)
+        del _helping[token]
+    for each in helpers:
+        each.result()
+    return [results[index] for index in range(len(results))]
 
 
 def on_idle_cores(function: Callable[[int, int], Result], size: int, most: int) -> list[Result]:

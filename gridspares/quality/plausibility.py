@@ -6,6 +6,7 @@ No one row is at fault, so none is quarantined. A failure is a warning to act on
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 import pyarrow as pa
@@ -61,12 +62,12 @@ class Inputs:
     cleaned: Tables
     """assets, stations, outages, loads, and the warnings of their cleaning."""
 
-    @property
+    @cached_property
     def positions(self) -> pd.DataFrame:
         assets = self.cleaned["assets"]
         return assets[(assets["status"] == "in_service") | assets["empty_since"].notna()]
 
-    @property
+    @cached_property
     def serving(self) -> pd.DataFrame:
         """The stations that have units, by id."""
         stations = self.cleaned["stations"].set_index("station_id")

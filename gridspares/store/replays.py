@@ -29,6 +29,7 @@ def _digest_of_code() -> bytes:
 
 _STAMP, _CODE = b"gridspares_code", _digest_of_code()
 """Taken now, since an upgrade may change the files under a process that is waiting for its run."""
+_ROWS_AT_ONCE = 1_000
 
 
 def read_replays(workspace: Workspace) -> pd.DataFrame | None:
@@ -44,15 +45,13 @@ def read_replays(workspace: Workspace) -> pd.DataFrame | None:
 def write_replays(workspace: Workspace, rows: pd.DataFrame) -> None:
     """The caller holds the workspace's turn."""
     draft = workspace.staging / workspace.replays.name
+    types = {name: pa.binary() if name in ("key", "figures") else pa.string() for name in rows}
+    schema = pa.schema(types, metadata={_STAMP: _CODE})
+    options = {"use_dictionary": False, "write_statistics": False, "write_page_checksum": True}
     try:
-        pq.write_table(
-            pa.Table.from_pandas(rows, preserve_index=False).replace_schema_metadata({_STAMP: _CODE}),
-            draft,
-            compression="none",
-            use_dictionary=False,
-            write_statistics=False,
-            write_page_checksum=True,
-        )
+        with pq.ParquetWriter(draft, schema, compression="none", **options) as file:
+            for first in range(0, len(rows), _ROWS_AT_ONCE):
+                file.write_table(pa.Table.from_pandas(rows[first : first + _ROWS_AT_ONCE], schema))
         draft.replace(workspace.replays)
     except OSError as error:
         draft.unlink(missing_ok=True)

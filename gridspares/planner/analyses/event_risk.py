@@ -11,8 +11,6 @@ from gridspares.planner.problem.positions import Horizon
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.response import Events
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.search.planning import best_plan
-from gridspares.planner.search.result import Result
 from gridspares.planner.simulation.agreement import as_planned
 from gridspares.planner.simulation.layout import histories
 from gridspares.planner.simulation.measures import COST, ENERGY, EVENT_LOSSES, MEASURES, RESPONSE
@@ -171,10 +169,3 @@ def plain_outcomes(
     lost = [reached[rng.random(len(reached)) < chances[reached]] for _ in range(runs)]
     losses = np.repeat(np.arange(runs), [len(each) for each in lost]), np.concatenate(lost)
     return np.array([each.outcomes(np.ones(runs, dtype=np.int64), losses) for each in aftermaths])
-
-
-def plan_without_events(result: Result) -> Plan:
-    """By a full search, under the same rules: events can call for many times the usual stock."""
-    process, rules = replace(result.process, events=Events()), result.rules
-    start = process.no_plan() if rules.moves else replace(process.no_plan(), location=result.plan.location)
-    return best_plan(process, start, rules, result.evaluator.effort).plan

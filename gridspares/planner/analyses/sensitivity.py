@@ -46,9 +46,11 @@ def planned_for(result: Result, varied: Process, skipped: frozenset[int] = froze
         shift = first.under(evaluator, same_failures=same_failures).plan.ordered - first.plan.ordered
         start = replace(plan, ordered=np.maximum.accumulate(np.maximum(plan.ordered + shift, 0), axis=1))
         plan = Search(evaluator, result.rules, SCREEN, skipped).adjusted(evaluator.solved(start), plan)
-        pools = np.arange(len(varied.pools))
-        outcome.add(pools, evaluator.outcome(plan, SCREEN, [evaluator.parts[i] for i in wanted]))
-        outcome.add(pools, base.outcome(result.plan, SCREEN, [base.parts[i] for i in wanted]), -1)
+        then, now = (
+            each.outcome(its_plan, SCREEN, [each.parts[index] for index in wanted])
+            for each, its_plan in ((evaluator, plan), (base, result.plan))
+        )
+        outcome.add(np.arange(len(varied.pools)), then - now)
     capital = evaluation.capital_costs(plan) @ varied.horizon.discounts()
     return Variant(
         plan,

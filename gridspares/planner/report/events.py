@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from gridspares.planner.analyses.event_risk import event_risk, plan_without_events
+from gridspares.planner.analyses.event_risk import event_risk
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.report.event_tables import EVENT_RISK, EVENT_SPARES
 from gridspares.planner.report.report import Report
 from gridspares.planner.search.evaluator.outcome import standard_error
+from gridspares.planner.search.planning import plan_without_events
 from gridspares.tables.declaration import SCOPE_NAMES, Tables
 from gridspares.units import FloatArray
 
@@ -24,7 +25,8 @@ def event_tables(report: Report, *, is_best: bool = True) -> Tables:
 
 def _held_for_events(report: Report) -> pd.DataFrame:
     result, evaluation, process = report.result, report.result.evaluation, report.result.process
-    other, discounts = plan_without_events(result), process.horizon.discounts()
+    known = result.without_events if result.rules.budget is None else None
+    other, discounts = known or plan_without_events(result), process.horizon.discounts()
     ordered, capital = evaluation.by_pool(other.ordered), evaluation.capital_costs(other) @ discounts
     outcome = evaluation.of(other)
 

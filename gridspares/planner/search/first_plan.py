@@ -240,15 +240,17 @@ def _place_spares(
     for index in range(len(segments)):
         revalue(index)
     rounding = 1e-9 * (1 + process.prices.max())
+
+    def best_step(spares: IntArray, segment: IntArray, stocks: IntArray, fee: np.ndarray) -> tuple:
+        # An idle spare is worth just less than nothing, so that it joins a segment where it is.
+        worth = np.where(segment_of[spares] < 0, -2 * rounding, loss[segment_of[spares]] - paid[spares])
+        spare = spares[worth.argmin()]
+        net = np.where(segment == segment_of[spare], -np.inf, gain[segment] - fee)
+        to = net.argmax()
+        return net[to] - worth.min(), spare, segment[to], stocks[to], fee[to]
+
+    steps, reached = [best_step(*each) for each in offers], [set(each[1].tolist()) for each in offers]
     for _ in range(4 * len(free) * bool(offers)):
-        steps = []
-        for spares, segment, stocks, fee in offers:
-            # An idle spare is worth just less than nothing, so that it joins a segment where it is.
-            worth = np.where(segment_of[spares] < 0, -2 * rounding, loss[segment_of[spares]] - paid[spares])
-            spare = spares[worth.argmin()]
-            net = np.where(segment == segment_of[spare], -np.inf, gain[segment] - fee)
-            to = net.argmax()
-            steps.append((net[to] - worth.min(), spare, segment[to], stocks[to], fee[to]))
         saving, spare, joined, stock, cost = max(steps, key=lambda step: step[0])
         if saving <= rounding:
             break
@@ -258,6 +260,9 @@ def _place_spares(
         counts[joined] += 1
         revalue(left)
         revalue(joined)
+        for index, its_segments in enumerate(reached):
+            if left in its_segments or joined in its_segments:
+                steps[index] = best_step(*offers[index])
     return segment_of, location
 
 

@@ -70,7 +70,9 @@ class Search:
             )
 
         for part in self.parts:
-            plan = self._descend(plan, partial(changes, part), SEARCH.replanning_rounds)
+            plan = self._descend(
+                plan, partial(changes, part), SEARCH.replanning_rounds, strides=part.is_large
+            )
         return plan
 
     def lines_to_choose(self, plan: Plan) -> list[Line]:
@@ -99,10 +101,10 @@ class Search:
             if self.rules.budget is not None:
                 yield from operators.additions(part, plan)
                 yield from self._with_money_left(part, plan)
-            if part.histories(DECIDE) >= SEARCH.fewest_histories_to_swap * part.share:
+            if not part.is_large:
                 yield from operators.swaps(part, plan)
 
-        return self._descend(plan, changes)
+        return self._descend(plan, changes, strides=part.is_large)
 
     def _with_money_left(self, part: Part, plan: Plan) -> Iterator[Change]:
         """One more spare, in the first year in which nothing else must wait for it."""
@@ -114,7 +116,12 @@ class Search:
                     break
 
     def _descend(
-        self, plan: Plan, changes: Callable[[Plan], Iterable[Change]], rounds: int = SEARCH.most_rounds
+        self,
+        plan: Plan,
+        changes: Callable[[Plan], Iterable[Change]],
+        rounds: int = SEARCH.most_rounds,
+        *,
+        strides: bool = False,
     ) -> Plan:
         for _ in range(rounds):
             made = [(c, other) for c in changes(plan) if (other := self._made(c, plan)) is not None]
@@ -127,11 +134,17 @@ class Search:
             for _, change in sorted(screened, key=lambda each: -each[0]):
                 other = self._made(change, plan)
                 if other is not None and self._is_better(plan, other):
-                    plan, refusals = other, 0
+                    plan, refusals = self._repeated(change, other) if strides else other, 0
                 elif (refusals := refusals + 1) >= SEARCH.most_refusals:
                     break
             if plan is start:
                 break
+        return plan
+
+    def _repeated(self, change: Change, plan: Plan) -> Plan:
+        """A large stock may be many spares from its best, and a round for each would price all else again."""
+        while (other := self._made(change, plan)) is not None and self._is_better(plan, other):
+            plan = other
         return plan
 
     def _made(self, change: Change, plan: Plan) -> Plan | None:

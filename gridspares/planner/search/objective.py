@@ -18,13 +18,12 @@ class Objective:
     def rise(self, plan: Plan, other: Plan, precision: int) -> tuple[FloatArray, FloatArray]:
         """Between two plans: in the evaluator's cost by batch and year, and in the penalties by year."""
         evaluator, penalised = self.evaluator, self.constraints.on_outcome
-        parts = evaluator.changed(plan, other)
-        parts = evaluator.with_same_pools(parts) if penalised else parts
+        if not penalised:
+            return evaluator.rise_by_year(plan, other, precision), np.zeros(self.process.horizon.years)
+        parts = evaluator.with_same_pools(evaluator.changed(plan, other))
         before, after = (evaluator.outcome(each, precision, parts) for each in (plan, other))
         penalties = (each.penalty(after) - each.penalty(before) for each in penalised)
-        return (after.by_batch - before.by_batch).sum(axis=1), sum(
-            penalties, np.zeros(self.process.horizon.years)
-        )
+        return (after.by_batch - before.by_batch).sum(axis=1), np.sum(list(penalties), axis=0)
 
     def gain(self, plan: Plan, other: Plan, precision: int) -> tuple[float, float]:
         """The fall in total cost and penalties, and its standard error."""

@@ -13,7 +13,9 @@ class Parameters:
     """Of the upper bound, under service by need. A failure then takes about twice as long to follow."""
     published_error: float = 0.01
     """The standard error at which cost and energy are good enough to publish, as a share."""
-    bytes_kept: int = 30_000_000
+    error_with_events: float = 0.015
+    """A cost with events whose error is above this gets four times the histories that any other can."""
+    bytes_kept: int = 8_000_000
     bytes_kept_a_unit: int = 3_000
     fewest_samples_kept: int = 4
     """They bound the histories that an evaluator keeps, and change no figure."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridspares.planner.problem.process import Process
+from gridspares.planner.problem.response import Events
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.station_loss import cost_of_outages
 from gridspares.planner.problem.supply import Plan
@@ -77,6 +78,29 @@ def best_plan(
         return replace(free, rules=rules)
     bound = improve(Search(evaluator, rules), first, free.plan)
     return replace(bound, restoration_cost_pv=max(bound.total_cost_pv - free.total_cost_pv, 0.0))
+
+
+def plan_without_events(result: Result) -> Plan:
+    """By a full search, under the same rules: events can call for many times the usual stock."""
+    process, rules = replace(result.process, events=Events()), result.rules
+    start = process.no_plan() if rules.moves else replace(process.no_plan(), location=result.plan.location)
+    return best_plan(process, start, rules, result.evaluator.effort).plan
+
+
+def with_second_start(result: Result) -> Result:
+    """Events blur small gains, so where they matter little the plan made without them may be the better."""
+    if not len(result.process.events) or result.settled:
+        return result
+    calm = plan_without_events(result)
+    if _is_cheaper(result, calm):
+        other = improve(Search(result.evaluator, result.rules), result.first, calm)
+        result = replace(result, evaluation=other.evaluation) if _is_cheaper(result, other.plan) else result
+    return replace(result, without_events=calm)
+
+
+def _is_cheaper(result: Result, plan: Plan) -> bool:
+    cheaper = result.evaluation.total(plan, result.evaluation.of(plan)) < result.total_cost_pv
+    return cheaper and not result.constraints.binding(result.plan, plan)
 
 
 def as_given(process: Process, plan: Plan, rules: Rules, effort: Effort) -> Result:

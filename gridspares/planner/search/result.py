@@ -29,6 +29,8 @@ class Result:
     """The result with no budget, where one holds this back."""
     kept_at_cost_pv: float | None = None
     """Where this is the last run's plan: what it costs more than the one that the search found."""
+    without_events: Plan | None = None
+    """The best plan were there no events, under the rules before any budget, if that has been sought."""
     settled: frozenset[int] = frozenset()
     """The pools whose orders are the last run's, with no new search."""
 

@@ -104,7 +104,7 @@ class Simulator:
         return tallies
 
     def key(self, mode: Mode, plan: Plan, histories: bytes) -> bytes:
-        """A digest of all that the kernels would be given. `histories` is the digest of those."""
+        """A digest of all that the kernels would be given. `histories` is one of what else they depend on."""
         supply = self.layout.supply(plan)
         # Which spare is which changes no figure, and their numbers shift when one is used in another part.
         units = supply.deliveries[np.lexsort((supply.deliveries["arrival"], supply.deliveries["stock"]))]
@@ -141,37 +141,54 @@ class Sample:
 
         `like` lends its draws. It is of that size, for a process that differs only in its stations.
         """
-        self._like = like
-        self.simulator, years = simulator, simulator.process.horizon.years
+        self.simulator, self._size, self._seed, self._like = simulator, size, seed, like
+        self._mode = simulator.layout.mode(seed, keyed=True, probing=True)
+        self._key = digest(size, seed)
+
+    @slow_property
+    def _drawn(self) -> tuple[Draws, FloatArray]:
+        """With the weight of each batch's histories, by year."""
+        if self._like is not None:
+            return self._like._drawn
+        simulator, years = self.simulator, self.simulator.process.horizon.years
         each = 1 + SHORT_HISTORIES * (years >= 2 * simulator.early_years)
-        number = np.arange(size * each)
+        number = np.arange(self._size * each)
         whole, batch = number % each == 0, number * BATCHES // len(number)
         lean = min(1.3 * simulator.process.by_ageing("hazard_log_sd").max(), 1.0)
         place = np.where(whole, number // each, number - number // each)
         level = ndtri((place + 0.5) * _GOLDEN_RATIO % 1) + lean
         horizon = np.where(whole, float(years), simulator.early_years)
-        self._occurrences, by_events = events.oversampled(simulator.process, horizon, seed)
+        occurrences, by_events = events.oversampled(simulator.process, horizon, self._seed)
         weight = np.exp(-lean * level) * by_events
-        self._histories = new_histories(number, batch, horizon, level, weight)
-        self._mode = simulator.layout.mode(seed, keyed=True, probing=True)
-        self._key = digest(self._histories)
-        early = np.arange(years) < simulator.early_years
-        self._weights = np.where(early, weight.sum(), weight[whole].sum()) / BATCHES
-
-    @slow_property
-    def _drawn(self) -> Draws:
-        if self._like is not None:
-            return self._like._drawn
-        return self.simulator.draw(self._mode, self._histories, self._occurrences, even=True)
+        draws = simulator.draw(
+            self._mode, new_histories(number, batch, horizon, level, weight), occurrences, even=True
+        )
+        # In a small part nothing happens in most histories, and they would be most of its memory.
+        eventful = (
+            draws.histories["failures"] + draws.histories["losses"] + len(simulator.layout.network.empty)
+        )
+        of_all, of_whole = (np.bincount(batch, each)[:, None] for each in (weight, weight * whole))
+        return (
+            draws._replace(histories=draws.histories[eventful > 0]),
+            np.where(np.arange(years) < simulator.early_years, of_all, of_whole),
+        )
 
     def key(self, plan: Plan) -> bytes:
         return self.simulator.key(self._mode, plan, self._key)
 
     def replay(self, plan: Plan) -> Tally:
-        """With each batch's mean history in `by_batch`."""
-        tally = self.simulator.replay(self._mode, plan, self._drawn, BATCHES)
-        claims = tally.claims.sum(axis=0) / self._weights[0]
-        return Tally(tally.by_batch / self._weights[:, None], claims, tally.waits.sum(axis=0))
+        """With each batch's mean history in `by_batch`: its sum S, over the batches' mean weight w̄.
+
+        With events the batches' weights w differ widely, which would pass for an error of the mean R. So a
+        batch is then (S − R·(w − w̄)) / w̄, as for any ratio estimator. That leaves R as it is.
+        """
+        draws, weights = self._drawn
+        tally = self.simulator.replay(self._mode, plan, draws, BATCHES)
+        usual = weights.mean(axis=0)
+        by_batch = tally.by_batch / usual[:, None]
+        if len(self.simulator.process.events):
+            by_batch -= by_batch.mean(axis=0) * (weights / usual - 1)[:, None, :, None]
+        return Tally(by_batch, tally.claims.sum(axis=0) / usual[0], tally.waits.sum(axis=0))
 
 
 @dataclass(frozen=True)

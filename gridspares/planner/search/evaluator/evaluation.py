@@ -28,6 +28,7 @@ class Evaluation:
         """By position, the mean length of an outage."""
         self._precisions: dict[Part, int] = {}
         self._costs: dict[Part, float] = {}
+        self._differences: dict[tuple[Part, bytes, int], Outcome] = {}
         for part in evaluator.parts:
             precision, summary = part.published(plan)
             self._precisions[part] = precision
@@ -51,19 +52,24 @@ class Evaluation:
 
         Where it does nothing in a part, it has the figures that are published for doing nothing.
         """
-        outcome, nothing = self.outcome.copy(), self.evaluator.process.no_plan()
+        outcome = self.outcome.copy()
         for part in self.evaluator.changed(self.plan, plan):
-            finest = self._precisions[part]
-            own = finest if part.key(plan) == part.key(nothing) else min(precision, finest)
-            other, rough = part.outcome(plan, own), part.outcome(self.plan, own)
-            outcome.add(part.pools, other)
-            outcome.add(part.pools, rough, -1)
-            # A plan that avoids most of this one's shortages shares only that much of their sampling error.
-            fine, short = (each.mean[..., SHORTAGES] for each in (part.outcome(self.plan, finest), rough))
-            shared = np.divide(other.mean[..., SHORTAGES], short, out=np.ones_like(short), where=short > 0)
-            outcome.mean[part.pools, :, SHORTAGES] -= (1 - shared).clip(min=0) * (fine - short)
+            if (key := (part, part.key(plan), precision)) not in self._differences:
+                self._differences[key] = self._difference(part, plan, precision)
+            outcome.add(part.pools, self._differences[key])
         np.maximum(outcome.mean, 0.0, out=outcome.mean)
         return outcome
+
+    def _difference(self, part: Part, plan: Plan, precision: int) -> Outcome:
+        finest, nothing = self._precisions[part], self.evaluator.process.no_plan()
+        own = finest if part.key(plan) == part.key(nothing) else min(precision, finest)
+        other, rough = part.outcome(plan, own), part.outcome(self.plan, own)
+        difference = other - rough
+        # A plan that avoids most of this one's shortages shares only that much of their sampling error.
+        fine, short = (each.mean[..., SHORTAGES] for each in (part.outcome(self.plan, finest), rough))
+        shared = np.divide(other.mean[..., SHORTAGES], short, out=np.ones_like(short), where=short > 0)
+        difference.mean[..., SHORTAGES] -= (1 - shared).clip(min=0) * (fine - short)
+        return difference
 
     def compared(self, plan: Plan, precision: int = DECIDE) -> Outcome:
         """`beside`, at the least precision from this one on that tells which costs less, or that they tie."""

@@ -45,13 +45,14 @@ class Evaluator:
 
     def rise(self, plan: Plan, other: Plan, precision: int) -> FloatArray:
         """By batch: how much more interruptions and the response cost under `other`."""
+        return self.rise_by_year(plan, other, precision).sum(axis=1)
+
+    def rise_by_year(self, plan: Plan, other: Plan, precision: int) -> FloatArray:
         rises = (
-            (part.outcome(other, precision).by_batch - part.outcome(plan, precision).by_batch).sum(
-                axis=(1, 2)
-            )
+            (part.outcome(other, precision).by_batch - part.outcome(plan, precision).by_batch).sum(axis=1)
             for part in self.changed(plan, other)
         )
-        return sum(rises, np.zeros(BATCHES))
+        return sum(rises, np.zeros((BATCHES, self.process.horizon.years)))
 
     def solved(self, plan: Plan, *, against_none: bool = False) -> Plan:
         """With the best orders wherever they need no search. `against_none` also tries ordering nothing."""
@@ -68,7 +69,7 @@ class Evaluator:
         """Prices some changes to a plan on any idle cores, so that their outcomes are ready."""
         wanted = [(part, other) for other in others for part in self.changed(plan, other)]
         for part in dict.fromkeys(part for part, _ in wanted):
-            part.outcome(plan, precision)  # which draws its histories, once
+            part.outcome(plan, precision)  # which as a rule draws its histories, once
         on_idle_cores(
             lambda start, end: [p.outcome(other, precision) for p, other in wanted[start:end]],
             len(wanted),

@@ -32,12 +32,17 @@ class Outcome:
         shapes = ((pools, years, len(MEASURES)), (BATCHES, pools, years), (pools, years), (pools, years))
         return cls(*(np.zeros(shape) for shape in shapes))
 
-    def add(self, pools: IntArray, other: "Outcome", sign: int = 1) -> None:
-        """`other` has only these pools."""
-        self.mean[pools] += sign * other.mean
-        self.by_batch[:, pools] += sign * other.by_batch
-        self.response[pools] += sign * other.response
-        self.shortage_variance[pools] += sign * other.shortage_variance
+    def add(self, pools: IntArray, other: "Outcome") -> None:
+        """`other` has only these pools, which are in order."""
+        # A slice, where it will do, is several times as fast.
+        own = slice(pools[0], pools[-1] + 1) if pools[-1] - pools[0] < len(pools) else pools
+        self.mean[own] += other.mean
+        self.by_batch[:, own] += other.by_batch
+        self.response[own] += other.response
+        self.shortage_variance[own] += other.shortage_variance
+
+    def __sub__(self, other: "Outcome") -> "Outcome":
+        return Outcome(*map(np.subtract, vars(self).values(), vars(other).values()))
 
     def copy(self) -> "Outcome":
         return Outcome(*(each.copy() for each in vars(self).values()))

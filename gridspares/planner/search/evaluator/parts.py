@@ -132,6 +132,11 @@ class Part(ABC):
         deciding = max(2 ** round(math.log2(wanted)), round(4 * BATCHES * min(self.effort.scale, 1)))
         return max(deciding * 4**precision // 4**DECIDE, BATCHES)
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it has so many failures that one spare changes little."""
+        return self.histories(DECIDE) < SEARCH.fewest_histories_to_swap * self.share
+
     def outcome(self, plan: Plan, precision: int) -> Outcome:
         key = (self.key(plan), self._size(precision))
         if key not in self._outcomes:
@@ -149,14 +154,14 @@ class Part(ABC):
         """The least precision that is enough for this plan's figures, and those figures."""
         if self.key(plan) in self._published:
             return self._published[self.key(plan)]
-        for precision in range(DECIDE, self.effort.finest + 1):
+        finest = self.effort.finest
+        for precision in range(DECIDE, finest + 1 + (finest > DECIDE and len(self.process.events) > 0)):
             summary = self._summary(plan, precision)
             self._outcomes[self.key(plan), self._size(precision)] = self._outcome(summary)
-            totals = summary.totals
-            if (
-                len(totals) == 1
-                or (standard_error(totals) <= SEARCH.published_error * totals.mean(axis=0)).all()
-            ):
+            totals, enough = summary.totals, SEARCH.published_error
+            if precision == finest:
+                totals, enough = totals[:, 1], SEARCH.error_with_events
+            if len(totals) == 1 or (standard_error(totals) <= enough * totals.mean(axis=0)).all():
                 break
         self._published[self.key(plan)] = precision, summary
         return precision, summary
@@ -177,7 +182,7 @@ class SimulatedPart(Part):
     def sample(self, precision: int) -> Sample:
         size = self.histories(precision)
         like = self._lender._samples.kept((id(self._lender), size)) if self._lender else None
-        held = size * (BYTES_A_HISTORY + BYTES_A_FAILURE * self.failures)
+        held = size * (BYTES_A_HISTORY * min(2 * self.failures, 4) + BYTES_A_FAILURE * self.failures)
         return self._samples.get((id(self), size), held, lambda: Sample(self._simulator, size, like=like))
 
     def draw_as(self, other: Part) -> None:

@@ -6,8 +6,8 @@ from threading import Lock
 from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation.simulator import Sample
 
-BYTES_A_HISTORY, BYTES_A_FAILURE = 450, 24
-"""Of a whole history, with the short ones that go with it."""
+BYTES_A_HISTORY, BYTES_A_FAILURE = 56, 24
+"""The second is for a failure of a whole history, with its share of those in the short ones."""
 
 
 class Samples:
