@@ -35,6 +35,7 @@ def two_nights(tmp_path_factory):
     register = small_register()
     stations = pd.DataFrame({"station_id": register["station_id"].dropna().unique(), "peak_load_mw": 32})
     settings = FLEET_ALONE + "[engines.fleet]\nyears = 10\nsimulation_runs = 0\nmoves = false\n"
+    settings += "emergency_cost_per_mwh = 4000\n[assumptions]\nchance_rate_per_year = 0.02\n"
     config = write_project(tmp_path_factory.mktemp("utility"), settings, assets=register, stations=stations)
     return config, night(config, 0), night(config, 1)
 

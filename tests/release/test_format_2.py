@@ -21,7 +21,8 @@ from gridspares.store.runs import last_run, runs_in
 from gridspares.store.workspace import Workspace
 from gridspares.tables.declaration import to_pandas
 from tests.flows.watching import fingerprints, published_run
-from tests.refreshing import refresh, rerun
+from tests.pipeline.nights import QUICK
+from tests.refreshing import refresh, rerun, small_register, write_project
 from tests.release.format_1 import unpack
 
 COMMAND_LINES = """
@@ -98,3 +99,12 @@ def test_its_workspace_takes_each_kind_of_run_and_keeps_its_history(config, firs
     assert "Hill" in set(results["depots"]["depot"])
     history = gridspares.sql(f"from history.actions where run_id = '{old.run_id}'", config)
     assert list(history["reason"]) == list(old["actions"]["reason"])
+
+
+def test_columns_that_it_did_not_read_and_that_mean_something_else_cost_no_row(tmp_path):
+    unrelated = {"price": "band C", "purpose": "distribution", "customers": "Acme Steel"}
+    register = small_register().assign(**unrelated)
+    stations = register[["station_id", *unrelated]].dropna().drop_duplicates().assign(peak_load_mw=30)
+    results = refresh(write_project(tmp_path, QUICK, assets=register, stations=stations))
+    assert results["quarantine"].empty and len(results["assets"]) == len(register)
+    assert results["stations"]["peak_load_mw"].tolist() == [30] * len(stations)

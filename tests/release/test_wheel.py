@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 
 import pytest
 
@@ -44,6 +45,14 @@ def test_the_wheel_writes_reports(installed, demo_config, name, start):
 def test_the_wheel_runs_a_stress_test(installed, demo_config):
     done = installed.run("gridspares", "stress", "--worst", "2", "-c", demo_config, "--format", "json")
     assert len({row["station_id"] for row in json.loads(done.stdout)["stress"]}) == 2
+
+
+def test_the_wheel_says_what_to_do_after_a_failure_and_takes_a_signature(installed, demo_config, tmp_path):
+    done = installed.run("gridspares", "respond", "T010", "-c", demo_config, "--format", "json")
+    assert any(row["chosen"] for row in json.loads(done.stdout)["response"])
+    config = shutil.copytree(demo_config.parent, tmp_path / "demo") / demo_config.name
+    installed.run("gridspares", "approve", "--by", "Planning", "-c", config)
+    assert gridspares.sql("select approved_by from runs", config)["approved_by"].tolist() == ["Planning"]
 
 
 def test_the_wheel_serves_the_dashboard(installed, demo_config, page):
