@@ -63,7 +63,7 @@ def _designs_and_depots(change: str | None = None) -> Ratio:
 def _against_release() -> Ratio:
     """Each is timed in a process of its own, in turns, so that other work on the machine slows both alike."""
     with tempfile.TemporaryDirectory() as folder:
-        sides = {ROOT: "planner.problem", unpack_release(Path(folder), "88e9378"): "engines.fleet"}
+        sides = {ROOT: "planner.problem", unpack_release(Path(folder)): "engines.fleet"}
         times: dict[Path, list[float]] = {source: [] for source in sides}
         for source in [*sides] * 3:
             script = _TIMING.format(problem=sides[source], planner=sides[source].removesuffix(".problem"))

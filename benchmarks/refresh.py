@@ -1,6 +1,6 @@
 """Whole commands, each in a process of its own, on invented utilities with every engine on.
 
-Version 1.0 is unpacked from git, and refreshes the same files. The parts share their workspaces, so a large
+Version 1.1 is unpacked from git, and refreshes the same files. The parts share their workspaces, so a large
 fleet is refreshed once, and only if a chosen part needs it.
 """
 
@@ -8,10 +8,11 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from datetime import date, timedelta
+from functools import cached_property, partial
 from pathlib import Path
 
 import psutil
@@ -66,7 +67,7 @@ class Workspaces:
 
     @cached_property
     def release(self) -> Path:
-        """The source of version 1.0, with its kernels compiled."""
+        """The source of version 1.1, with its kernels compiled."""
         source = unpack_release(self.folder / "release")
         run([*COMMAND, "demo", self.folder / "release sample"], source)
         return source
@@ -86,11 +87,21 @@ class Workspaces:
             self._refreshes[key] = Refresh(config, *min(tries))
         return self._refreshes[key]
 
+    def next_night(self, units: int, source: Path = ROOT) -> float:
+        """Seconds, with only the date changed. It leaves the first refresh's workspace as it was."""
+        first = self.refresh(units, source).config
+        config = shutil.copytree(first.parent, first.parent.with_suffix(".later")) / first.name
+        days = [date.fromisoformat(RECORDS_END) + timedelta(n) for n in range(1, 4 if units == SMALL else 2)]
+        return min(watch([*COMMAND, "run", "-c", config, "--as-of", day], source)[0] for day in days)
 
-def _small(workspaces: Workspaces) -> list[Ratio]:
-    ours, release = workspaces.refresh(SMALL), workspaces.refresh(SMALL, workspaces.release)
-    name = f"a refresh of {SMALL:,} units / the same in version 1.0"
-    return [Ratio(name, ours.seconds, release.seconds, at_most=1.5)]
+
+def _against_release(workspaces: Workspaces, units: int) -> Iterator[Ratio]:
+    sources, against = (ROOT, workspaces.release), f"{units:,} units / the same in version 1.1"
+    ours, release = (workspaces.refresh(units, each) for each in sources)
+    yield Ratio(f"a first refresh of {against}", ours.seconds, release.seconds, at_most=1.25)
+    yield Ratio("its peak memory, all processes together", ours.peak_bytes / GIB, 4, at_most=1, unit="GiB")
+    tonight, releases = (workspaces.next_night(units, each) for each in sources)
+    yield Ratio(f"the next night of {against}", tonight, releases, at_most=0.7)
 
 
 def _sql(workspaces: Workspaces) -> list[Ratio]:
@@ -115,14 +126,10 @@ def _what_if(workspaces: Workspaces) -> list[Ratio]:
     return [Ratio(name, varying, refreshing, at_most=0.25)]
 
 
-def _large(workspaces: Workspaces) -> list[Ratio]:
-    ours, name = workspaces.refresh(LARGE), f"a refresh of {LARGE:,} units"
-    medium, release = workspaces.refresh(MEDIUM), workspaces.refresh(LARGE, workspaces.release)
-    return [
-        Ratio(f"{name} / the same in version 1.0", ours.seconds, release.seconds, at_most=3),
-        Ratio(f"{name} / one of {MEDIUM:,}", ours.seconds, medium.seconds, at_most=12),
-        Ratio("its peak memory, all processes together", ours.peak_bytes / GIB, 4, at_most=1, unit="GiB"),
-    ]
+def _growth(workspaces: Workspaces) -> list[Ratio]:
+    large, medium = workspaces.refresh(LARGE), workspaces.refresh(MEDIUM)
+    name = f"a refresh of {LARGE:,} units / one of {MEDIUM:,}"
+    return [Ratio(name, large.seconds, medium.seconds, at_most=12)]
 
 
 def _one_depot(workspaces: Workspaces) -> list[Ratio]:
@@ -138,6 +145,14 @@ def _stress(workspaces: Workspaces) -> list[Ratio]:
     return [Ratio(f"stress --worst 5 / report, on {LARGE:,} units", stress, report, at_most=2)]
 
 
+def _respond(workspaces: Workspaces) -> list[Ratio]:
+    config = workspaces.refresh(LARGE).config
+    unit = gridspares.sql("select min(asset_id) as id from fleet_units", config)["id"].item()
+    responding = seconds(lambda: run([*COMMAND, "respond", unit, "-c", config]), 2)
+    stress = seconds(lambda: run([*COMMAND, "stress", "--worst", 1, "-c", config]), 2)
+    return [Ratio(f"respond / stress --worst 1, among {LARGE:,} units", responding, stress, at_most=1)]
+
+
 def _replace(workspaces: Workspaces) -> list[Ratio]:
     whole = workspaces.refresh(LARGE)
     old, spare = gridspares.sql(
@@ -151,16 +166,18 @@ def _replace(workspaces: Workspaces) -> list[Ratio]:
     )
     start_up = seconds(lambda: run([*PYTHON, "-c", START_UP]))
     name = f"a replacement / a refresh of {LARGE:,} units, less start-up"
-    return [Ratio(name, replacing - start_up, whole.seconds - start_up, at_most=0.2)]
+    return [Ratio(name, replacing - start_up, whole.seconds - start_up, at_most=0.15)]
 
 
-PARTS = {
-    "small": _small,
+PARTS: dict[str, Callable[[Workspaces], Iterable[Ratio]]] = {
+    "small": partial(_against_release, units=SMALL),
     "sql": _sql,
     "what_if": _what_if,
-    "large": _large,
+    "large": partial(_against_release, units=LARGE),
+    "growth": _growth,
     "one_depot": _one_depot,
     "stress": _stress,
+    "respond": _respond,
     "replace": _replace,
 }
 

@@ -1,4 +1,7 @@
-"""Memory, as one invented fleet of one voltage class is cut into more regions, each with its own depot."""
+"""Memory, as one invented fleet of one voltage class is cut into more regions, each with its own depot.
+
+Every engine is on, and the memory is that of all processes together.
+"""
 
 import tempfile
 from collections.abc import Iterator
@@ -9,9 +12,9 @@ import pandas as pd
 from benchmarks.ratio import Ratio
 from benchmarks.refresh import GIB, watch
 from benchmarks.release import COMMAND
-from gridspares.engines.registry import ENGINE_NAMES
 
 UNITS, FEW, MANY = 600, 3, (100, 200)
+MOST_GIB = 1.2
 
 
 def _peak_gib(folder: Path, regions: int) -> float:
@@ -22,8 +25,7 @@ def _peak_gib(folder: Path, regions: int) -> float:
     ]
     folder.mkdir()
     pd.DataFrame(units).to_csv(folder / "assets.csv", index=False)
-    others = "".join(f"[engines.{name}]\nenabled = false\n" for name in ENGINE_NAMES if name != "fleet")
-    (config := folder / "gridspares.toml").write_text(f'[sources.assets]\npath = "assets.csv"\n{others}')
+    (config := folder / "gridspares.toml").write_text('[sources.assets]\npath = "assets.csv"\n')
     return watch([*COMMAND, "run", "-c", config, "--as-of", "2026-12-01"])[1] / GIB
 
 
@@ -32,5 +34,7 @@ def measure() -> Iterator[Ratio]:
         # The lower of two, since the first may compile the kernels.
         few = min(_peak_gib(Path(folder, name), FEW) for name in ("first", "second"))
         for regions in MANY:
-            name = f"peak memory of {UNITS} units in {regions} regions / in {FEW}"
-            yield Ratio(name, _peak_gib(Path(folder, str(regions)), regions), few, at_most=1.5, unit="GiB")
+            name = f"peak memory of {UNITS} units in {regions} regions"
+            peak = _peak_gib(Path(folder, str(regions)), regions)
+            yield Ratio(name, peak, MOST_GIB, at_most=1, unit="GiB")
+            yield Ratio(f"{name} / in {FEW}", peak, few, at_most=1.5, unit="GiB")

@@ -1,4 +1,4 @@
-"""Version 1.0, which the benchmarks of whole commands are measured beside."""
+"""Version 1.1, which the benchmarks of whole commands are measured beside."""
 
 import io
 import os
@@ -8,13 +8,13 @@ import tarfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "326b41e"
+RELEASE = "88e9378"
 PYTHON = [sys.executable, "-P"]
 COMMAND = [*PYTHON, "-m", "gridspares"]
 
 
-def unpack_release(folder: Path, commit: str = RELEASE) -> Path:
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
+def unpack_release(folder: Path) -> Path:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
         files.extractall(folder)

@@ -1,4 +1,4 @@
-"""From a replacement event to its published plan under `serve`, on the sample, beside version 1.0."""
+"""From a replacement event to its published plan under `serve`, on the sample, beside version 1.1."""
 
 import socket
 import statistics
@@ -28,7 +28,7 @@ def measure() -> list[Ratio]:
         ours = event_seconds(ROOT, folder / "a")
         release = event_seconds(unpack_release(folder / "release"), folder / "b")
     return [
-        Ratio("event to published plan under serve / the same in version 1.0", ours, release, at_most=1 / 3)
+        Ratio("event to published plan under serve / the same in version 1.1", ours, release, at_most=0.7)
     ]
 
 

@@ -33,10 +33,13 @@ def recent_searches(run: Run, as_of: date, *, partial: bool) -> Tables:
 def with_standing_analyses(tables: Tables, searches: pd.DataFrame, previous: Results) -> Tables:
     """The planner leaves out the rows of the pools for which `searches` names an earlier run."""
     earlier = searches[searches["priced_by_run"].notna()]
+    earlier = earlier.assign(**{name: earlier[name].mask(earlier["as_if_new"]) for name in _PRICED})
     pools = earlier.loc[~carry_over.in_pools(earlier, carry_over.pool_keys(tables["fleet_sensitivity"]))]
     classes = earlier[~earlier["voltage_class"].isin(tables["fleet_sharing"]["voltage_class"])]
     # The comparison with one depot is priced again whenever any pool of its class is.
-    classes = classes.sort_values(_PRICED[::-1]).drop_duplicates("voltage_class", keep="last")
+    classes = classes.sort_values(_PRICED[::-1], na_position="first").drop_duplicates(
+        "voltage_class", keep="last"
+    )
     carried = {}
     for name, priced, keys in (
         ("fleet_sensitivity", pools, _POOL),

@@ -31,13 +31,18 @@ def last_states(pools: LinkedPools, failed_in: Collection[int]) -> dict[int, Sta
 
 
 def searches(pools: LinkedPools, result: Result) -> tuple[pd.DataFrame, frozenset[int]]:
-    """The rows to remember, and the pools whose analyses stand. Those keep their run, date and figures."""
+    """The rows to remember, and the pools whose analyses stand. Those keep their run, date and figures.
+
+    They are `as_if_new` where nothing at all differs, as in the other regions of a partial run.
+    """
     last, rows, standing = _last_rows(pools), [], set()
     for pool, state in states(result.evaluation).items():
         own = pools.members[pool].pool
         row = state._asdict() | {"priced_by_run": None, "priced_as_of": pd.Timestamp(own.as_of)}
+        row["as_if_new"] = True
         if pool in last and state.is_near(_state(last[pool])):
-            row = last[pool] | {"register": state.register}
+            same = state == _state(last[pool]) and row["priced_as_of"] == last[pool]["priced_as_of"]
+            row = last[pool] | {"register": state.register, "as_if_new": same}
             standing.add(pool)
         rows.append(own.scope | row)
     return pd.DataFrame(rows), frozenset(standing)

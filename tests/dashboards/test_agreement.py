@@ -54,13 +54,15 @@ def test_the_console_is_one_screen_with_the_first_pages_figures(shared, capsys):
 
 
 def test_why_not_one_fewer_gives_the_price_the_cost_and_the_risk(shared):
-    plan = shared.published.plan.query("order_now > 0")[:1].assign(shortage_probability=0.02)
+    plan = shared.published.plan.query("order_now > 0")[:1]
     levels = shared.published["fleet_levels"]
     fewer = plan["order_now"].item() - levels["order_now"]
-    levels = levels.assign(class_total_cost_pv=9e6 + 4e5 * fewer, shortage_probability=0.07)
+    levels = levels.assign(
+        class_total_cost_pv=9e6 + 4e5 * fewer, class_shortage_probability=0.02 + 0.05 * fewer
+    )
     assert classes.one_fewer(altered(shared.published, fleet_levels=levels), plan) == [
         "One fewer of Usual for Yard would free 1.59 million now, but add 400,000 to the present cost. "
-        f"Shortage risk in {plan['label'].item()} would go from 2% to 7%."
+        f"Shortage risk in {plan['planned_as'].item()} would go from 2% to 7%."
     ]
 
 

@@ -144,7 +144,7 @@ def test_the_first_screen_names_the_gravest_warning_the_widest_swing_and_the_dou
         altered(published, warnings=warnings, fleet_sensitivity=varied, fleet_summary=summary)
     )
     warning, swing, doubt, _ = points.lines
-    assert warning == "It is large. At stake: £4 million. See 1 more warning to act on."
+    assert warning == "It is large. At stake: £4 million at present value. See 1 more warning to act on."
     assert swing.startswith("Cost of emergency supply matters most")
     assert swing.endswith(f"to £{plan['order_cost'].sum() / 1e6 + 5:.3g} million.")
     assert "£600,000" in doubt

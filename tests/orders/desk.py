@@ -1,16 +1,18 @@
 """A register that a test edits, and two ways to plan it night after night."""
 
 from datetime import date
+from types import MappingProxyType
 
 import pandas as pd
 import pyarrow as pa
 
 from gridspares.catalogue import catalogue
+from gridspares.engines.engine import SEARCHES
 from gridspares.pipeline.combine import combine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import Cleaned, clean_inputs
 from gridspares.pipeline.recording import record_replacement
-from gridspares.pipeline.run import Given, Run
+from gridspares.pipeline.run import VERSIONS, Given, Run
 from gridspares.pipeline.size import check_sizes
 from gridspares.settings.config import read_settings
 from gridspares.settings.record import run_settings
@@ -92,6 +94,11 @@ class _Unaudited:
 class _Kept(dict):
     format_version = FORMAT_VERSION
     as_of: date
+    manifest = MappingProxyType({"versions": VERSIONS})
+    memory = MappingProxyType({})
+
+    def part(self, _):
+        return self.memory
 
     def __getitem__(self, name):
         """As it would be read back."""
@@ -108,7 +115,10 @@ class Desk:
     def run(self, day):
         run, audit, prepared = self._prepared(day)
         sized = check_sizes(run, audit, prepared, [work.do() for work in prepared.regions()])
-        return self._keep(combine(run, audit, sized, [work.do() for work in sized.classes()]).tables, day)
+        combined = combine(run, audit, sized, [work.do() for work in sized.classes()])
+        tables, searches = self._keep(combined.tables, day), combined.memory[SEARCHES]
+        self.last.memory = {SEARCHES: searches.fillna({"priced_by_run": str(day)})}
+        return tables
 
     def book(self, day):
         """The order book alone. No plan is made, so the next night has no list."""

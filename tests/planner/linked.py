@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gridspares.engines.engine import REPLAYS, Member
+from gridspares.engines.engine import REPLAYS, SEARCHES, Member
 from gridspares.model.pool import Logistics
 from gridspares.planner.engine import ENGINE
 from gridspares.pools.sizing import every_engine_table, gather
@@ -72,7 +72,7 @@ def run(members):
     """The tables that a run would publish."""
     sized = every_engine_table(gather([ENGINE.size_linked(members)]))
     combined = ENGINE.combine(members, sized)
-    combined.pop(REPLAYS, None)
+    combined = {name: rows for name, rows in combined.items() if name not in (REPLAYS, SEARCHES)}
     tables = gather([{**combined, "warnings": sized["warnings"]}, {"warnings": combined["warnings"]}])
     assert_as_declared(ENGINE, tables)
     assert tables["warnings"].query("code == 'figures_disagree'")["message"].tolist() == []

@@ -206,7 +206,12 @@ _CASE = (
 )
 
 _CARRIED = (
-    Column("priced_by_run", "text", "The earlier run that priced it; null if this one did.", nullable=True),
+    Column(
+        "priced_by_run",
+        "text",
+        "The earlier run that priced it, if on other inputs than this one's.",
+        nullable=True,
+    ),
     Column("priced_as_of", "date", "That run's date.", nullable=True),
 )
 
