@@ -3,11 +3,14 @@
 import json
 import subprocess
 import sys
+from contextlib import contextmanager, nullcontext
 from datetime import date
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pandas as pd
 
+from gridspares.catalogue import catalogue
 from gridspares.pipeline.combine import combine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract, unopposed
@@ -15,6 +18,7 @@ from gridspares.pipeline.lifecycle import start_run
 from gridspares.pipeline.publish import publish
 from gridspares.pipeline.rerun import prepare_rerun
 from gridspares.pipeline.size import check_sizes
+from gridspares.quality.rules import with_invariants
 from gridspares.store.runs import INPUTS_FOLDER, Results
 
 AS_OF = date(2026, 6, 30)
@@ -57,16 +61,36 @@ def write_project(folder, settings="", top="", **tables):
     return folder / "gridspares.toml"
 
 
-def refresh(config, as_of=AS_OF, region=None, accept_fewer_rows=False, accept_changes=False):
+def _require_directly(stage, tables, declared=()):
+    declarations = catalogue() | {table.name: table for table in declared}
+    for name, rows in tables.items():
+        if len(rows):
+            checked = with_invariants(declarations[name], rows.reset_index(drop=True), brief=True)
+            holds = checked.iloc[:, len(rows.columns) :].all()
+            assert holds.all(), f"{stage}, {name}: {holds.index[~holds].tolist()}"
+
+
+@contextmanager
+def _started(config, as_of, trigger, in_full=False):
+    """A quarter of a small run goes on Great Expectations' record of the results' checks, and on the
+    database's comments. Unless `in_full`, the same rules are applied without it, and those are left out."""
+    lean = nullcontext() if in_full else patch("gridspares.store.database._comments", lambda *_: [])
+    with lean, start_run(config, as_of, trigger) as (run, audit):
+        if not in_full:
+            audit.require = _require_directly
+        yield run, audit
+
+
+def refresh(config, as_of=AS_OF, region=None, accept_fewer_rows=False, accept_changes=False, in_full=False):
     """The refresh's stages without Prefect, whose server takes longer to start than they take to run."""
-    with start_run(config, as_of, "manual") as (run, audit):
+    with _started(config, as_of, "manual", in_full) as (run, audit):
         extracted = unopposed(extract(run, audit, accept_fewer_rows, accept_changes))
         cleaned = unopposed(clean(run, audit, extracted, run.scratch))
         return _finish(run, audit, fit(run, audit, cleaned, region))
 
 
 def rerun(config):
-    with start_run(config, None, "replacement") as (run, audit):
+    with _started(config, None, "replacement") as (run, audit):
         prepared = prepare_rerun(run, audit)
         return prepared and _finish(run, audit, prepared)
 

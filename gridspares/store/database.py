@@ -94,13 +94,15 @@ def read_published(results: duckdb.DuckDBPyConnection, name: str) -> pa.Table:
 
 def _create(db: duckdb.DuckDBPyConnection, name: str, rows: pa.Table) -> None:
     db.register("incoming", rows)
-    statements = [
-        f"create table {name} as from incoming",
-        f"comment on table {name} is {_description(rows.schema)}",
-        *(f'comment on column {name}."{field.name}" is {_description(field)}' for field in rows.schema),
-    ]
-    db.execute(";".join(statements))
+    db.execute(";".join([f"create table {name} as from incoming", *_comments(name, rows.schema)]))
     db.unregister("incoming")
+
+
+def _comments(name: str, schema: pa.Schema) -> list[str]:
+    return [
+        f"comment on table {name} is {_description(schema)}",
+        *(f'comment on column {name}."{field.name}" is {_description(field)}' for field in schema),
+    ]
 
 
 def _description(described: pa.Schema | pa.Field) -> str:

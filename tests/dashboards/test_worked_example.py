@@ -93,6 +93,7 @@ def test_the_order_and_what_is_said_before_signing_are_the_runs(results):
     assert results["quarantine"].empty
 
 
+@pytest.mark.slow
 def test_the_signed_order_goes_on_through_a_delivery_and_a_failure(results, tmp_path):
     shutil.copytree(results.folder.parents[2], tmp_path, dirs_exist_ok=True)
     config = tmp_path / "gridspares.toml"

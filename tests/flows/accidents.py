@@ -54,7 +54,7 @@ def refresh_killed(config, moment):
 
     Audit.validate, Audit.require = die_in_stage(Audit.validate), die_in_stage(skip_checks)
     sys.addaudithook(die_at_rename)
-    refresh(config)
+    refresh(config, in_full=True)
 
 
 def refresh_as_the_disk_fills(project, disk):

@@ -2,7 +2,6 @@ import shutil
 
 import pytest
 
-from tests.flows.conftest import unchecked  # noqa: F401 - a fixture
 from tests.refreshing import FLEET_ALONE, refresh, small_register, write_project
 
 SHARING_TOO = FLEET_ALONE.replace("[engines.sharing]\nenabled = false\n", "")
@@ -19,7 +18,7 @@ def refreshed_once(tmp_path_factory):
         "hv_kv": 132,
     }
     config = write_project(tmp_path_factory.mktemp("utility"), SHARING_TOO + NO_MOVES, assets=register)
-    refresh(config)
+    refresh(config, in_full=True)
     return config
 
 

@@ -8,10 +8,11 @@ import pytest
 
 from gridspares.planner.report.consistency import disagreements
 from gridspares.pools.what_if import plan_again
+from tests.marks import slow
 from tests.refreshing import FLEET_ALONE, refresh, write_project
 
 REGIONS = ("East", "West")
-SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
+SEEDS = [0, *slow(*range(1, 8))]
 
 
 def utility(seed):

@@ -1,9 +1,7 @@
 """A night on which little has changed prices the last plan again, and carries its analyses over."""
 
 import shutil
-from contextlib import nullcontext
 from datetime import timedelta
-from unittest.mock import patch
 
 import pandas as pd
 import pytest
@@ -23,8 +21,7 @@ PRICED = ["priced_by_run", "priced_as_of"]
 
 
 def night(config, days):
-    with patch("gridspares.quality.audit.Audit.require") if days != 1 else nullcontext():  # for speed
-        return refresh(config, AS_OF + timedelta(days))
+    return refresh(config, AS_OF + timedelta(days))
 
 
 def priced_by(results):
@@ -71,6 +68,7 @@ def test_they_keep_their_first_runs_name_and_are_priced_again_after_30_days(two_
     assert set(priced_by(again)) == {""} and again["fleet_sharing"]["priced_by_run"].isna().all()
 
 
+@pytest.mark.slow
 def test_a_quiet_nights_plan_is_as_good_as_a_fresh_search(config):
     quiet = night(config, 29)["fleet_summary"]["total_cost_pv"].sum()
     shutil.rmtree(Workspace(config).runs.parent)

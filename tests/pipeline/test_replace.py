@@ -60,7 +60,7 @@ def test_a_rerun_holds_the_fits_carries_other_pools_over_and_can_be_withdrawn(co
     assert_same_tables(rerun(config), before, but={"replacements"})
 
 
-def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_counts_twice(tmp_path, unchecked):
+def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_counts_twice(tmp_path):
     utility = Utility(tmp_path, "[regions.North]\nsteady_plan = false\n")  # so that each run plans afresh
     utility.night()
     config = utility.export()
@@ -79,7 +79,7 @@ def test_a_record_outlives_refreshes_until_the_register_shows_it_and_never_count
 
 
 @pytest.mark.parametrize("by", ["replacement", "region"])
-def test_a_partial_run_long_after_the_last_plans_every_region_as_of_its_own_date(tmp_path, unchecked, by):
+def test_a_partial_run_long_after_the_last_plans_every_region_as_of_its_own_date(tmp_path, by):
     config = Utility(tmp_path).export()
     assert list(refresh(config, date(1995, 1, 1))["pools"]["positions"]) == [9, 9]
     if by == "replacement":

@@ -31,13 +31,6 @@ transport_days = {{ North = 3, South = 3 }}
 """
 
 
-@pytest.fixture(scope="module", autouse=True)
-def unchecked():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gridspares.quality.audit.Audit.require", lambda *_: None)
-        yield
-
-
 def short_of_spares(folder):
     """Two regions that share a depot with one spare, and whose stations cannot do without a unit."""
     utility = Utility(folder, TERMS.format(PRICE), "keep_runs = 1")

@@ -9,6 +9,7 @@ from gridspares.planner.calculation.pricing import Planner
 from gridspares.planner.calculation.stock_point import stock_point
 from gridspares.planner.problem.from_pools import LinkedPools
 from tests.engines.studies import warning_codes
+from tests.marks import slow
 from tests.planner.linked import QUICK, members_of, run
 from tests.planner.small_fleets import PRICE, keys_of
 from tests.planner.studies import as_orders, reference, solved, summary
@@ -47,7 +48,7 @@ def every_plan(index):
     )
 
 
-@pytest.mark.parametrize("budget", [700_000, 1_800_000, 2_500_000, 4_000_000])
+@pytest.mark.parametrize("budget", [700_000, 2_500_000, *slow(1_800_000, 4_000_000)])
 def test_orders_within_a_budget_cost_no_more_than_exhaustive_search_and_are_priced_right(budget):
     given = members(budget)
     tables = run(given)

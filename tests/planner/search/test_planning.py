@@ -14,6 +14,7 @@ from gridspares.planner.search.evaluator.parts import Effort
 from gridspares.planner.search.parameters import SEARCH
 from tests.engines.studies import study_keys
 from tests.locations import REFERENCE
+from tests.marks import slow
 from tests.planner.small_fleets import keys_of
 from tests.planner.studies import simulated, solved, summary
 
@@ -46,15 +47,15 @@ def test_the_planner_reaches_the_reference_totals(change):
         assert figures[measure] == pytest.approx(TOTALS[change, measure], rel=tolerance)
 
 
-@pytest.mark.parametrize("change", BEST)
+@pytest.mark.parametrize("change", [*list(BEST)[:1], *slow(*list(BEST)[1:])])
 def test_the_best_plan_costs_at_most_two_percent_more_than_a_slow_search_found(change):
     keys = unplanned(change)
     tables = solved(keys)
     theirs = {name: BEST[change][name] for name in ("orders", "moves")}
-    ours, slow = (
+    ours, slowly_found = (
         simulated(keys | plan, 100_000).loc["total_cost_pv", "mean"] for plan in (as_given(tables), theirs)
     )
-    assert ours <= 1.02 * slow
+    assert ours <= 1.02 * slowly_found
     assert tables["fleet_summary"]["total_cost_pv"].item() <= 1.03 * BEST[change]["total_cost_pv"]
     levels = tables["fleet_levels"]
     assert levels.loc[levels["total_cost_pv"].idxmin(), "best"]
@@ -67,14 +68,14 @@ def test_the_best_plan_costs_at_most_two_percent_more_than_a_slow_search_found(c
 @pytest.mark.parametrize("change", BEST_BY_NEED)
 def test_by_need_the_best_plan_costs_at_most_two_percent_more_than_a_slow_search_found(change):
     keys, theirs = unplanned(change), {name: BEST_BY_NEED[change][name] for name in ("orders", "moves")}
-    ours, slow = (
+    ours, slowly_found = (
         simulated(keys | plan, 30_000).loc["total_cost_pv", "mean"]
         for plan in (as_given(solved(keys)), theirs)
     )
-    assert ours <= 1.02 * slow
+    assert ours <= 1.02 * slowly_found
 
 
-@pytest.mark.parametrize("seed", [5, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 3, 7))])
+@pytest.mark.parametrize("seed", [5, *slow(1, 3, 7)])
 def test_by_need_the_plan_of_a_small_class_is_within_two_percent_of_exhaustive_search(seed):
     assert excess(seed, by_need=True) <= TOLERANCE
 
@@ -96,13 +97,13 @@ def test_once_upsizing_counts_many_small_units_get_small_spares_beside_the_large
     assert charged["small"] > max(free["small"], charged["large"]) and charged["large"] > 0
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 8))])
+@pytest.mark.parametrize("seed", [1, 2, *slow(0, *range(3, 8))])
 def test_planner_and_simulator_agree_on_classes_that_mix_every_feature(seed):
     rows = compare("mixed", seed, unit_histories=600_000).set_index("measure")
     assert (rows["beyond_sampling"] <= pd.Series(MIXED_TOLERANCES)).all()
 
 
-@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.slow), 3])
+@pytest.mark.parametrize("seed", slow(0, 3))
 def test_the_plan_of_a_small_class_is_within_two_percent_of_exhaustive_search(seed):
     assert excess(seed) <= TOLERANCE
 

@@ -25,6 +25,7 @@ from gridspares.planner.simulation.measures import (
 from gridspares.planner.simulation.simulator import Sample, Simulator
 from tests.engines.studies import study_keys
 from tests.locations import REFERENCE
+from tests.marks import slow
 from tests.planner.simulation.histories import WHOLE_BILL, histories, process_and_plan
 from tests.planner.simulation.strained_classes import responsive_class
 from tests.planner.simulation.test_claims import KEYS, failing
@@ -67,7 +68,7 @@ def test_the_planner_reaches_the_reference_totals_with_an_error_of_about_one_per
     assert ours["standard_error_pv"] < 0.012 * ours["total_cost_pv"]
 
 
-@pytest.mark.parametrize("seed", [2, 5, 9])
+@pytest.mark.parametrize("seed", [2, *slow(5, 9)])
 def test_the_simulator_agrees_with_a_plain_model_on_mobile_units_banks_and_empty_positions(seed):
     keys = responsive_class(seed)
     plain, ours = np.array(plain_histories(keys, 2000)), histories(keys, 20_000)
@@ -136,9 +137,7 @@ def test_a_key_that_would_be_passed_over_is_refused(keys, cause):
         study(study_keys("plan") | keys)
 
 
-@pytest.mark.parametrize(
-    "seed", [1, 2, 3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (0, 4, 5))]
-)
+@pytest.mark.parametrize("seed", [2, 3, *slow(0, 1, 4, 5)])
 def test_planner_and_simulator_agree_on_invented_classes_that_mix_every_key(seed):
     rows = compare("responsive", seed, 400_000).set_index("measure")
     assert "response_cost_pv" in rows.index

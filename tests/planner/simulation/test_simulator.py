@@ -17,6 +17,7 @@ from gridspares.planner.simulation.measures import COST, ENERGY, FAILURES, UNIT_
 from gridspares.planner.simulation.simulator import Sample, Simulator, simulate
 from tests.engines.studies import study_keys, warning_codes
 from tests.locations import REFERENCE
+from tests.marks import slow
 from tests.planner.simulation.histories import histories, process_and_plan
 from tests.planner.simulation.strained_classes import strained_class
 from tests.planner.studies import (
@@ -92,7 +93,7 @@ def test_the_simulator_agrees_with_a_plain_simpy_model(changes):
     assert (np.abs(plain.mean(axis=0) - ours["mean"]) <= 4 * error).all()
 
 
-@pytest.mark.parametrize("seed", [2, 5, 7, 9])
+@pytest.mark.parametrize("seed", [2, 9, *slow(5, 7)])
 def test_the_simulator_agrees_with_simpy_on_strained_classes_with_every_feature(seed):
     keys = strained_class(seed)
     assert_same_means(np.array(plain_histories(keys, 1500)), histories(keys, 20_000))
