@@ -168,6 +168,9 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
             work.append(lambda: alternatives.sensitivity(report, carried))
     results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
     results[SEARCHES] = remembered
+    if not remembered["as_if_new"].all():
+        note = cautions.warnings(report, list(cautions.about_settled(report)))
+        results |= stack({WARNINGS.name: rows} for rows in (results[WARNINGS.name], note))
     if (replays := result.evaluator.effort.replays) and replays.used:
         used = {"key": list(replays.used), "figures": list(replays.used.values())}
         results[REPLAYS] = pd.DataFrame(pools.members[result.pools[0]].pool.scope | used)

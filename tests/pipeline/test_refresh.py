@@ -134,7 +134,7 @@ def test_a_faulty_engine_publishes_nothing(config, monkeypatch, spoil, cause):
     monkeypatch.setattr(sizing, "engines", lambda: [engine])
     before = latest(config).run_id
     with pytest.raises(GridsparesError, match=cause):
-        refresh(config)
+        refresh(config, in_full=True)
     assert latest(config).run_id == before
 
 

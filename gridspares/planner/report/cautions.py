@@ -61,13 +61,6 @@ def about_the_plan(report: Report) -> Iterator[Caution]:
             f"of {rounded(result.total_cost_pv)}. steady_plan = false takes the new one."
         )
         yield Caution(result.pools[0], "plan_kept", "note", message)
-    elif result.settled:
-        message = (
-            f"The last run's plan was priced again, with no new search, in {len(result.settled):,} of this "
-            f"voltage class's {counted(len(result.pools), 'pool')}: nothing of weight has changed there. "
-            "steady_plan = false searches every night."
-        )
-        yield Caution(result.pools[0], "plan_kept", "note", message)
     if rules.must_restore_stations:
         pool, stations = (
             result.pools[0],
@@ -90,6 +83,16 @@ def about_the_plan(report: Report) -> Iterator[Caution]:
                 f"Holding the spares to restore {stations} {cost} to the total cost of this voltage class."
             )
             yield Caution(pool, "must_restore_cost", "note", message, result.restoration_cost_pv)
+
+
+def about_settled(report: Report) -> Iterator[Caution]:
+    if (result := report.result).settled and result.kept_at_cost_pv is None:
+        message = (
+            f"The last run's plan was priced again, with no new search, in {len(result.settled):,} of this "
+            f"voltage class's {counted(len(result.pools), 'pool')}: nothing of weight has changed there. "
+            "steady_plan = false searches every night."
+        )
+        yield Caution(result.pools[0], "plan_kept", "note", message)
 
 
 def _limits(report: Report, pool: int) -> Iterator[Caution]:
