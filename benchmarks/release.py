@@ -1,5 +1,6 @@
 """Version 1.1, which the benchmarks of whole commands are measured beside."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -18,6 +19,12 @@ def unpack_release(folder: Path) -> Path:
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
         files.extractall(folder)
+    for source in (
+        folder,
+        ROOT,
+    ):  # or else, where no bytecode is written, one side would compile at each start
+        for package in ("gridspares", "flows", "tasks", "dashboards"):
+            compileall.compile_dir(source / package, quiet=2)
     return folder
 
 

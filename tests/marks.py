@@ -1,4 +1,9 @@
+import ctypes
+import sys
+
 import pytest
+
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 
 
 def slow(*cases):

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gridspares.errors import GridsparesError
 from gridspares.sources.grid import Grid, Mask, make_grid
 
 _EXACT_WHOLE_NUMBERS = 2.0**53
@@ -71,6 +72,25 @@ def _text_of_bytes(value: bytes) -> str | None:
     return (text if text.isprintable() and "\ufffd" not in text else value.hex()) or None
 
 
+def _text_of_times(values: pa.ChunkedArray | pa.Array) -> pa.ChunkedArray | pa.Array:
+    """Each on its own clock. pandas finds the zone, since on Windows Arrow may have none."""
+    if values.type.tz is None:
+        return pc.replace_substring(values.cast(pa.string()), ".000000", "")
+    try:
+        times = values.to_pandas().dt
+    except KeyError:
+        raise GridsparesError(
+            f'No time zone is called "{values.type.tz}". Export the times in UTC.'
+        ) from None
+    wall = times.tz_localize(None)
+    east = (wall - times.tz_convert(None)).dt.total_seconds() // 60
+    offsets = {
+        m: f"{'-' if m < 0 else '+'}{abs(m) // 60:02.0f}{abs(m) % 60:02.0f}" for m in east.dropna().unique()
+    }
+    written = pa.array(east.map(offsets).astype("str")).cast(pa.string())
+    return pc.binary_join_element_wise(_text_of_times(pa.array(wall)), written, "")
+
+
 def _text_of_column(values: pa.ChunkedArray | pa.Array) -> pa.ChunkedArray | pa.Array:
     kind = values.type
     if pa.types.is_floating(kind):
@@ -80,8 +100,7 @@ def _text_of_column(values: pa.ChunkedArray | pa.Array) -> pa.ChunkedArray | pa.
         digits = pc.if_else(whole, wide, None).cast(pa.int64()).cast(pa.string())
         return pc.coalesce(digits, values.cast(pa.string()))
     if pa.types.is_timestamp(kind):
-        text = values.cast(pa.timestamp("us", kind.tz), safe=False).cast(pa.string())
-        return pc.replace_substring(text, ".000000", "")
+        return _text_of_times(values.cast(pa.timestamp("us", kind.tz), safe=False))
     if pa.types.is_decimal(kind) or pa.types.is_nested(kind) or "binary" in str(kind):
         return column_of(values.to_pylist())[0]
     try:

@@ -22,6 +22,7 @@ from gridspares.sources.databases.statements import statement_for
 from gridspares.sources.reader import read_sources
 from gridspares.sources.source import Source
 from tests.certificates import untrusted_context
+from tests.marks import UNDER_WINE
 from tests.sources.databases.reading import PASSWORD, read, refusal
 from tests.sources.reading import TODAY, codes, records
 
@@ -30,6 +31,9 @@ URL = "oracle://reader:" + PASSWORD + "@127.0.0.1:{}/?service_name=assets"
 
 @contextmanager
 def listener(answer):
+    if UNDER_WINE:
+        pytest.skip("Wine lacks a socket option that the driver sets once it is connected")
+
     def accept():
         with suppress(OSError):
             while True:
