@@ -37,6 +37,17 @@ def reorders_owed(actions: pd.DataFrame, currency: str) -> str:
     return f"{counted(rows['quantity'].sum(), 'reorder')}, for {cost}" if len(rows) else ""
 
 
+def error_that_hides(difference: float, standard_error: float | None) -> float | None:
+    """Two standard errors, if they are more than the difference."""
+    error = 2 * (standard_error or 0.0)
+    return error if abs(difference) < error else None
+
+
+def is_same_risk(one: float, other: float) -> bool:
+    """Less than a tenth of a point is within the sampling error of either."""
+    return abs(one - other) < 0.001 or percent(one) == percent(other)
+
+
 def spending_less(less_now: pd.DataFrame, currency: str) -> list[str]:
     """A sentence for each row of `fleet_less_now`."""
 
@@ -46,12 +57,18 @@ def spending_less(less_now: pd.DataFrame, currency: str) -> list[str]:
     sentences = []
     for row in less_now.to_dict("records"):
         rise = row["total_cost_pv"] - row["plan_total_cost_pv"]
-        own, planned = (percent(row[f"{whose}shortage_probability"]) for whose in ("", "plan_"))
+        own, planned = (row[f"{whose}shortage_probability"] for whose in ("", "plan_"))
+        added = f"adds {money(rise) if rise >= 1 else 'nothing that can be measured'} to the present cost"
+        if error := error_that_hides(rise, row.get("excess_standard_error")):
+            added = f"changes the present cost by less than the sampling error of {money(error)}"
         sentences.append(
-            f"{row['change']} That spends {money(row['plan_cost_now'] - row['cost_now'])} less now, and adds "
-            f"{money(rise) if rise >= 1 else 'nothing that can be measured'} to the present cost. Shortage "
-            f"risk{' in ' + row['classes'] if pd.notna(row['classes']) else ''} "
-            + (f"stays at {own}." if own == planned else f"is {own}, against the plan's {planned}.")
+            f"{row['change']} That spends {money(row['plan_cost_now'] - row['cost_now'])} less now, and "
+            f"{added}. Shortage risk{' in ' + row['classes'] if pd.notna(row['classes']) else ''} "
+            + (
+                f"stays at about {percent(planned)}."
+                if is_same_risk(own, planned)
+                else f"is {percent(own)}, against the plan's {percent(planned)}."
+            )
         )
     return sentences
 

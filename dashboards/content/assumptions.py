@@ -80,7 +80,8 @@ def main_assumptions(published: Published, key: PoolKey | None = None) -> Grid:
             TEXT("Value", map(_values, groups.values())),
             TEXT("From", (_source(rows["origin"]) for rows in groups.values())),
         ],
-        "A design's own price and a station's own interruption cost take the place of those above. "
+        "A design's own price, and a station's own interruption cost and emergency supply, take the place of "
+        "those above. "
         f"Money is in {published.currency or 'the currency of the prices given'}.",
     )
 

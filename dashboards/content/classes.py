@@ -59,7 +59,11 @@ def one_fewer(published: Published, pools: pd.DataFrame) -> list[str]:
             f"One fewer of {spare['design']} for {spare['depot']} would free "
             f"{published.money(spare['price'])} now, "
         )
-        if rise >= 0:
+        if error := verdict.error_that_hides(rise, fewer.get("excess_standard_error")):
+            text += (
+                f"and change the present cost by less than the sampling error of {published.money(error)}."
+            )
+        elif rise >= 0:
             text += f"but add {published.money(rise)} to the present cost."
         else:
             text += f"and take {published.money(-rise)} off the present cost."
@@ -68,7 +72,8 @@ def one_fewer(published: Published, pools: pd.DataFrame) -> list[str]:
             risk, where = "shortage_probability", plan["label"]
         if pd.notna(fewer[risk]):
             was, now = percent(best[risk]), percent(fewer[risk])
-            move = f"stay at {was}" if was == now else f"go from {was} to {now}"
+            same = verdict.is_same_risk(best[risk], fewer[risk])
+            move = f"stay at about {was}" if same else f"go from {was} to {now}"
             text += f" Shortage risk in {where} would {move}."
         if rise < 0:
             buys = published.of_pool("actions", key).query("now and action == 'buy'")

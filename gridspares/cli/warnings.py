@@ -88,7 +88,7 @@ def _line(same: pd.DataFrame) -> str:
     elif first:
         text = f"{first}, and the like in {len(others):,} more: {text}" if others else f"{first}: {text}"
     if stake := same["money_at_stake"].fillna(0).max():
-        text = f"[{money(stake)} at stake] {text}"
+        text = f"[{money(stake)} at stake, at present value] {text}"
     return wrapped("- " + "".join(letter if letter.isprintable() else " " for letter in text))
 
 

@@ -20,9 +20,10 @@ def served(config, program=(sys.executable, "-m", "gridspares"), folder=None):
         try:
             address = f"http://127.0.0.1:{port}"
             assert address in command.stderr.readline()
-            (server,) = psutil.Process(command.pid).children()
-            listening = [c.laddr for c in server.net_connections() if c.status == psutil.CONN_LISTEN]
-            assert listening == [("127.0.0.1", port)]
+            # On Windows a launcher stands before each Python of a virtual environment.
+            family = psutil.Process(command.pid).children(recursive=True)
+            sockets = (each for process in family for each in process.net_connections())
+            assert [c.laddr for c in sockets if c.status == psutil.CONN_LISTEN] == [("127.0.0.1", port)]
             yield address
         finally:
             command.kill()

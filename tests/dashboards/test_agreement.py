@@ -60,6 +60,13 @@ def test_why_not_one_fewer_gives_the_price_the_cost_and_the_risk(shared):
     levels = levels.assign(
         class_total_cost_pv=9e6 + 4e5 * fewer, class_shortage_probability=0.02 + 0.05 * fewer
     )
+    tied = levels.assign(excess_standard_error=3e5, class_shortage_probability=0.0092 - 0.0002 * fewer)
+    assert classes.one_fewer(altered(shared.published, fleet_levels=tied), plan) == [
+        "One fewer of Usual for Yard would free 1.59 million now, and change the present cost by less than "
+        f"the sampling error of 600,000. "
+        f"Shortage risk in {plan['planned_as'].item()} would stay at about 0.92%."
+    ]
+    levels = levels.assign(excess_standard_error=1e5)
     assert classes.one_fewer(altered(shared.published, fleet_levels=levels), plan) == [
         "One fewer of Usual for Yard would free 1.59 million now, but add 400,000 to the present cost. "
         f"Shortage risk in {plan['planned_as'].item()} would go from 2% to 7%."

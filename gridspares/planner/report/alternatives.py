@@ -153,6 +153,7 @@ def less_now(report: Report) -> pd.DataFrame:
     result, process, rows = report.result, report.result.process, []
     for plan, outcome in filter(None, [spending_less(result)]):
         row: Row = {"change": _change(process, result.plan, plan)}
+        row["excess_standard_error"] = result.evaluation.error_of_excess(outcome)
         for prefix, own, its in (("", plan, outcome), ("plan_", result.plan, result.evaluation.outcome)):
             row[f"{prefix}cost_now"] = process.outlays(own)[0]
             row[f"{prefix}total_cost_pv"] = result.evaluation.total(own, its)

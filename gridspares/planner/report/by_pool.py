@@ -237,6 +237,7 @@ def levels(report: Report) -> pd.DataFrame:
             row |= {
                 "total_cost_pv": sum(row.values()),
                 "class_total_cost_pv": result.evaluation.total(plan, outcome),
+                "excess_standard_error": result.evaluation.error_of_excess(outcome),
                 "order_now": number,
                 "spares_owned": held[pool] + number,
                 "shortage_probability": outcome.shortage_probability[pool, report.risk_years[pool]]

@@ -188,8 +188,8 @@ def about_mobile_options(report: Report, options: MobileOptions, given: set[str]
         process, saving = own.evaluator.process, own.loss_without(line)
         message = (
             f"{counted(line.quantity, 'mobile unit')} at {process.mobile_offers[line.target].depot} would "
-            f"save about {rounded(process.horizon.levelled(saving))} a year, or {rounded(saving)} at "
-            f"present value, {terms} to have the plan weigh mobile units against spares."
+            f"save about {rounded(process.horizon.levelled(saving))} a year, {terms} to have the plan weigh "
+            "mobile units against spares."
         )
         yield Caution(pool_of(own, line), "mobile_unit_would_pay", "check", message, max(saving, 0.0))
 

@@ -173,6 +173,10 @@ SUMMARY = Table(
     (_COSTS_ADD_UP,),
 )
 
+_EXCESS_ERROR = quantity(
+    "excess_standard_error", "The sampling error of what it costs more than the plan.", "money", nullable=True
+)
+
 LEVELS = Table(
     "fleet_levels",
     "Total cost against the number ordered now, with the later orders adjusted to it. Each row is a plan "
@@ -196,6 +200,7 @@ LEVELS = Table(
             nullable=True,
         ),
         probability("class_shortage_probability", "Theirs too.", nullable=True),
+        _EXCESS_ERROR,
     ),
     (_COSTS_ADD_UP,),
 )
@@ -251,6 +256,7 @@ LESS_NOW = Table(
         quantity("plan_total_cost_pv", "The same for the plan.", "money"),
         probability("shortage_probability", "The class's, in the first full year after a delivery."),
         probability("plan_shortage_probability", "The same for the plan."),
+        _EXCESS_ERROR,
     ),
 )
 

@@ -77,7 +77,7 @@ class Evaluation:
         negligible = SEARCH.negligible_error * sum(changed)
         while True:
             outcome = self.beside(plan, precision)
-            error = standard_error((outcome.by_batch - self.outcome.by_batch).sum(axis=(1, 2)))
+            error = self.error_of_excess(outcome)
             clear = (
                 abs(self.total(plan, outcome) - self.total_cost_pv)
                 >= SEARCH.errors_to_trust[precision > SCREEN] * error
@@ -86,6 +86,9 @@ class Evaluation:
             if clear or tied or precision >= max(self._precisions.values()):
                 return outcome
             precision += 1
+
+    def error_of_excess(self, outcome: Outcome) -> float:
+        return float(standard_error((outcome.by_batch - self.outcome.by_batch).sum(axis=(1, 2))))
 
     def total(self, plan: Plan, outcome: Outcome) -> float:
         return float(outcome.cost_pv.sum()) + self.evaluator.process.capital_cost_pv(plan)
