@@ -63,7 +63,7 @@ def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> 
     memory = {
         name: rows
         for name, kept in earlier.items()
-        if (rows := _by_class([planned.get(name), changed.pop(name, None)], kept)) is not None
+        if (rows := _by_class([planned.get(name), changed.pop(name, None)], kept, sized.stale)) is not None
     }
     audit.require("combine", shared | changed | gather([_warnings(shared), _warnings(changed)]))
     warnings = conformed(stack(_warnings(each) for each in (prepared.tables, together, changed)))
@@ -81,12 +81,14 @@ def combine(run: Run, audit: Audit, sized: Sized, classes: Sequence[Tables]) -> 
     return Combined(prepared, alone, shared, tables, memory)
 
 
-def _by_class(made: list[pd.DataFrame | None], last: pd.DataFrame | None) -> pd.DataFrame | None:
+def _by_class(
+    made: list[pd.DataFrame | None], last: pd.DataFrame | None, stale: set[str]
+) -> pd.DataFrame | None:
     """This run's, and the last run's for the voltage classes that this one did not plan."""
     parts = [rows for rows in made if rows is not None]
     if last is not None:
         done = {name for rows in parts for name in rows["voltage_class"].fillna(UNKNOWN_CLASS).unique()}
-        parts.append(last[~last["voltage_class"].fillna(UNKNOWN_CLASS).isin(done)])
+        parts.append(last[~last["voltage_class"].fillna(UNKNOWN_CLASS).isin(done | stale)])
     return pd.concat(parts, ignore_index=True) if parts else None
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from gridspares.engines.engine import SEARCHES
 from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import MOST_DAYS_CARRIED
-from gridspares.pipeline.run import VERSIONS, Run
+from gridspares.pipeline.run import Run
 from gridspares.store.runs import RERUN_FOLDER, Results
 from gridspares.tables.declaration import Tables
 
@@ -25,7 +25,7 @@ def recent_searches(run: Run, as_of: date, *, partial: bool) -> Tables:
     last = run.previous
     if last is None or (rows := last_searches(last)) is None or not (partial or last.as_of < as_of):
         return {}
-    if not run.is_reproduction and last.manifest.get("versions") != VERSIONS:
+    if last.manifest.get("versions") != run.versions:
         return {}
     return {SEARCHES: rows[(pd.Timestamp(as_of) - rows["priced_as_of"]).dt.days <= MOST_DAYS_CARRIED]}
 

@@ -97,7 +97,8 @@ def _given_to(kept: Results) -> tuple[Given, str | None]:
                 f"Run {kept.run_id} was made by an earlier release, on top of a run that is no longer kept, "
                 "so it cannot be made again."
             )
-    return Given(settings | {"sources": {}}, seen_by(kept), previous), region
+    versions = kept.manifest.get("versions", {})
+    return Given(settings | {"sources": {}}, seen_by(kept), previous, versions), region
 
 
 def stored_inputs(kept: Results) -> dict[str, pa.Table]:

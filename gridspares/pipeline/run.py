@@ -2,7 +2,7 @@
 
 import hashlib
 import platform
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from importlib.metadata import version
 from pathlib import Path
@@ -38,6 +38,7 @@ class Given:
     settings: dict[str, Any]
     replacements: list[Replacement]
     previous: Results | None
+    versions: dict[str, str] = field(default_factory=VERSIONS.copy)
 
 
 class Run:
@@ -57,6 +58,7 @@ class Run:
         self.config_file: Final = config_file
         self.is_reproduction: Final = again is not None
         self.settings: Final = again.settings if again else read_settings(config_file)
+        self.versions: Final = again.versions if again else VERSIONS
         self.config: Final = config_from(self.settings, config_file)
         self.workspace: Final = Workspace(config_file)
         self.skipped: Final = Skipped()

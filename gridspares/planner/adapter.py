@@ -118,12 +118,18 @@ def plan_linked(members: Members, *, keeps_reorders: bool = True) -> LinkedPlan:
     # A budget and must_restore_stations are priced against the plan without them, which is not kept.
     if not (has_budget(members) or rules.must_restore_stations) and (plan := _last_plan(pools, process)):
         last = LastPlan(plan, last_states(pools, process.units.pool[[each.position for each in failures]]))
-    first = replace(effort, finest=DECIDE, prunes_forecasts=False) if failures else effort
+    first = _to_find_reorders(effort, rules, terms) if failures else effort
     result = plan_fleet(process, process.no_plan(), rules, first, terms, last)
     more = explained(result.process, result.plan, failures)
     if failures:
         result = as_ordered(result, more, replace(rules, decisions=decisions_of(pools, owed + more)), effort)
     return LinkedPlan(pools, with_second_start(result), owed + more)
+
+
+def _to_find_reorders(effort: Effort, rules: Rules, terms: RenewalTerms) -> Effort:
+    """That search's figures are not published, unless it also chooses renewals or prices restoration."""
+    is_read = terms.planned.any() or rules.must_restore_stations
+    return replace(effort, finest=effort.finest if is_read else DECIDE, prunes_forecasts=False)
 
 
 def _last_plan(pools: LinkedPools, process: Process) -> Plan | None:

@@ -10,6 +10,7 @@ from gridspares.dashboards.content import doubts, options
 from gridspares.dashboards.published import Published
 from gridspares.pipeline.recording import record_replacement
 from gridspares.pipeline.reproduction import differences, plan_again
+from gridspares.pipeline.run import VERSIONS
 from gridspares.store.workspace import Workspace
 from tests.pipeline.editing import edit_register, latest
 from tests.refreshing import AS_OF, FLEET_ALONE, refresh, rerun, small_register, write_project
@@ -96,3 +97,11 @@ def test_a_failure_is_reordered_and_leaves_the_other_regions_analyses_standing(t
     record_replacement(Workspace(config), "N05", "NX", AS_OF + timedelta(1), "failure")
     assert rerun(config)["actions"].query("action == 'reorder'")["asset_id"].tolist() == ["N05"]
     assert priced_by(latest(config))["South"] == two_nights[1].run_id
+
+
+def test_nothing_is_carried_over_an_upgrade_and_that_run_is_reproduced(config, monkeypatch):
+    monkeypatch.setitem(VERSIONS, "numpy", "newer")
+    upgraded = night(config, 2)
+    assert set(priced_by(upgraded)) == {""}
+    monkeypatch.undo()
+    assert differences(upgraded, plan_again(config, upgraded)).empty

@@ -125,6 +125,8 @@ def as_ordered(result: Result, reorders: Sequence[Reorder], rules: Rules, effort
     )
     first = FirstPlan.of(evaluator, plan)
     placed = polished(search, first, search.constraints.repaired(plan))
+    if result.renewals and result.evaluator.effort.finest < effort.finest:
+        result = replace(result, renewals=result.renewals.with_outages(placed.evaluation.outage_years))
     return replace(result, evaluation=placed.evaluation, rules=rules, first=first)
 
 
