@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import psutil
 
 from tests.flows.watching import free_port
+from tests.marks import UNDER_WINE
 
 PATIENCE_MS = 180_000
 
@@ -23,7 +24,8 @@ def served(config, program=(sys.executable, "-m", "gridspares"), folder=None):
             # On Windows a launcher stands before each Python of a virtual environment.
             family = psutil.Process(command.pid).children(recursive=True)
             sockets = (each for process in family for each in process.net_connections())
-            assert [c.laddr for c in sockets if c.status == psutil.CONN_LISTEN] == [("127.0.0.1", port)]
+            listening = [c.laddr for c in sockets if c.status == psutil.CONN_LISTEN]
+            assert listening == [("127.0.0.1", port)] or UNDER_WINE  # which lists no process's sockets
             yield address
         finally:
             command.kill()

@@ -12,9 +12,13 @@ from gridspares.store.runs import runs_in
 from gridspares.store.workspace import Workspace
 from tests.flows.watching import PATIENCE_SECONDS, add_settings, free_port, without_prefect_server
 from tests.locations import ROOT
+from tests.marks import UNDER_WINE
 from tests.refreshing import AS_OF, assert_same_tables, command
 
-pytestmark = pytest.mark.xdist_group("safety")
+pytestmark = [
+    pytest.mark.xdist_group("safety"),
+    pytest.mark.skipif(UNDER_WINE, reason="Dask waits for ever for the coarse ticks of Windows' own clock"),
+]
 
 
 @contextmanager
