@@ -142,3 +142,15 @@ def test_planner_and_simulator_agree_on_invented_classes_that_mix_every_key(seed
     rows = compare("responsive", seed, 400_000).set_index("measure")
     assert "response_cost_pv" in rows.index
     assert (rows["beyond_sampling"] <= pd.Series(RESPONSE_TOLERANCES)[rows.index]).all()
+
+
+def test_frequent_harmless_events_do_not_pass_for_sampling_error():
+    """Their weights differ from batch to batch, and multiply the whole cost of ordinary failures."""
+    units = [{"station_id": "S", "age_years": 10, "rating_mva": 10}] * 8
+    keys = at_one_station(*units, chance_rate_per_year=0.2, years=10)
+    events = [{"name": "Gale", "rate_per_year": 0.2, "loss": {"S": 1e-9}}]
+    calm, windy = (
+        sampled(keys | more, 4096)[..., UNIT_YEARS].sum(axis=1) for more in ({}, {"events": events})
+    )
+    assert windy.mean() == pytest.approx(calm.mean(), rel=0.02)
+    assert windy.std() < 1.6 * calm.std()
