@@ -38,8 +38,8 @@ def risk_year_figures(evaluation: Evaluation, plan: Plan, precision: int = DECID
 
     A pool's shortages are its risk × its failures under the evaluation's own plan, as the fleet's risk is.
     """
-    outcome, evaluator = evaluation.beside(plan, precision), evaluation.evaluator
-    years = np.minimum(evaluator.first_full_years, evaluator.process.horizon.years - 1)
+    years = np.minimum(evaluation.evaluator.first_full_years, evaluation.evaluator.process.horizon.years - 1)
+    outcome = evaluation.beside(plan, precision, until=years.max() + 1)
     short = outcome.shortage_probability * evaluation.outcome.mean[..., FAILURES]
     tables = np.array([outcome.interruption, outcome.mean[..., ENERGY], short, outcome.response])
     return tables[:, np.arange(len(years)), years].sum(axis=1)

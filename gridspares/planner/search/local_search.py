@@ -58,13 +58,16 @@ class Search:
         """A shorter search, from a plan that is nearly right, and `was` for a process much like this.
 
         It retimes the stocks that order now in either, swaps the orders that were added, and moves nothing.
+        It tries no spare fewer where all that one costs to hold is less than the search must allow for.
         """
         plan = self.constraints.repaired(plan)
+        holding = self.process.carrying_costs * self.process.horizon.discounts().sum()
 
         def changes(part: Part, plan: Plan) -> Iterator[Change]:
             ordering = plan.ordered[:, 0] + was.ordered[:, 0] > 0
-            yield from self._retimings([s for s in operators.buyable(part) if ordering[s]], plan)
-            added = plan.ordered[:, 0] > was.ordered[:, 0]
+            may_fall = holding > self._unseen_outage([part])
+            yield from self._retimings([s for s in operators.buyable(part) if ordering[s]], plan, may_fall)
+            added = (plan.ordered[:, 0] > was.ordered[:, 0]) & may_fall
             yield from (
                 c for c in operators.swaps(part, plan) if len(c.orders) == 2 and added[c.orders[0][0]]
             )
@@ -159,16 +162,17 @@ class Search:
         if gain + error / 2 <= 0:  # an earlier change of this round has taken its gain
             return False
         gain, error = self.objective.gain(plan, other, self._precision)
-        # A sample that happens to miss a rare outage understates both the worth of a spare and its own error.
         fewer = (other.ordered < plan.ordered).sum(axis=1) > 0
         fewer[plan.location[plan.location != other.location]] = True
-        histories = min(
-            (part.histories(self._precision) for part in self.evaluator.changed(plan, other)), default=1
-        )
-        return bool(
-            gain
-            > SEARCH.errors_to_accept * error + self._worst_outage[fewer].max(initial=0.0) / histories / 2
-        )
+        unseen = self._unseen_outage(self.evaluator.changed(plan, other))[fewer].max(initial=0.0)
+        return bool(gain > SEARCH.errors_to_accept * error + unseen)
+
+    def _unseen_outage(self, parts: Iterable[Part]) -> FloatArray:
+        """By stock, what a change that takes a spare from it must gain besides.
+
+        A sample that happens to miss a rare outage understates both the worth of a spare and its own error.
+        """
+        return self._worst_outage / min((part.histories(self._precision) for part in parts), default=1) / 2
 
     @cached_property
     def _worst_outage(self) -> FloatArray:
@@ -181,11 +185,14 @@ class Search:
         np.maximum.at(worst, process.kind, costs)
         return (worst[:, None] * process.serves).max(axis=0)
 
-    def _retimings(self, stocks: list[int], plan: Plan) -> Iterator[Change]:
+    def _retimings(
+        self, stocks: list[int], plan: Plan, may_fall: np.ndarray | bool = True
+    ) -> Iterator[Change]:
         """For each stock, the best orders that are within one spare of the plan's in every year."""
         process, years = self.process, np.arange(self.process.horizon.years)
         stocks = [s for s in stocks if s not in self._pruned or plan.ordered[s, -1]]
-        near = {s: (plan.ordered[s] + 1, np.maximum(plan.ordered[s] - 1, 0)) for s in stocks}
+        fewer = np.maximum(plan.ordered.T - may_fall, 0).T
+        near = {s: (plan.ordered[s] + 1, fewer[s]) for s in stocks}
         others = [plan.with_orders(stock, other) for stock in stocks for other in near[stock]]
         self.evaluator.look_ahead(plan, others, self._screen)
         for stock in stocks:

@@ -110,20 +110,16 @@ def _wear(is_weibull: float, first: float, second: float, age: float) -> float:
 def _age_at_wear(is_weibull: float, first: float, second: float, wear: float) -> float:
     if is_weibull:
         return second * math.pow(wear, 1 / first)
-    # Newton's method on the log of the wear, which is concave. It starts from Hastings' approximation of the
-    # normal quantile (Abramowitz and Stegun, 26.2.23), which is within 0.0005.
+    # Halley's method on the log of the wear. It starts from Hastings' approximation of the normal quantile
+    # (Abramowitz and Stegun, 26.2.23), which is within 0.0005. A step cubes the error, so one is enough.
     upper = wear > math.log(2)
     t = math.sqrt(2 * wear if upper else -2 * math.log(-math.expm1(-wear)))
     z = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)))
     z = z if upper else -z
-    for _ in range(20):
-        reached = _normal_wear(z)
-        hazard = z + 1 / z if z > 30 else math.exp(reached - z * z / 2 - _LOG_ROOT_TWO_PI)
-        change = math.log(wear / reached) * reached / hazard
-        z += change
-        if abs(change) < 1e-6:
-            break
-    return first + second * z
+    reached = _normal_wear(z)
+    hazard = z + 1 / z if z > 30 else math.exp(reached - z * z / 2 - _LOG_ROOT_TWO_PI)
+    newton = math.log(wear / reached) * reached / hazard
+    return first + second * (z + newton / (1 + newton * (hazard - z - hazard / reached) / 2))
 
 
 @inlined_step

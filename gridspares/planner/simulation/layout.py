@@ -34,7 +34,7 @@ _UNTOUCHED = records(
     **{"generation": 0, "original": True, "ordered": False, "reorders": True},
 )
 """A position's state. `born` is when the unit there was, or would have been, of age 0."""
-_COUNTS = "batch dates touched delivery failure last_failure loss last_loss served lost unserved read"
+_COUNTS = "batch touched delivery failure last_failure loss last_loss served lost unserved read"
 _CLOCK = records(**dict.fromkeys(_COUNTS.split(), 0), horizon=0.0, weight=0.0, lost_at=0.0, sink=0.0)
 """`unserved` is how many of the positions empty at the start are left waiting to choose. `sink` is never
 read, and keeps the compiler from dropping the reading ahead."""
@@ -176,7 +176,7 @@ class Layout:
         return Scratch(
             np.repeat(_UNTOUCHED, units),
             records(since=np.zeros(len(self.process.stations)), out=0),
-            records(time=np.zeros(units + 1), position=0),
+            records(time=np.zeros((2, units + 2)), position=0),
             lost,
             touched,
             np.zeros(self.laws.shape),

@@ -9,7 +9,6 @@ import math
 import numpy as np
 
 from gridspares.planner.compiled import inlined_step, kernel
-from gridspares.planner.simulation.calendar import drop_first, schedule
 from gridspares.planner.simulation.draws import (
     CHANCE,
     RETIREMENT,
@@ -99,13 +98,14 @@ def draw_first_failures(
 ) -> int:
     """Lists each history's first failures, in order of time. Returns the number of histories that fitted."""
     scratch = by_reference(given)
-    heap, stream, clock, filled = scratch.heap, scratch.stream, scratch.clock[0], 0
+    found, stream, filled = scratch.heaps[0], scratch.stream, 0
     for h in range(len(histories)):
         history = histories[h]
         if filled + len(positions) > len(failures):
             return h
         start_stream(stream, mode.seed, history.number)
         draw_laws(stream, laws, history.level, scratch.drawn)
+        count = 0
         for j in place:
             position = positions[j]
             if math.isnan(position.out_years):
@@ -116,10 +116,30 @@ def draw_first_failures(
                     stream, scratch.drawn, position, position.start, history.horizon, most
                 )
                 if fails < history.horizon:
-                    schedule(scratch, clock, fails, j)
-        history.failures, history.stream = clock.dates, stream[0]
-        while clock.dates:
-            failures[filled].time, failures[filled].position = heap[0].time, heap[0].position
-            drop_first(scratch, clock)
-            filled += 1
+                    found[count].time, found[count].position, count = fails, j, count + 1
+        history.failures, history.stream = count, stream[0]
+        _in_order_of_time(found[:count], history.horizon, scratch.lost, failures[filled : filled + count])
+        filled += count
     return len(histories)
+
+
+@inlined_step
+def _in_order_of_time(found: Records, horizon: float, starts: IntArray, ordered: Records) -> None:
+    """A bucket sort, with as many buckets as failures. Equal times go by position."""
+    count = len(found)
+    for bucket in range(count + 1):
+        starts[bucket] = 0
+    for failure in found:
+        starts[int(failure.time / horizon * (count - 1)) + 1] += 1
+    for bucket in range(count):
+        starts[bucket + 1] += starts[bucket]
+    for failure in found:
+        bucket = int(failure.time / horizon * (count - 1))
+        ordered[starts[bucket]].time, ordered[starts[bucket]].position = failure.time, failure.position
+        starts[bucket] += 1
+    for last in range(1, count):
+        key, slot = (ordered[last].time, ordered[last].position), last
+        while slot and (ordered[slot - 1].time, ordered[slot - 1].position) > key:
+            ordered[slot].time, ordered[slot].position = ordered[slot - 1].time, ordered[slot - 1].position
+            slot -= 1
+        ordered[slot].time, ordered[slot].position = key

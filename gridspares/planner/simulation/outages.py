@@ -44,7 +44,7 @@ def lose(world: World, clock: Record, j: int, now: float) -> None:
 @step
 def take_out(world: World, clock: Record, j: int, now: float) -> None:
     """Likewise, where the unit has not failed by itself."""
-    cancel(world.scratch, clock, j)
+    cancel(world.scratch, j)
     next_generation(world, clock, j)
     lose(world, clock, j, now)
 
@@ -62,14 +62,14 @@ def relocate(world: World, clock: Record, j: int, s: int, now: float) -> None:
     take_out(world, clock, donor, now)
     lender.transport, lender.original = world.lending.transport[positions[donor].kind, s], False
     join_queue(world, s, donor, now)
-    begin_outage(world, clock, donor, now)
+    begin_outage(world, donor, now)
     tally = world.tally.by_batch[clock.batch, positions[j].pool, int(now)]
     tally[RELOCATIONS] += clock.weight
     tally[RESPONSE] += clock.weight * terms.cost
 
 
 @inlined_step
-def begin_outage(world: World, clock: Record, j: int, now: float) -> None:
+def begin_outage(world: World, j: int, now: float) -> None:
     """With its date known, a position claims any mobile unit, and goes on the calendar."""
     unit = world.scratch.state[j]
     unit.mobile = choose_mobile(world, j, now)
@@ -77,7 +77,7 @@ def begin_outage(world: World, clock: Record, j: int, now: float) -> None:
         claim_mobile(world.supply.mobiles[unit.mobile], world.scratch.state, j)
     probed = world.mode.probing and world.network.stations[world.network.positions[j].station].probed
     unit.probe = now + PROBE_YEARS * uniform(world.scratch.stream) if probed else math.inf
-    schedule(world.scratch, clock, min(unit.probe, unit.back), j)
+    schedule(world.scratch, min(unit.probe, unit.back), j)
 
 
 @inlined_step

@@ -17,7 +17,7 @@ NONE, YES, NO = cast(int, np.int64(-1)), cast(bool, np.True_), cast(bool, np.Fal
 """NumPy's, since numba compiles a step again for each Python literal that it is given."""
 
 
-INDEXES = re.compile("station|kind|law|pool|batch|head|tail|dates|touched|delivery|failure|loss|served")
+INDEXES = re.compile("station|kind|law|pool|batch|head|tail|touched|delivery|failure|loss|served")
 """Fields that are never negative. They are stored unsigned, which spares numba a check at each use."""
 
 
@@ -101,7 +101,8 @@ class Scratch(NamedTuple):
     """By position. A `generation` of 0 is untouched, and an odd one is empty."""
     accounts: Records
     """By station: how many of its positions are empty, and until when it has been charged."""
-    heap: Records
+    heaps: Records
+    """The dates of the positions in service, and of those that are empty."""
     lost: IntArray
     """The positions that are lost together."""
     touched: IntArray

@@ -1,5 +1,6 @@
 """Chronological Monte Carlo of the process. For a seed, its results are the same on any number of cores."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -81,7 +82,7 @@ class Simulator:
         def draw(done: int, end: int) -> list[Records]:
             scratch, parts = layout.scratch(), []
             while done < end:
-                room = np.empty(UNITS_IN_A_TASK + len(layout.place), scratch.heap.dtype)
+                room = np.empty(UNITS_IN_A_TASK + len(layout.place), scratch.heaps.dtype)
                 fitted = draw_first_failures(*fixed, histories[done:end], scratch, room)
                 parts.append(room[: histories["failures"][done : done + fitted].sum()])
                 done += fitted
@@ -143,7 +144,6 @@ class Sample:
         """
         self.simulator, self._size, self._seed, self._like = simulator, size, seed, like
         self._mode = simulator.layout.mode(seed, keyed=True, probing=True)
-        self._key = digest(size, seed)
 
     @slow_property
     def _drawn(self) -> tuple[Draws, FloatArray]:
@@ -173,16 +173,21 @@ class Sample:
             np.where(np.arange(years) < simulator.early_years, of_all, of_whole),
         )
 
-    def key(self, plan: Plan) -> bytes:
-        return self.simulator.key(self._mode, plan, self._key)
+    def key(self, plan: Plan, until: float = math.inf) -> bytes:
+        return self.simulator.key(self._mode, plan, digest(self._size, self._seed, until))
 
-    def replay(self, plan: Plan) -> Tally:
+    def replay(self, plan: Plan, until: float = math.inf) -> Tally:
         """With each batch's mean history in `by_batch`: its sum S, over the batches' mean weight w̄.
 
         With events the batches' weights w differ widely, which would pass for an error of the mean R. So a
         batch is then (S − R·(w − w̄)) / w̄, as for any ratio estimator. That leaves R as it is.
+
+        Histories end at `until`, if that is sooner. The years before it have the same figures.
         """
         draws, weights = self._drawn
+        if until < self.simulator.process.horizon.years:
+            draws = draws._replace(histories=draws.histories.copy())
+            draws.histories["horizon"] = np.minimum(draws.histories["horizon"], until)
         tally = self.simulator.replay(self._mode, plan, draws, BATCHES)
         usual = weights.mean(axis=0)
         by_batch = tally.by_batch / usual[:, None]

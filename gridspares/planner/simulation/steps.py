@@ -3,7 +3,7 @@
 import math
 
 from gridspares.planner.compiled import inlined_step, step
-from gridspares.planner.simulation.calendar import schedule
+from gridspares.planner.simulation.calendar import clear_dates, schedule
 from gridspares.planner.simulation.dispatch import (
     Refill,
     choose_donor,
@@ -58,7 +58,8 @@ def on_start(world: World, clock: Record, history: Record, laws: FloatArray) -> 
     draw_laws(stream, laws, history.level, world.scratch.drawn)
     stream[0] = history.stream
     clock.batch, clock.horizon, clock.weight = history.batch, history.horizon, history.weight
-    clock.dates = clock.touched = clock.delivery = 0
+    clock.touched = clock.delivery = 0
+    clear_dates(world.scratch)
     for stock in supply.stocks:
         stock.head, stock.tail, stock.first = 0, 0, NONE
     for mobile in supply.mobiles:
@@ -144,7 +145,7 @@ def on_dispatch(world: World, clock: Record, j: int, now: float) -> None:
             join_queue(world, choice.stock, j, now)
         else:
             relocate(world, clock, j, choice.stock, now)
-    begin_outage(world, clock, j, now)
+    begin_outage(world, j, now)
     unit.failed = -position.out_years if cause == AT_START else now
 
 
@@ -155,7 +156,7 @@ def on_still_empty(world: World, clock: Record, j: int, now: float) -> None:
     if now >= unit.probe:
         probe(world, clock, world.network.positions[j].station, now)
         unit.probe += PROBE_YEARS
-    schedule(world.scratch, clock, min(unit.probe, unit.back), j)
+    schedule(world.scratch, min(unit.probe, unit.back), j)
 
 
 @inlined_step
@@ -172,7 +173,7 @@ def on_return(world: World, clock: Record, j: int, now: float) -> None:
     next_generation(world, clock, j)
     fails = next_failure(world.scratch, position, unit, now, clock.horizon)
     if fails < clock.horizon:
-        schedule(world.scratch, clock, fails, j)
+        schedule(world.scratch, fails, j)
 
 
 @step

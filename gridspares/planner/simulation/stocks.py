@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from gridspares.planner.compiled import inlined_step, step
-from gridspares.planner.simulation.calendar import schedule
+from gridspares.planner.simulation.calendar import EMPTY, schedule
 from gridspares.planner.simulation.mobiles import redate_mobile
 from gridspares.planner.simulation.records import NONE, Record, Records, Scratch, Supply, World
 
@@ -66,8 +66,8 @@ def _exchange(scratch: Scratch, mobiles: Records, j: int, unit: Unit, now: float
     waiting = scratch.state[j]
     had = (waiting.arrival, waiting.age, waiting.spare)
     _hold(waiting, unit, now)
-    if waiting.slot != NONE and waiting.back < scratch.heap[waiting.slot].time:
-        schedule(scratch, scratch.clock[0], waiting.back, j)
+    if waiting.slot != NONE and waiting.back < scratch.heaps[EMPTY, waiting.slot].time:
+        schedule(scratch, waiting.back, j)
     if waiting.mobile != NONE:
         redate_mobile(mobiles[waiting.mobile], scratch.state)
     return had

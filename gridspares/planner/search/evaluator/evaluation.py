@@ -1,5 +1,6 @@
 """One plan's published figures, and the pools that its stocks and costs are credited to."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -28,7 +29,7 @@ class Evaluation:
         """By position, the mean length of an outage."""
         self._precisions: dict[Part, int] = {}
         self._costs: dict[Part, float] = {}
-        self._differences: dict[tuple[Part, bytes, int], Outcome] = {}
+        self._differences: dict[tuple[Part, bytes, int, float], Outcome] = {}
         for part in evaluator.parts:
             precision, summary = part.published(plan)
             self._precisions[part] = precision
@@ -47,23 +48,24 @@ class Evaluation:
             whole.add(part.pools, part.outcome(plan, precision))
         return whole
 
-    def beside(self, plan: Plan, precision: int) -> Outcome:
+    def beside(self, plan: Plan, precision: int, until: float = math.inf) -> Outcome:
         """Another plan, as this one's outcome plus the paired difference between the two on fewer histories.
 
-        Where it does nothing in a part, it has the figures that are published for doing nothing.
+        Where it does nothing in a part, it has the figures that are published for doing nothing. The years
+        from `until` on are not wanted, and need not be right.
         """
         outcome = self.outcome.copy()
         for part in self.evaluator.changed(self.plan, plan):
-            if (key := (part, part.key(plan), precision)) not in self._differences:
-                self._differences[key] = self._difference(part, plan, precision)
+            if (key := (part, part.key(plan), precision, until)) not in self._differences:
+                self._differences[key] = self._difference(part, plan, precision, until)
             outcome.add(part.pools, self._differences[key])
         np.maximum(outcome.mean, 0.0, out=outcome.mean)
         return outcome
 
-    def _difference(self, part: Part, plan: Plan, precision: int) -> Outcome:
+    def _difference(self, part: Part, plan: Plan, precision: int, until: float) -> Outcome:
         finest, nothing = self._precisions[part], self.evaluator.process.no_plan()
-        own = finest if part.key(plan) == part.key(nothing) else min(precision, finest)
-        other, rough = part.outcome(plan, own), part.outcome(self.plan, own)
+        work = (finest, math.inf) if part.key(plan) == part.key(nothing) else (min(precision, finest), until)
+        other, rough = part.outcome(plan, *work), part.outcome(self.plan, *work)
         difference = other - rough
         # A plan that avoids most of this one's shortages shares only that much of their sampling error.
         fine, short = (each.mean[..., SHORTAGES] for each in (part.outcome(self.plan, finest), rough))

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -79,7 +79,7 @@ class Part(ABC):
         self.serving, self.share = process.serving, SEARCH.share_by_need if process.by_need else 1.0
         self.offers = np.flatnonzero(process.mobile_reach(process.mobile_offers).any(axis=0))
         self.pools = np.unique(process.units.pool)
-        self._outcomes: dict[tuple[bytes, int], Outcome] = {}
+        self._outcomes: dict[tuple[bytes, Hashable], Outcome] = {}
         self._published: dict[bytes, tuple[int, Summary]] = {}
 
     @staticmethod
@@ -90,11 +90,11 @@ class Part(ABC):
         return CalculatedPart(process, positions, effort)
 
     @abstractmethod
-    def _summary(self, plan: Plan, precision: int) -> Summary: ...
+    def _summary(self, plan: Plan, precision: int, until: float = math.inf) -> Summary: ...
 
-    def _size(self, precision: int) -> int:
-        """Precisions of one size give the same figures."""
-        return 0
+    def _work(self, precision: int, until: float = math.inf) -> Hashable:
+        """The same work gives the same figures."""
+        return None
 
     def solved(self, plan: Plan, *, against_none: bool = False) -> Plan:
         """With this part's best orders, if they need no search."""
@@ -137,10 +137,11 @@ class Part(ABC):
         """Whether it has so many failures that one spare changes little."""
         return self.histories(DECIDE) < SEARCH.fewest_histories_to_swap * self.share
 
-    def outcome(self, plan: Plan, precision: int) -> Outcome:
-        key = (self.key(plan), self._size(precision))
+    def outcome(self, plan: Plan, precision: int, until: float = math.inf) -> Outcome:
+        """The years from `until` on are not wanted, and may be left at 0."""
+        key = (self.key(plan), self._work(precision, until))
         if key not in self._outcomes:
-            self._outcomes[key] = self._outcome(self._summary(plan, precision))
+            self._outcomes[key] = self._outcome(self._summary(plan, precision, until))
         return self._outcomes[key]
 
     def _outcome(self, summary: Summary) -> Outcome:
@@ -157,7 +158,7 @@ class Part(ABC):
         finest = self.effort.finest
         for precision in range(DECIDE, finest + 1 + (finest > DECIDE and len(self.process.events) > 0)):
             summary = self._summary(plan, precision)
-            self._outcomes[self.key(plan), self._size(precision)] = self._outcome(summary)
+            self._outcomes[self.key(plan), self._work(precision)] = self._outcome(summary)
             totals, enough = summary.totals, SEARCH.published_error
             if precision == finest:
                 totals, enough = totals[:, 1], SEARCH.error_with_events
@@ -189,14 +190,16 @@ class SimulatedPart(Part):
         if isinstance(other, SimulatedPart):
             self._lender = other
 
-    def _size(self, precision: int) -> int:
-        return self.histories(precision)
+    def _work(self, precision: int, until: float = math.inf) -> Hashable:
+        return self.histories(precision), until
 
-    def _summary(self, plan: Plan, precision: int) -> Summary:
+    def _summary(self, plan: Plan, precision: int, until: float = math.inf) -> Summary:
         sample, replays = self.sample(precision), self.effort.replays
-        if replays is None:
-            return Summary.of(sample.replay(plan))
-        return Summary(*replays.recall(sample.key(plan), lambda: Summary.of(sample.replay(plan))))
+
+        def replay() -> Summary:
+            return Summary.of(sample.replay(plan, until))
+
+        return replay() if replays is None else Summary(*replays.recall(sample.key(plan, until), replay))
 
 
 class CalculatedPart(Part):
@@ -234,7 +237,7 @@ class CalculatedPart(Part):
         large = (np.bincount(process.units.station) > LARGEST_EXACT_STATION).sum()
         yield Strain(int(self.pools[0]), float(repeat), int(large))
 
-    def _summary(self, plan: Plan, precision: int) -> Summary:
+    def _summary(self, plan: Plan, precision: int, until: float = math.inf) -> Summary:
         priced, kinds = self.pricing(plan), len(self.process.transport)
         failures = priced.expected_failures
         by_year = np.zeros((len(failures), len(measures.MEASURES)))
