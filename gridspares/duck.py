@@ -8,14 +8,19 @@ import duckdb
 if TYPE_CHECKING:
     import pyarrow as pa
 
+ROW_GROUP = 122_880
+"""DuckDB shares out work by so many rows. On fewer, waking its other threads adds a quarter to the time."""
 
-def connect(file: Path | None = None) -> duckdb.DuckDBPyConnection:
+
+def connect(file: Path | None = None, rows: int = ROW_GROUP) -> duckdb.DuckDBPyConnection:
+    """`rows` are those of its longest table."""
     connection = duckdb.connect(
         file or ":memory:",
         config={
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
             "storage_compatibility_version": "v1.0.0",
+            **({"threads": 1} if rows < ROW_GROUP else {}),
         },
     )
     connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")

@@ -64,7 +64,7 @@ def clean_records(
     names, and `kept` and `set_aside` do not account for them. The other tables are the same either way.
     """
     given = {name: _with_all_columns(inputs.get(name), table) for name, table in INPUTS.items()}
-    work = WorkingDatabase(working_file, as_of)
+    work = WorkingDatabase(working_file, as_of, max(map(len, given.values())))
     with closing(work.db):
         listed = ids_in(given["stations"], "station_id")
         work.load("assets", one_spelling(work, "assets", given["assets"], "station_id", listed))

@@ -25,8 +25,8 @@ Level = Literal["act", "check", "note"]
 class WorkingDatabase:
     """In SQL, `as_of()` is the as-of date and `cutoff()` the midnight that ends it."""
 
-    def __init__(self, file: Path | None, as_of: date) -> None:
-        self.db = connect(file)
+    def __init__(self, file: Path | None, as_of: date, rows: int) -> None:
+        self.db = connect(file, rows)
         self.warnings: list[dict[str, Any]] = []
         self.db.execute(f"""
             create macro as_of() as date '{as_of.isoformat()}';

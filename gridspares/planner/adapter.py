@@ -15,7 +15,7 @@ from gridspares.planner.analyses.coverage import coverage
 from gridspares.planner.analyses.mobile_options import mobile_options
 from gridspares.planner.instructions import decision_rows, decisions_of, own_plans
 from gridspares.planner.last_search import last_states, searches
-from gridspares.planner.order_book import as_listed, last_list
+from gridspares.planner.order_book import as_listed
 from gridspares.planner.problem.from_pools import LinkedPools, Members
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.rules import Rules
@@ -111,7 +111,7 @@ def plan_linked(members: Members, *, keeps_reorders: bool = True) -> LinkedPlan:
     )
     earlier = (member.results[REPLAYS] for member in members if REPLAYS in member.results)
     replays = Replays({key: each for rows in earlier for key, each in rows[["key", "figures"]].to_numpy()})
-    owed, failures = as_listed(pools, last_list(pools) if keeps_reorders else None)
+    owed, failures = as_listed(pools, pools.last_list if keeps_reorders else None)
     process = with_on_order(pools.process, [each.stock for each in owed])
     rules = replace(rules, decisions=decisions_of(pools, owed))
     effort, last = Effort(replays=replays), None
@@ -133,8 +133,7 @@ def _to_find_reorders(effort: Effort, rules: Rules, terms: RenewalTerms) -> Effo
 
 
 def _last_plan(pools: LinkedPools, process: Process) -> Plan | None:
-    rows = last_list(pools)
-    return None if rows is None else pools.plan_of(rows, process)
+    return None if pools.last_list is None else pools.plan_of(pools.last_list, process)
 
 
 def kept_steady(linked: LinkedPlan) -> LinkedPlan:

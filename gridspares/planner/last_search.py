@@ -5,7 +5,6 @@ from collections.abc import Collection
 import pandas as pd
 
 from gridspares.engines.engine import SEARCHES
-from gridspares.planner.order_book import last_list
 from gridspares.planner.problem.from_pools import LinkedPools
 from gridspares.planner.search.result import Result
 from gridspares.planner.search.unchanged import State, states
@@ -13,7 +12,7 @@ from gridspares.planner.search.unchanged import State, states
 
 def _last_rows(pools: LinkedPools) -> dict[int, dict]:
     """By pool. There are none unless the last plan is still one for this fleet."""
-    if SEARCHES not in pools.members[0].results or last_list(pools) is None:
+    if SEARCHES not in pools.members[0].results or pools.last_list is None:
         return {}
     rows = enumerate(member.results[SEARCHES].to_dict("records") for member in pools.members)
     return {pool: own[0] for pool, own in rows if own}

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from gridspares.engines.engine import LAST_ACTIONS, NOT_REORDERED
+from gridspares.engines.engine import NOT_REORDERED
 from gridspares.model.fiscal import fiscal_year
 from gridspares.planner.problem.from_pools import LinkedPools
 from gridspares.planner.problem.settings import FleetAssumptions
@@ -27,16 +27,6 @@ def open_failures(pools: LinkedPools) -> list[Failure]:
     places = pd.Series(np.arange(len(pools.units)), pools.units["asset_id"]).to_dict()
     found = zip(rows["asset_id"], rows["position_id"].fillna(rows["asset_id"]), strict=True)
     return [Failure(failed, places[position]) for failed, position in found if position in places]
-
-
-def last_list(pools: LinkedPools) -> pd.DataFrame | None:
-    """What is left of the last plan, each row with its `member`; None if that is no plan for this fleet."""
-    if LAST_ACTIONS not in pools.members[0].results or not pools.setting("steady_plan").all():
-        return None
-    rows = [each.results[LAST_ACTIONS].assign(member=index) for index, each in enumerate(pools.members)]
-    if any(own.empty and len(each.pool.units) for own, each in zip(rows, pools.members, strict=True)):
-        return None
-    return pd.concat(rows)
 
 
 def as_listed(pools: LinkedPools, listed: pd.DataFrame | None) -> tuple[list[Reorder], list[Failure]]:

@@ -119,7 +119,7 @@ _QUERIES = {
 def form_pools(fleet: Tables, metered: Collection[tuple[str, str]], as_of: date) -> Tables:
     """`metered` holds the kind and name of each load curve. An order with no due date has no `due_years`."""
     curves = pa.schema({"kind": pa.string(), "name": pa.string()})
-    with closing(connect()) as db:
+    with closing(connect(rows=len(fleet["assets"]))) as db:
         db.register("assets", CLEAN_ASSETS.to_arrow(fleet["assets"]))
         db.register("stations", CLEAN_STATIONS.to_arrow(fleet["stations"]))
         db.register("metered", pa.Table.from_pylist([{"kind": k, "name": n} for k, n in metered], curves))

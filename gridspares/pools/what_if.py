@@ -14,7 +14,6 @@ from gridspares.model.assumptions import Assumptions
 from gridspares.model.pool import Pool
 from gridspares.planner.adapter import LinkedPlan, described, has_units, plan_linked, split, without_units
 from gridspares.planner.combining import held_to_budget
-from gridspares.planner.order_book import last_list
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report.wording import rounded
 from gridspares.pools.assembly import assemble
@@ -108,7 +107,7 @@ def _as_in_sensitivity(
 
 
 def _against_sensitivity(linked: LinkedPlan) -> dict[str, str | None]:
-    result, rows = linked.result, last_list(linked.pools)
+    result, rows = linked.result, linked.pools.last_list
     foreseen = None if rows is None else linked.pools.plan_of(rows, result.process)
     level, message = "note", "This is the order that the sensitivity table gives for this change."
     if (result.kept_at_cost_pv or 0.0) > 0:

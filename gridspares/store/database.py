@@ -24,7 +24,7 @@ class NotReplacedError(GridsparesError):
 
 
 def build_database(file: Path, tables: Mapping[str, pa.Table], history: History) -> None:
-    with closing(connect(file)) as db:
+    with closing(connect(file, max(map(len, tables.values())))) as db:
         _fill(db, tables, history)
         db.execute("checkpoint")
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gridspares.engines.engine import Member
+from gridspares.engines.engine import LAST_ACTIONS, Member
 from gridspares.model.assumptions import PRICE_EXPONENT
 from gridspares.model.fiscal import fiscal_year
 from gridspares.planner.problem.positions import Ageing, Horizon, Stations, Units, objects
@@ -50,6 +50,16 @@ class LinkedPools:
         """By pool."""
         values = (getattr(member.settings, name) for member in self.members)
         return np.array([unset if value is None else value for value in values], dtype=float)
+
+    @cached_property
+    def last_list(self) -> pd.DataFrame | None:
+        """What is left of the last plan, each row with its `member`; None if it is no plan for this fleet."""
+        if LAST_ACTIONS not in self.members[0].results or not self.setting("steady_plan").all():
+            return None
+        rows = [each.results[LAST_ACTIONS].assign(member=index) for index, each in enumerate(self.members)]
+        if any(own.empty and len(each.pool.units) for own, each in zip(rows, self.members, strict=True)):
+            return None
+        return pd.concat(rows)
 
     @cached_property
     def process(self) -> Process:

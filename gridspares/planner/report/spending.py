@@ -14,7 +14,6 @@ RANGE = (0.05, 0.95)
 MONEY_STEPS = 4096
 DAMPING = 16.0
 """Sums beyond the last step wrap round to the first, with exp(−this) of their probability."""
-_LEVELS = np.linspace(-4.0, 4.0, 81)
 
 
 def spending(
@@ -78,11 +77,14 @@ def _quantiles(failures: FloatArray, prices: FloatArray, log_sd: FloatArray) -> 
     """Of Σ price·N, where each N is Poisson with mean failures·exp(sd·z − sd²/2), and z is one normal draw.
 
     Given z, the sum's transform is exp(Σ mean·(price's transform − 1)). It is inverted by FFT.
+    From one z to the next the mean moves by under half the Poisson spread, unless that takes over 81 of them.
     """
-    means = failures * np.exp(np.outer(_LEVELS, log_sd) - log_sd**2 / 2)
-    weights = np.exp(-(_LEVELS**2) / 2)
+    per_unit = int(np.clip(np.ceil(2 * log_sd.max() * np.sqrt(failures.sum())), 2, 10))
+    levels = np.linspace(-4.0, 4.0, 8 * per_unit + 1)
+    means = failures * np.exp(np.outer(levels, log_sd) - log_sd**2 / 2)
+    weights = np.exp(-(levels**2) / 2)
     # By Cantelli's inequality, the upper quantile is below this.
-    high = means[np.searchsorted(_LEVELS, 2.5)]
+    high = means[np.searchsorted(levels, 2.5)]
     step = (high @ prices + 6 * np.sqrt(high @ prices**2)) / (MONEY_STEPS - 2)
     if (main := prices[failures.argmax()]) > step:
         step = main / (main // step)

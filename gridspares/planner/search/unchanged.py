@@ -4,7 +4,6 @@ What changes by steps, such as a price or a spare, is compared exactly, by diges
 fits and loads, is judged by what it does to the plan's cost and to the failures.
 """
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,6 +17,7 @@ from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.evaluator.parts import Part
 from gridspares.planner.search.parameters import SEARCH
 from gridspares.planner.simulation.measures import FAILURES
+from gridspares.planner.simulation.replays import digest
 
 
 class State(NamedTuple):
@@ -118,8 +118,5 @@ def _register(part: Part) -> Iterator[object]:
 
 
 def _digest(values: Iterator[object]) -> str:
-    hashed = hashlib.sha256()
-    for value in values:
-        for each in value if isinstance(value, tuple) else (value,):
-            hashed.update(repr(each.tolist() if isinstance(each, np.ndarray) else each).encode())
-    return hashed.hexdigest()[:16]
+    flat = (each for value in values for each in (value if isinstance(value, tuple) else (value,)))
+    return digest(repr([v.tolist() if isinstance(v, np.ndarray) else v for v in flat]).encode()).hex()[:16]

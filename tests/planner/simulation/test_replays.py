@@ -10,6 +10,7 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.search.evaluator.evaluator import Evaluator
 from gridspares.planner.search.evaluator.parts import SCREEN, Effort
 from gridspares.planner.simulation import simulator
+from gridspares.planner.simulation.agreement import as_planned
 from gridspares.planner.simulation.replays import Replays, digest
 from gridspares.planner.simulation.simulator import Sample, Simulator, simulate
 from tests.planner.simulation.histories import process_and_plan
@@ -114,3 +115,13 @@ def test_a_digest_tells_shapes_apart_and_ignores_a_records_padding():
     one, other = (np.full(32, filling, np.uint8).view(padded) for filling in (0, 255))
     other["flag"], other["value"] = False, 0.0
     assert digest(one) == digest(other)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_replay_that_ends_early_has_the_same_first_years_and_is_filed_apart(seed):
+    process, plan = process_and_plan((strained_class, responsive_class)[seed % 2](seed))
+    sample = Sample(Simulator(as_planned(process)), 64)
+    whole, early = sample.replay(plan).by_batch, sample.replay(plan, until=2).by_batch
+    assert whole[:, :, :2].any() and whole[:, :, 2:].any() and not early[:, :, 2:].any()
+    np.testing.assert_allclose(early[:, :, :2], whole[:, :, :2], rtol=1e-9, atol=1e-6)
+    assert sample.key(plan) != sample.key(plan, until=2)
