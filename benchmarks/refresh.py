@@ -23,7 +23,7 @@ from benchmarks.release import COMMAND, PYTHON, ROOT, environment, run, unpack_r
 from gridspares.commands.demo import RECORDS_END
 from gridspares.dashboards.published import Published
 from gridspares.invented import invent_utility, write_utility
-from gridspares.pools.what_if import plan_again
+from gridspares.pools.questions.what_if import plan_again
 from gridspares.store.workspace import Workspace
 
 GIB = 2**30

@@ -11,7 +11,7 @@ from gridspares.dashboards.wording import currency_of, listed, money_in_words
 from gridspares.duck import fetch
 from gridspares.engines.registry import engine
 from gridspares.errors import GridsparesError
-from gridspares.pipeline.causes import baseline, explained
+from gridspares.pipeline.replanning.causes import baseline, explained
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.store.database import database_in_memory, read_published
 from gridspares.store.results import Opened, open_latest

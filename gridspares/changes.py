@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridspares.store.fulfilment import PURCHASES, lines_done
 from gridspares.store.runs import Results, read_table
-from gridspares.tables.declaration import SCOPE, Column, Table, to_pandas
+from gridspares.tables.declaration import SCOPE, Column, Row, Table, to_pandas
 from gridspares.wording import abridged
 
 CHANGES = Table(
@@ -42,7 +42,6 @@ _PLAN = ["order_now", "replacements_to_order", "next_order_year", "shortage_prob
 _LIFE = ["law", "shape", "scale_years", "mean_years", "sd_years", "chance_rate_per_year", "failures", "basis"]
 _RATES = ["failures", "rate_per_year", "mean_duration_hours", "basis"]
 _ACTION = ["action", "when", "voltage_class", "design", "from_depot", "depot", "asset_id", "station_id"]
-Row = dict[str, Any]
 
 
 def changes(old: Results, new: Results) -> pd.DataFrame:

@@ -1,5 +1,6 @@
-from gridspares.pipeline import intake, rerun
+from gridspares.pipeline import intake
 from gridspares.pipeline.prepared import Prepared
+from gridspares.pipeline.replacing import rerun
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
 from gridspares.tasks import stage

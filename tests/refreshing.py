@@ -16,7 +16,7 @@ from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract, unopposed
 from gridspares.pipeline.lifecycle import start_run
 from gridspares.pipeline.publish import publish
-from gridspares.pipeline.rerun import prepare_rerun
+from gridspares.pipeline.replacing.rerun import prepare_rerun
 from gridspares.pipeline.size import check_sizes
 from gridspares.quality.rules import with_invariants
 from gridspares.store.runs import INPUTS_FOLDER, Results

@@ -6,7 +6,7 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import resilience as charts
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, figure
-from gridspares.pools.event_stress import RUNS, event_stress, stations_reached
+from gridspares.pools.questions.event_stress import RUNS, event_stress, stations_reached
 
 MAX_BARS = 10
 MAX_NAMED = 3

@@ -4,7 +4,7 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import YES_OR_NO, counted
 from gridspares.errors import GridsparesError
-from gridspares.pools.response import TABLES_READ, respond_to
+from gridspares.pools.questions.response import TABLES_READ, respond_to
 
 MAX_COVERED = 15
 _OPTIONS = {"install": "Install", "wait": "Wait", "relocate": "Relocate", "mobile": "Mobile unit"}

@@ -6,7 +6,7 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import resilience as charts
 from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, figure, listed, plain
-from gridspares.pools.stress import stress_test
+from gridspares.pools.questions.stress import stress_test
 from gridspares.tables.declaration import Tables
 
 _SOURCES = {

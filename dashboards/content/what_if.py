@@ -12,7 +12,7 @@ from gridspares.dashboards.content.actions import actions_grid
 from gridspares.dashboards.content.cautions import by_gravity
 from gridspares.dashboards.published import POOL, Published
 from gridspares.dashboards.wording import counted, headline, listed, percent, plain
-from gridspares.pools.what_if import IN_PROPORTION, plan_again
+from gridspares.pools.questions.what_if import IN_PROPORTION, plan_again
 from gridspares.settings.record import planner_setting
 from gridspares.tables.declaration import PoolKey, Tables
 

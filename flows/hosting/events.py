@@ -18,7 +18,7 @@ from gridspares.errors import explain
 from gridspares.flows.hosting import backlog
 from gridspares.flows.hosting.event import PREFIX, addressee, as_letter, read_event
 from gridspares.pipeline.alerts.sending import alert_failure, queue_failure
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.inbox import Inbox, Letter
 from gridspares.store.workspace import Workspace
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -11,11 +11,10 @@ from gridspares.cleaning.outages import LONGEST_REPLACEMENT_YEARS
 from gridspares.cleaning.roles import IS_POSITION, IS_PROJECT, expected
 from gridspares.cleaning.working_database import WorkingDatabase
 from gridspares.duck import fetch
+from gridspares.tables.declaration import Row
 from gridspares.units import CALENDAR_DAYS_PER_YEAR
 
 _LONGEST_WAIT = timedelta(LONGEST_REPLACEMENT_YEARS * CALENDAR_DAYS_PER_YEAR)
-
-Row = dict[str, Any]
 
 
 class KnownProject(NamedTuple):

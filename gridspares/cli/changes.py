@@ -6,7 +6,7 @@ from gridspares.dashboards.blocks import Grid, Text
 from gridspares.dashboards.content.assumptions import setting_value
 from gridspares.dashboards.content.order_change import order_change, run_in_words
 from gridspares.dashboards.wording import currency_of
-from gridspares.pipeline.causes import explained
+from gridspares.pipeline.replanning.causes import explained
 from gridspares.store.approvals import read_approvals
 from gridspares.store.workspace import Workspace
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridspares.errors import GridsparesError
-from gridspares.pipeline.causes import baseline, explained
+from gridspares.pipeline.replanning.causes import baseline, explained
 from gridspares.settings.file import DEFAULT_CONFIG
 from gridspares.store.runs import Results, find_run, require_last_run
 from gridspares.store.workspace import Workspace

@@ -9,7 +9,7 @@ from gridspares.engines.registry import engines
 from gridspares.errors import GridsparesError
 from gridspares.flows.hosting.commands import hosted
 from gridspares.pipeline.carry_over import in_pools
-from gridspares.pipeline.recording import record_replacement, record_withdrawal
+from gridspares.pipeline.replacing.recording import record_replacement, record_withdrawal
 from gridspares.pipeline.unpublished import UP_TO_DATE, touched_pools
 from gridspares.pools.impedance import impedance_of, unlike_sisters
 from gridspares.settings.file import DEFAULT_CONFIG

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridspares.pipeline.reproduction import differences, plan_again
+from gridspares.pipeline.replanning.reproduction import differences, plan_again
 from gridspares.settings.file import DEFAULT_CONFIG
 from gridspares.store.runs import find_run
 from gridspares.store.workspace import Workspace

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from gridspares.pools.response import TABLES_READ, respond_to
+from gridspares.pools.questions.response import TABLES_READ, respond_to
 from gridspares.settings.file import DEFAULT_CONFIG
 from gridspares.store.results import read_tables
 from gridspares.store.workspace import Workspace

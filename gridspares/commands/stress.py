@@ -3,9 +3,9 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from gridspares.errors import GridsparesError
-from gridspares.pools.event_stress import event_stress
-from gridspares.pools.published import TABLES_READ
-from gridspares.pools.stress import stress_test
+from gridspares.pools.questions.event_stress import event_stress
+from gridspares.pools.questions.published import TABLES_READ
+from gridspares.pools.questions.stress import stress_test
 from gridspares.settings.file import DEFAULT_CONFIG
 from gridspares.store.results import read_tables
 from gridspares.store.workspace import Workspace

@@ -3,8 +3,9 @@
 from datetime import date, timedelta
 
 from gridspares.orders.failures import PAPERWORK
-from gridspares.orders.snapshot import Row, Snapshot, is_assumed, rows_of
+from gridspares.orders.snapshot import Snapshot, is_assumed, rows_of
 from gridspares.orders.terms import Terms
+from gridspares.tables.declaration import Row
 
 _ROUNDING = timedelta(2)
 """Of a date that is worked out from a lead time."""

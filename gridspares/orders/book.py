@@ -11,10 +11,10 @@ from gridspares.cleaning.projects import Known, KnownProject
 from gridspares.orders.attribution import attribute
 from gridspares.orders.failures import is_recent, recent_failures
 from gridspares.orders.following import follow
-from gridspares.orders.snapshot import Row, Snapshot, is_assumed, rows_of
+from gridspares.orders.snapshot import Snapshot, is_assumed, rows_of
 from gridspares.orders.terms import Terms
 from gridspares.store.runs import Results
-from gridspares.tables.declaration import WARNINGS, Table, Tables, stack
+from gridspares.tables.declaration import WARNINGS, Row, Table, Tables, stack
 from gridspares.tables.orders import ORDERS, RECENT_FAILURES
 from gridspares.units import CALENDAR_DAYS_PER_YEAR
 from gridspares.wording import quoted

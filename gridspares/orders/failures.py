@@ -8,8 +8,9 @@ from itertools import chain
 import pandas as pd
 
 from gridspares.cleaning.outages import PAPERWORK_DAYS
-from gridspares.orders.snapshot import Lookup, Row, Snapshot, is_assumed, rows_of, units_by_class
+from gridspares.orders.snapshot import Lookup, Snapshot, is_assumed, rows_of, units_by_class
 from gridspares.orders.terms import Terms
+from gridspares.tables.declaration import Row
 from gridspares.tables.orders import RECENT_FAILURES
 
 PAPERWORK = timedelta(PAPERWORK_DAYS)

@@ -7,8 +7,9 @@ from datetime import date
 import pandas as pd
 
 from gridspares.orders.moves import moves_made
-from gridspares.orders.snapshot import Kind, Row, Snapshot, is_assumed, kind_of, rows_of
+from gridspares.orders.snapshot import Kind, Snapshot, is_assumed, kind_of, rows_of
 from gridspares.orders.terms import Terms
+from gridspares.tables.declaration import Row
 
 
 def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row]:

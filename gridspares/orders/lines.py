@@ -7,7 +7,8 @@ from collections import Counter
 
 import pandas as pd
 
-from gridspares.orders.snapshot import Row, Snapshot, rows_of
+from gridspares.orders.snapshot import Snapshot, rows_of
+from gridspares.tables.declaration import Row
 
 _WHAT = ("action", "design", "depot", "from_depot", "asset_id", "position_id")
 

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from gridspares.orders.snapshot import Row, Snapshot
+from gridspares.orders.snapshot import Snapshot
+from gridspares.tables.declaration import Row
 from gridspares.tables.orders import ORDERS
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from gridspares.catalogue import catalogue
+from gridspares.tables.declaration import Row
 
-Row = dict[str, Any]
 Kind = tuple[str | None, float]
 """A voltage class and a rating."""
 

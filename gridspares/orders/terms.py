@@ -7,10 +7,10 @@ from functools import cache
 from typing import Any
 
 from gridspares.model.assumptions import PRICE_EXPONENT
-from gridspares.orders.snapshot import Lookup, Row, Snapshot, rows_of
+from gridspares.orders.snapshot import Lookup, Snapshot, rows_of
 from gridspares.pools.matching import DEFAULT_FIT_RATING_SHARE
 from gridspares.settings.record import planner_setting
-from gridspares.tables.declaration import PoolKey
+from gridspares.tables.declaration import PoolKey, Row
 from gridspares.units import DAYS_PER_YEAR
 
 

@@ -21,9 +21,10 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
+from gridspares.planner.report import actions, alternatives, by_pool, cautions, order_if, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
 from gridspares.planner.report.choices import choices
+from gridspares.planner.report.cross_check import simulated
 from gridspares.planner.report.events import event_tables
 from gridspares.planner.report.recommendations import recommendations, standing
 from gridspares.planner.report.report import Report
@@ -185,7 +186,7 @@ def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
 def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
     result, members = report.result, pools.members
     runs = int(pools.setting("simulation_runs")[result.pools].max()) * compared
-    simulation, said = cautions.simulated(report, runs, members[result.pools[0]].settings.seed)
+    simulation, said = simulated(report, runs, members[result.pools[0]].settings.seed)
     options = mobile_options(
         result, pools.mobile_offers if compared and not result.process.mobile_offers else ()
     )
@@ -215,13 +216,13 @@ def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
             tables.CHOICES.name: choices(report, options),
             tables.LESS_NOW.name: alternatives.less_now(report),
         }
-        said += cautions.about_mobile_options(report, options, {name for m in members for name in m.given})
-        said += cautions.about_emergency_supply(report)
+        said += cautions.about_mobile_options(options, {name for m in members for name in m.given})
+        said += order_if.about_emergency_supply(report)
         said += _if_outages_are_major(report, pools)
-        said += cautions.about_planned_removals(
+        said += order_if.about_planned_removals(
             report, np.array([m.pool.reliability.planned_removal_factor for m in members])
         )
-        said += cautions.about_default_prior(report, [m.pool.reliability.rte_level_factor for m in members])
+        said += order_if.about_default_prior(report, [m.pool.reliability.rte_level_factor for m in members])
     return results | {WARNINGS.name: cautions.warnings(report, said)}
 
 

@@ -28,13 +28,12 @@ from gridspares.planner.report.consistency import disagreements
 from gridspares.planner.report.event_tables import EVENT_RISK
 from gridspares.planner.report.events import fleet_event_risk
 from gridspares.planner.report.fleet_wide import with_fleet_totals
-from gridspares.planner.report.report import Row
 from gridspares.planner.report.spending import spending
 from gridspares.planner.report.wording import rounded
 from gridspares.planner.search.budget import affords, budget_of, within_budget
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.threads import side_by_side
-from gridspares.tables.declaration import WARNINGS, PoolKey, Tables, stack
+from gridspares.tables.declaration import WARNINGS, PoolKey, Row, Tables, stack
 from gridspares.tables.instructions import DECISIONS
 from gridspares.units import FloatArray
 from gridspares.wording import counted

@@ -8,8 +8,9 @@ import numpy as np
 from gridspares.planner.problem.from_study import given_plan, process_of_study
 from gridspares.planner.problem.rules import Rules
 from gridspares.planner.problem.study import FleetStudy
-from gridspares.planner.report import actions, alternatives, by_pool, cautions, plan_tables, tables
+from gridspares.planner.report import actions, alternatives, by_pool, cautions, order_if, plan_tables, tables
 from gridspares.planner.report.cautions import Caution
+from gridspares.planner.report.cross_check import simulated
 from gridspares.planner.report.events import event_tables
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import rounded
@@ -29,7 +30,7 @@ EFFORT = Effort(scale=4, finest=DECIDE + 2)
 def solve(study: FleetStudy) -> Tables:
     result = _planned(study)
     report, keyed = Report(result, first_year=1), result.evaluator.needs_keyed_streams
-    simulation, said = cautions.simulated(report, study.simulation_runs, study.seed, keyed=keyed)
+    simulation, said = simulated(report, study.simulation_runs, study.seed, keyed=keyed)
     results = by_pool.pool_tables(report, simulation) | actions.action_tables(report, [])
     if study.orders is None:
         results[tables.LEVELS.name] = by_pool.levels(report)
@@ -44,7 +45,7 @@ def solve(study: FleetStudy) -> Tables:
         results[plan_tables.RENEWALS.name] = by_pool.renewals(report)
     said += [*cautions.about_the_plan(report), *_about_the_study(study, report)]
     if study.orders is None:
-        said += cautions.about_emergency_supply(report)
+        said += order_if.about_emergency_supply(report)
     return results | ({"warnings": cautions.warnings(report, said)} if said else {})
 
 

@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-Row = dict[str, Any]
+from gridspares.tables.declaration import Row
+
 _STOCK = ("spare", "order")
 _COLUMNS = ["asset_id", "status", "station_id", "region", "voltage_class", "in_service_date", "quantity"]
 

@@ -19,10 +19,8 @@ from gridspares.settings.instructions import Instructions
 from gridspares.settings.overrides import Overrides, build
 from gridspares.settings.supply import NAMED_SECTIONS, Supply
 from gridspares.sources.source import Source
-from gridspares.tables.declaration import PoolKey
+from gridspares.tables.declaration import PoolKey, Row
 from gridspares.tables.run import SETTINGS
-
-Row = dict[str, Any]
 
 
 def run_settings(config: Config, sources: Mapping[str, Source]) -> pd.DataFrame:

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import pandas as pd
 
-Row = dict[str, Any]
+from gridspares.tables.declaration import Row
+
 Tables = Mapping[str, pd.DataFrame]
 PURCHASES = ("buy", "reorder", "add_mobile", "renew")
 """The actions that order a unit."""

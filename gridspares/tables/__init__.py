@@ -1,1 +1,1 @@
-"""Every table and column, declared once."""
+"""How a table is declared, and the tables that belong to no engine or fit."""

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 PoolKey = tuple[str, str]
 """A pool's region and name."""
+Row = dict[str, Any]
 Tables = dict[str, pd.DataFrame]
 ColumnType = Literal["text", "integer", "number", "boolean", "date", "timestamp"]
 

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import gridspares
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.workspace import Workspace
 from tests.dashboards.serving import served
 from tests.dashboards.workspaces import FORMULA, MARKED, RICH, TAGGED, TAGGED_STATION

@@ -11,7 +11,7 @@ import pytest
 
 import gridspares
 from gridspares.dashboards.wording import headline
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.workspace import Workspace
 from tests.locations import ROOT
 from tests.refreshing import FLEET_ALONE, refresh, rerun

@@ -12,7 +12,7 @@ import pytest
 import gridspares
 from gridspares.errors import GridsparesError
 from gridspares.pipeline.lifecycle import start_run
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store import durable
 from gridspares.store.results import open_results
 from gridspares.store.runs import last_run, runs_in

@@ -11,7 +11,7 @@ from gridspares.engines.engine import SEARCHES
 from gridspares.pipeline.combine import combine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import Cleaned, clean_inputs
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.pipeline.run import VERSIONS, Given, Run
 from gridspares.pipeline.size import check_sizes
 from gridspares.settings.config import read_settings

@@ -17,8 +17,8 @@ from gridspares.errors import GridsparesError
 from gridspares.orders.last_plan import what_is_left
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract, unopposed
-from gridspares.pipeline.recording import record_replacement
-from gridspares.pipeline.reproduction import differences, plan_again
+from gridspares.pipeline.replacing.recording import record_replacement
+from gridspares.pipeline.replanning.reproduction import differences, plan_again
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
 from gridspares.store.workspace import Workspace

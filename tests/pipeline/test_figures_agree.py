@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gridspares.planner.report.consistency import disagreements
-from gridspares.pools.what_if import plan_again
+from gridspares.pools.questions.what_if import plan_again
 from tests.marks import slow
 from tests.refreshing import FLEET_ALONE, refresh, write_project
 

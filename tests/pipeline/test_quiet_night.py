@@ -8,8 +8,8 @@ import pytest
 
 from gridspares.dashboards.content import doubts, options
 from gridspares.dashboards.published import Published
-from gridspares.pipeline.recording import record_replacement
-from gridspares.pipeline.reproduction import differences, plan_again
+from gridspares.pipeline.replacing.recording import record_replacement
+from gridspares.pipeline.replanning.reproduction import differences, plan_again
 from gridspares.pipeline.run import VERSIONS
 from gridspares.store.workspace import Workspace
 from tests.pipeline.editing import edit_register, latest

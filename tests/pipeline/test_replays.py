@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.planner.simulation.simulator import Simulator
 from gridspares.store.replays import read_replays, write_replays
 from gridspares.store.workspace import Workspace

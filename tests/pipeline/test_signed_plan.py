@@ -10,7 +10,7 @@ import gridspares
 from gridspares.cli import main
 from gridspares.dashboards.content.history import order_since
 from gridspares.dashboards.published import Published
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.runs import runs_in
 from gridspares.store.workspace import Workspace
 from tests.dashboards.workspaces import prose

@@ -9,8 +9,8 @@ import pytest
 
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract
-from gridspares.pipeline.recording import record_replacement
-from gridspares.pipeline.rerun import prepare_rerun
+from gridspares.pipeline.replacing.recording import record_replacement
+from gridspares.pipeline.replacing.rerun import prepare_rerun
 from gridspares.pipeline.run import Run
 from gridspares.quality.audit import Audit
 from gridspares.store.workspace import Workspace

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.workspace import Workspace
 from tests.pipeline.nights import PLATE, Utility, said
 

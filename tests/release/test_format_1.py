@@ -18,7 +18,7 @@ import gridspares
 from gridspares.catalogue import catalogue
 from gridspares.cli.parser import build_parser
 from gridspares.pipeline.lifecycle import start_run
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.database import read_published
 from gridspares.store.results import open_results

@@ -15,7 +15,7 @@ import pytest
 import gridspares
 from gridspares.catalogue import catalogue
 from gridspares.cli.parser import build_parser
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store import FORMAT_VERSION
 from gridspares.store.runs import last_run, runs_in
 from gridspares.store.workspace import Workspace

@@ -5,7 +5,7 @@ import pytest
 
 import gridspares
 from gridspares.errors import GridsparesError
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.runs import last_run
 from gridspares.store.workspace import Workspace
 from tests.flows.watching import published_run, rows

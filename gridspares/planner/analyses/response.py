@@ -10,7 +10,7 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.simulation.opening import Today
 from gridspares.planner.simulation.records import NONE
-from gridspares.tables.declaration import Column, Table, quantity
+from gridspares.tables.declaration import Column, Row, Table, quantity
 from gridspares.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 from gridspares.wording import counted, figure
 
@@ -37,8 +37,6 @@ RESPONSE = Table(
         Column("reason", "text", "Why, or why not."),
     ),
 )
-
-Row = dict[str, Any]
 
 
 def response(process: Process, plan: Plan, position: int) -> pd.DataFrame:

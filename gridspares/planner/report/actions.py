@@ -9,14 +9,14 @@ from gridspares.planner.analyses.mobile_options import MobileOptions
 from gridspares.planner.report import plan_tables
 from gridspares.planner.report.empty_positions import restoring_lines
 from gridspares.planner.report.lines import line_rows, moves_and_mobiles
-from gridspares.planner.report.report import Report, Row
+from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import percent, rounded, saving_in_words
 from gridspares.planner.search import renewals
 from gridspares.planner.search.reorders import Reorder
 from gridspares.planner.search.schedule import NEVER
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.simulation.records import NONE
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import Row, Tables
 
 Rows = Iterator[tuple[int, Row]]
 

@@ -14,12 +14,12 @@ from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.supply import Plan
 from gridspares.planner.report import plan_tables, tables
 from gridspares.planner.report.lines import line_row, pool_of
-from gridspares.planner.report.report import Report, Row
+from gridspares.planner.report.report import Report
 from gridspares.planner.search.evaluator.outcome import standard_error
 from gridspares.planner.search.evaluator.parts import DECIDE
 from gridspares.planner.simulation.measures import FAILURES
 from gridspares.planner.threads import side_by_side
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import Row, Tables
 from gridspares.units import DAYS_PER_YEAR, FloatArray
 from gridspares.wording import counted, joined
 

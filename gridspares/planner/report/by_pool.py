@@ -8,7 +8,7 @@ from gridspares.planner.analyses.levels import priced_levels
 from gridspares.planner.problem.positions import objects
 from gridspares.planner.problem.process import Process
 from gridspares.planner.report import plan_tables, tables
-from gridspares.planner.report.report import Report, Row
+from gridspares.planner.report.report import Report
 from gridspares.planner.search.schedule import NEVER
 from gridspares.planner.simulation.measures import (
     COST,
@@ -22,7 +22,7 @@ from gridspares.planner.simulation.measures import (
 )
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.simulation.simulator import Simulation
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import Row, Tables
 from gridspares.units import FloatArray, IntArray
 
 

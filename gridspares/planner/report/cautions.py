@@ -1,34 +1,21 @@
 """What a reader should know before acting on the plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gridspares.planner.analyses.mobile_options import MobileOptions
-from gridspares.planner.analyses.sensitivity import (
-    most_needed_mw,
-    planned_for,
-    with_hazard,
-    with_stations,
-)
 from gridspares.planner.calculation.stock_point import LARGEST_EXACT_STATION
-from gridspares.planner.problem.process import Process
-from gridspares.planner.problem.station_loss import peak_load_at_risk
-from gridspares.planner.report.by_pool import histories_of
 from gridspares.planner.report.lines import pool_of
 from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import percent, rounded
 from gridspares.planner.search.constraints.restoration import can_restore
-from gridspares.planner.simulation.agreement import as_planned, disagreements, is_uncertain
-from gridspares.planner.simulation.simulator import Simulation, simulate
 from gridspares.tables.declaration import WARNINGS
-from gridspares.units import FloatArray
 from gridspares.wording import counted
 
 MAX_REPEATS = 0.2
-USUAL_EMERGENCY_MW = 30
 MATERIAL = 0.05
 """A share of a pool's total cost."""
 
@@ -146,20 +133,6 @@ def _accuracy(report: Report) -> Iterator[Caution]:
             yield Caution(pool, "imprecise_cost", "note", message)
 
 
-def simulated(
-    report: Report, runs: int, seed: int, *, keyed: bool = True
-) -> tuple[Simulation | None, list[Caution]]:
-    """A plain simulation of the plan, and where it disagrees on what the planner also models."""
-    if not runs:
-        return None, []
-    process, plan = report.result.process, report.result.plan
-    replays = report.result.evaluator.effort.replays
-    simulation = check = simulate(process, plan, runs, seed, keyed=keyed, replays=replays)
-    if is_uncertain(process):
-        check = simulate(as_planned(process), plan, runs, seed, keyed=keyed, replays=replays)
-    return simulation, list(_against_simulation(report, check))
-
-
 def about_unaffordable(report: Report, budget: float, carries_over: bool) -> Iterator[Caution]:
     """The spares of the plan with no budget that no one year's budget can buy."""
     free = report.result.unbudgeted
@@ -179,7 +152,7 @@ def budget_cost_pv(report: Report) -> float:
     return max(float(report.totals["budget_cost_pv"].sum()), 0.0)
 
 
-def about_mobile_options(report: Report, options: MobileOptions, given: set[str]) -> Iterator[Caution]:
+def about_mobile_options(options: MobileOptions, given: set[str]) -> Iterator[Caution]:
     """`given` are the settings that some of the pools have from the user."""
     terms = "at the default price and rating. Give mobile_cost and mobile_rating_mw"
     if given & {"mobile_cost", "mobile_rating_mw"}:
@@ -192,110 +165,3 @@ def about_mobile_options(report: Report, options: MobileOptions, given: set[str]
             "mobile units against spares."
         )
         yield Caution(pool_of(own, line), "mobile_unit_would_pay", "check", message, max(saving, 0.0))
-
-
-def _against_simulation(report: Report, simulation: Simulation) -> Iterator[Caution]:
-    for pool in report.result.pools:
-        planned, histories = (
-            {name: values[pool] for name, values in report.totals.items()},
-            histories_of(report, simulation, pool),
-        )
-        share = planned["standard_error_pv"] / (
-            planned["interruption_cost_pv"] + planned["response_cost_pv"] or 1.0
-        )
-        errors = {name: share * value for name, value in planned.items()}
-        if apart := disagreements(report.result.process, pool, planned, errors, histories):
-            figures = (f"{m} is {rounded(planned[m])} against {rounded(histories[m].mean())}" for m in apart)
-            message = (
-                f"The planner and the simulator differ beyond sampling error: {'; '.join(figures)}. "
-                "The simulator follows the process exactly, so trust its figures."
-            )
-            yield Caution(pool, "simulation_disagrees", "act", message)
-
-
-class _OrderIf:
-    """The order now in each pool, were the process another."""
-
-    def __init__(self, report: Report, varied: Process) -> None:
-        result, variant = report.result, planned_for(report.result, varied)
-        now = np.column_stack([variant.plan.ordered[:, 0], result.plan.ordered[:, 0]])
-        self._orders, self._costs = (
-            result.evaluation.by_pool(now),
-            result.evaluation.by_pool(now * varied.prices[:, None]),
-        )
-        self.at_stake = np.abs(variant.total_cost_pv - report.totals["total_cost_pv"])
-        """By pool, the change in total cost."""
-        self.rise = variant.total_cost_pv / np.maximum(report.totals["total_cost_pv"], 1e-9) - 1
-
-    def changes(self, pool: int) -> bool:
-        return bool(self._costs[pool, 0] != self._costs[pool, 1])
-
-    def words(self, pool: int) -> str:
-        (then, now), cost = self._orders[pool], self._costs[pool, 0]
-        if not self.changes(pool):
-            return f"the order now would stay at {counted(now, 'spare')}"
-        return f"the order now would be {counted(then, 'spare')} for {rounded(cost)}, against {now:,}"
-
-
-def about_emergency_supply(report: Report) -> Iterator[Caution]:
-    process, stations, units = (
-        report.result.process,
-        report.result.process.stations,
-        report.result.process.units,
-    )
-    offered = np.where(np.isinf(stations.emergency_years), 0.0, stations.emergency_mw)
-    most = np.minimum(most_needed_mw(process), offered)
-    if most.max() <= USUAL_EMERGENCY_MW:
-        return
-    order = _OrderIf(
-        report, with_stations(process, emergency_mw=np.minimum(stations.emergency_mw, USUAL_EMERGENCY_MW))
-    )
-    one_out = np.minimum(peak_load_at_risk(process), offered[units.station])
-    for pool in report.result.pools:
-        own = np.unique(units.station[units.pool == pool])
-        leaning = own[most[own] > USUAL_EMERGENCY_MW]
-        matters = (
-            order.changes(pool)
-            or order.rise[pool] > MATERIAL
-            or one_out[units.pool == pool].max() > USUAL_EMERGENCY_MW
-        )
-        if len(leaning) and matters:
-            worst = leaning[most[leaning].argmax()]
-            message = (
-                f"The plan counts on over {USUAL_EMERGENCY_MW} MW of emergency supply at "
-                f"{counted(len(leaning), 'station')}, and up to {most[worst]:,.0f} MW at "
-                f"{stations.station_id[worst]}. With emergency_mw = {USUAL_EMERGENCY_MW}, "
-                f"{order.words(pool)}. Set emergency_mw to what you could really connect."
-            )
-            level = "act" if order.changes(pool) and np.isinf(offered[leaning]).any() else "check"
-            yield Caution(pool, "large_emergency_supply", level, message, order.at_stake[pool])
-
-
-def about_default_prior(report: Report, factors: Sequence[float | None]) -> Iterator[Caution]:
-    """`factors` are by pool: its hazard at RTE's level over the plan's, if it rests on the default prior."""
-    doubted = {pool: factor for pool in report.result.pools if (factor := factors[pool])}
-    if doubted:
-        order = _OrderIf(report, with_hazard(report.result.process, np.array([f or 1.0 for f in factors])))
-        for pool, factor in doubted.items():
-            message = (
-                f"Failures are assumed at the level of CIGRE's surveys. At RTE's, there would be "
-                f"{factor:.2g} times as many, and {order.words(pool)}. Give your count of past failures "
-                "under [history]."
-            )
-            level = "check" if factor > 1 or order.changes(pool) else "note"
-            yield Caution(pool, "order_at_rte_level", level, message, order.at_stake[pool])
-
-
-def about_planned_removals(report: Report, factors: FloatArray) -> Iterator[Caution]:
-    """`factors` are by pool: how far its hazard would rise if planned removals were failures."""
-    doubted = [pool for pool in report.result.pools if factors[pool] > 1]
-    if doubted:
-        order = _OrderIf(report, with_hazard(report.result.process, factors))
-        for pool in doubted:
-            message = (
-                f"If the planned removals were failures, there would be {rounded(factors[pool])} times as "
-                f"many, and {order.words(pool)}. Give units that were taken out because they were failing "
-                "the reason condition."
-            )
-            level = "act" if order.changes(pool) else "note"
-            yield Caution(pool, "order_if_removals_failed", level, message, order.at_stake[pool])

@@ -9,10 +9,10 @@ from gridspares.planner.analyses.mobile_options import MobileOptions
 from gridspares.planner.analyses.priorities import priorities, risk_year_figures
 from gridspares.planner.report import tables
 from gridspares.planner.report.lines import line_row, pool_of
-from gridspares.planner.report.report import Report, Row
+from gridspares.planner.report.report import Report
 from gridspares.planner.report.tables import SAVED, SAVED_LATER
 from gridspares.planner.simulation.measures import ENERGY
-from gridspares.tables.declaration import SCOPE_NAMES, Tables
+from gridspares.tables.declaration import SCOPE_NAMES, Row, Tables
 from gridspares.units import FloatArray
 
 MAX_RENEWALS_RANKED = 50

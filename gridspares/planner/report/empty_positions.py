@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from gridspares.planner.report.report import Report, Row
+from gridspares.planner.report.report import Report
 from gridspares.planner.simulation.opening import opening
 from gridspares.planner.simulation.records import NONE
+from gridspares.tables.declaration import Row
 from gridspares.units import DAYS_PER_YEAR
 from gridspares.wording import counted, figure
 

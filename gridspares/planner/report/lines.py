@@ -9,10 +9,10 @@ from gridspares.planner.analyses.mobile_options import MobileOptions
 from gridspares.planner.problem.lines import Line
 from gridspares.planner.problem.process import Process
 from gridspares.planner.report import plan_tables
-from gridspares.planner.report.report import Report, Row
+from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import pace, rounded, saving_in_words
 from gridspares.planner.search.evaluator.evaluation import Evaluation
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import Row, Tables
 from gridspares.wording import counted, joined
 
 

@@ -10,10 +10,11 @@ from gridspares.planner.problem.from_pools import LinkedPools
 from gridspares.planner.problem.positions import first_full_year
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report import tables
-from gridspares.planner.report.report import Report, Row
+from gridspares.planner.report.report import Report
 from gridspares.planner.report.wording import reason
 from gridspares.planner.simulation.measures import FAILURES
 from gridspares.planner.simulation.opening import opening
+from gridspares.tables.declaration import Row
 from gridspares.units import FloatArray
 
 SHARED = 0.05

@@ -18,10 +18,8 @@ from gridspares.planner.search.result import Result
 from gridspares.planner.simulation.measures import ENERGY, FAILURES, RELOCATIONS, UNIT_YEARS
 from gridspares.planner.simulation.opening import free_spares
 from gridspares.planner.threads import slow_property
-from gridspares.tables.declaration import Table
+from gridspares.tables.declaration import Row, Table
 from gridspares.units import FloatArray, IntArray
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)

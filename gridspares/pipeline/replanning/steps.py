@@ -18,7 +18,7 @@ from gridspares.catalogue import catalogue
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import Cleaned
 from gridspares.pipeline.keeping import settings_in_force
-from gridspares.pipeline.reproduction import cleaned_again, load_curves, planned, stored_inputs
+from gridspares.pipeline.replanning.reproduction import cleaned_again, load_curves, planned, stored_inputs
 from gridspares.pipeline.run import Given, Run
 from gridspares.quality.audit import Audit
 from gridspares.settings.record import planner_setting

@@ -11,7 +11,7 @@ from gridspares.errors import GridsparesError
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract
 from gridspares.pipeline.lifecycle import start_run
-from gridspares.pipeline.recording import record_replacement, record_withdrawal
+from gridspares.pipeline.replacing.recording import record_replacement, record_withdrawal
 from gridspares.store.replacements import read_replacements
 from gridspares.store.runs import MANIFEST, last_run, write_table
 from gridspares.store.workspace import Workspace

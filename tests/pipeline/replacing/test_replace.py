@@ -5,7 +5,7 @@ import pytest
 
 import gridspares
 from gridspares.errors import GridsparesError
-from gridspares.pipeline.recording import record_replacement, record_withdrawal
+from gridspares.pipeline.replacing.recording import record_replacement, record_withdrawal
 from gridspares.store.replacements import read_replacements
 from gridspares.store.workspace import Workspace
 from tests.pipeline.editing import edit_register, latest, plan

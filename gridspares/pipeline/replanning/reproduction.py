@@ -17,7 +17,7 @@ from gridspares.pipeline.combine import combine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import Cleaned, clean_inputs
 from gridspares.pipeline.prepared import Prepared
-from gridspares.pipeline.rerun import prepare_rerun
+from gridspares.pipeline.replacing.rerun import prepare_rerun
 from gridspares.pipeline.run import VERSIONS, Given, Run
 from gridspares.pipeline.size import check_sizes
 from gridspares.quality.audit import Audit

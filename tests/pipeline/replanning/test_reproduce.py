@@ -8,7 +8,7 @@ import pytest
 
 import gridspares
 from gridspares.cli import main
-from gridspares.pipeline.recording import record_replacement
+from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.runs import INPUTS_FOLDER, MANIFEST, read_table, write_table
 from gridspares.store.workspace import Workspace
 from tests.flows.watching import files_holding, fingerprints

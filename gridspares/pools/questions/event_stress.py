@@ -8,7 +8,7 @@ import pandas as pd
 from gridspares.errors import GridsparesError
 from gridspares.planner.analyses.event_risk import DAYS, OUTCOMES, plain_outcomes, today_and_with_plan
 from gridspares.planner.analyses.stress.tables import EVENT_SPREAD, EVENT_STATIONS, PERCENTILES
-from gridspares.pools.published import POOL, TABLES_READ, fleets, plan_of_now, positions, rows_named
+from gridspares.pools.questions.published import POOL, TABLES_READ, fleets, plan_of_now, positions, rows_named
 from gridspares.tables.declaration import Tables
 
 RUNS = 10_000

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from gridspares.errors import GridsparesError
-from gridspares.pipeline.misfit import misfit
+from gridspares.pipeline.replacing.misfit import misfit
 from gridspares.schema import nearest, validate
 from gridspares.store.replacements import Replacement, editing, last_number, save
 from gridspares.store.runs import Results, now, require_last_run

@@ -8,8 +8,8 @@ import pandas as pd
 
 from gridspares.errors import GridsparesError
 from gridspares.planner.analyses.response import RESPONSE, response
-from gridspares.pools import published
 from gridspares.pools.impedance import with_unlike_sisters
+from gridspares.pools.questions import published
 from gridspares.tables.declaration import Tables
 
 TABLES_READ = (*published.TABLES_READ, "assets")

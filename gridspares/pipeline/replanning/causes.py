@@ -67,7 +67,15 @@ def _shares(
 ) -> Iterator[pd.DataFrame]:
     """Each is by voltage class, with its cause as `name`. They add up to `change`."""
     # It loads the whole pipeline, which a comparison of two equal orders can spare.
-    from gridspares.pipeline.steps import FAILURES, ORDERS, REGISTER, RELEASE, SETTINGS, TIME, Steps
+    from gridspares.pipeline.replanning.steps import (
+        FAILURES,
+        ORDERS,
+        REGISTER,
+        RELEASE,
+        SETTINGS,
+        TIME,
+        Steps,
+    )
 
     steps = Steps(workspace, old, new)
     reordered = (lines["action"] == "reorder") & (lines["before"] == 0) & (FAILURES in steps.causes)

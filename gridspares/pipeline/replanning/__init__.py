@@ -1,0 +1,1 @@
+"""Planning again from what kept runs stored: for `reproduce`, and for the `causes` that `diff` gives."""
