@@ -114,7 +114,7 @@ class Table:
 
 def to_pandas(rows: pa.Table) -> pd.DataFrame:
     """Dates become datetime64; an integer or boolean column with gaps takes pandas' nullable type."""
-    frame = rows.to_pandas(date_as_object=False)
+    frame = rows.to_pandas(date_as_object=False, use_threads=len(rows) > 10_000)
     for field, values in zip(rows.schema, rows.columns, strict=True):
         if values.null_count and field.type in (pa.int64(), pa.bool_()):
             frame[field.name] = frame[field.name].astype("Int64" if field.type == pa.int64() else "boolean")

@@ -14,9 +14,8 @@ from gridspares.quality.audit import Audit
 from tests.flows.watching import PATIENCE_SECONDS, published_run
 from tests.refreshing import refresh, store_again
 
-# A fork server imports Great Expectations once for all its children.
 PROCESSES = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
-PROCESSES.set_forkserver_preload([__name__])
+PROCESSES.set_forkserver_preload([__name__, "tests.flows.preloaded"])
 
 
 def start(target, *arguments):

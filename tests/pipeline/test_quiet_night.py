@@ -15,8 +15,6 @@ from gridspares.store.workspace import Workspace
 from tests.pipeline.editing import edit_register, latest
 from tests.refreshing import AS_OF, FLEET_ALONE, refresh, rerun, small_register, write_project
 
-pytestmark = pytest.mark.xdist_group("quiet night")
-
 CARRIED = ("fleet_sensitivity", "fleet_sensitivity_orders", "fleet_sharing")
 PRICED = ["priced_by_run", "priced_as_of"]
 

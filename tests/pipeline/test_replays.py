@@ -9,8 +9,6 @@ from gridspares.store.replays import read_replays, write_replays
 from gridspares.store.workspace import Workspace
 from tests.refreshing import FLEET_ALONE, assert_same_tables, refresh, rerun, small_register, write_project
 
-pytestmark = pytest.mark.xdist_group("replays")
-
 
 @pytest.fixture(scope="module")
 def refreshed(tmp_path_factory):

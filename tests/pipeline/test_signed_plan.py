@@ -18,8 +18,6 @@ from tests.flows.watching import fingerprints, published_run, rows
 from tests.pipeline.nights import PLATE, Utility
 from tests.refreshing import AS_OF, refresh, rerun
 
-pytestmark = pytest.mark.xdist_group("signed")
-
 PRICE = 400_000
 TERMS = """
 [regions.North]

@@ -8,8 +8,6 @@ from gridspares.pipeline.replacing.recording import record_replacement
 from gridspares.store.workspace import Workspace
 from tests.pipeline.nights import PLATE, Utility, said
 
-pytestmark = pytest.mark.xdist_group("gate")
-
 DAY = "2026-06-20"
 
 

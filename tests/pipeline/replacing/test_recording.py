@@ -17,8 +17,6 @@ from gridspares.store.runs import MANIFEST, last_run, write_table
 from gridspares.store.workspace import Workspace
 from tests.refreshing import AS_OF, FLEET_ALONE, write_project
 
-pytestmark = pytest.mark.xdist_group("recording")
-
 REGISTER = """asset_id,in_service_date,station_id,status,rating_mva,hv_kv,lv_kv,\
 other_lv_kv,vector_group,phases,pool,quantity
 a,1970-01-01,S1,in_service,20,66,11,,Dyn11,,,

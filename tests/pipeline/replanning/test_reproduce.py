@@ -16,8 +16,6 @@ from tests.pipeline.nights import Utility
 from tests.refreshing import AS_OF, refresh, rerun
 from tests.release.format_1 import unpack
 
-pytestmark = pytest.mark.xdist_group("reproduce")
-
 
 @pytest.fixture(scope="module")
 def kept(tmp_path_factory):
