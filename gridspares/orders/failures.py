@@ -89,8 +89,8 @@ class _Swaps:
         renewed = (dated > self._before["in_service_date"]) & self._before.index.isin(positions.index)
         renewed &= self._before["empty_since"].isna() & (dated >= pd.Timestamp(self._as_of - _LONGEST))
         renewed &= ~self._before["assumed"].str.contains("in_service_date", na=False)
-        gone = self._before[~self._before.index.isin(assets["asset_id"]) | renewed]
-        for unit in rows_of(gone.assign(since=dated)):
+        gone = ~self._before.index.isin(assets["asset_id"]) | renewed
+        for unit in rows_of(self._before.assign(since=dated)[gone]):
             day = min(unit["since"] or self._as_of, self._as_of)
             yield unit | {"failed_date": day, "empty_since": None, "retirement_reason": None}
 

@@ -15,12 +15,11 @@ def gone_from_depots(now: Snapshot, last: Snapshot) -> Counter[tuple[str, str]]:
 
 def moves_made(now: Snapshot, last: Snapshot) -> Iterator[Row]:
     """As rows of `orders`, with no `entry` yet."""
+    gone = gone_from_depots(now, last)
+    come = {name: _held(now, name) - _held(last, name) for name in ("asset_id", "design")}
     for line in (line for line in last.listed if line["action"] == "move"):
-        target = line["depot"]
-        came = max(
-            (_held(now, name) - _held(last, name))[line[name], target] for name in ("asset_id", "design")
-        )
-        left = gone_from_depots(now, last)[line["asset_id"], line["from_depot"]]
+        came = max(counts[line[name], line["depot"]] for name, counts in come.items())
+        left = gone[line["asset_id"], line["from_depot"]]
         made = {"purpose": "stock", "state": "delivered", "ordered_date": now.as_of, "is_new": False}
         row = {name: line.get(name) for name in ORDERS.names} | made
         yield from [row | {"price": line["cost"] / line["quantity"]}] * min(line["quantity"], came, left)

@@ -168,8 +168,8 @@ Partition = dict[int, np.ndarray]
 def _segments(part: Part, held: IntArray) -> list[Segment]:
     """Starts from each position's own design, and merges into designs that fit more while that pays."""
     process, prices = part.process, part.process.prices
-    demands: dict[float, Demand] = {}
-    known: dict[tuple[int, bytes], Segment] = {}
+    demands: dict[float, Demand] = process.memo.setdefault("demands", {})
+    known: dict[tuple[int, bytes], Segment] = process.memo.setdefault("segments", {})
     holding = np.flatnonzero(held * part.serving)
 
     def segment(stock: int, kinds: np.ndarray) -> Segment:
