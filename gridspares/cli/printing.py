@@ -75,7 +75,7 @@ def _is_number(value: Any) -> bool:
 
 def _shown(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.6g}"
     # Control characters in users' text could otherwise break the layout, or command the terminal.
     return "".join(letter if letter.isprintable() else " " for letter in str(_cell(value)))
 

@@ -35,10 +35,9 @@ def restoring_lines(report: Report) -> Iterator[tuple[int, Row]]:
                 "reason": f"{fills}; {lender} can carry its peak without it.",
             }
         elif spare != NONE and spares.due_years[spare] == 0:
-            fills += ", once it has been moved" * int(plan.location[spare] != spares.stock[spare])
             row |= {name: getattr(process.stocks[stock], name) for name in ("design", "depot", "rating_mva")}
             if spares.stock[spare] != stock:
-                fills += f"; it is first moved from {process.stocks[spares.stock[spare]].depot}"
+                fills += f", once it has been moved from {process.stocks[spares.stock[spare]].depot}"
             row |= {
                 "action": "install",
                 "asset_id": spares.asset_id[spare],
