@@ -60,7 +60,7 @@ def order_book(tables: Tables, previous: Results | None, as_of: date) -> Tables:
         and entry["due_date"] is None
         and not is_assumed(entry, "ordered_date")
     }
-    said = conformed({"warnings": WARNINGS.frame(_warnings(book, failures, undated, last, terms, as_of))})
+    said = conformed({"warnings": WARNINGS.frame(_warnings(book, failures, undated, now, last, terms))})
     earlier = tables["warnings"][tables["warnings"]["origin"] != "orders"]
     return {
         "orders": _frame(ORDERS, book),
@@ -99,13 +99,20 @@ def _due_from_ordering(spares: pd.DataFrame, due: dict[str, date], as_of: date) 
 
 
 def _warnings(
-    book: list[Row], failures: list[Row], undated: dict[str, date], last: Snapshot, terms: Terms, as_of: date
+    book: list[Row],
+    failures: list[Row],
+    undated: dict[str, date],
+    now: Snapshot,
+    last: Snapshot,
+    terms: Terms,
 ) -> Iterator[Row]:
     def about(code: str, level: str, which: str, names: list[str], consequence: str) -> Iterator[Row]:
         if names := sorted(set(names)):
             message = f"{which}: {len(names):,} ({quoted(names, MAX_EXAMPLES)}). {consequence}"
             yield {"origin": "orders", "code": code, "level": level, "message": message}
 
+    as_of = now.as_of
+    assert as_of is not None
     were_coming = set(last["orders"].query("state == 'on_order'")["entry"])
     yield from about(
         "order_cancelled",
@@ -149,3 +156,22 @@ def _warnings(
         "Each is taken as a new position there. If one is the reorder for that failure, give it the purpose "
         "`stock`, and do not place it again.",
     )
+    yield from about(
+        "lenders_position_lost",
+        "act",
+        "Stations that lent a unit, and have no order in its place",
+        _lenders_left_short(now, last),
+        "From now on the plan takes each as a smaller station, and lists no reorder for it. Enter one with "
+        "that station_id.",
+    )
+
+
+def _lenders_left_short(now: Snapshot, last: Snapshot) -> list[str]:
+    """Once a listed relocation is made, the register has no row for the position that the unit came from."""
+    lent = [line["asset_id"] for line in last.listed if line["action"] == "relocate"]
+    if not lent:
+        return []
+    stations, assets = last.positions.loc[last.positions["asset_id"].isin(lent), "station_id"], now["assets"]
+    before = last.positions["station_id"].value_counts()
+    held = pd.concat([now.positions, assets[assets["status"] == "on_order"]])["station_id"].value_counts()
+    return [station for station in stations if held.get(station, 0) < before[station]]

@@ -166,3 +166,17 @@ def test_a_run_that_looks_back_loses_no_reorder_and_cancels_no_order(tmp_path):
     desk.book(DAY)
     assert desk.run(DAY - 3 * WEEK)["orders"]["state"].tolist() == ["on_order"]
     assert to_order(desk.run(DAY)) == (0, ["T1a"])
+
+
+@pytest.mark.parametrize("reordered", [False, True])
+def test_a_station_that_lent_its_unit_is_not_forgotten_in_silence(tmp_path, reordered):
+    records, day = Records(stations=2), date(2026, 3, 2)
+    records.add_station("Quiet", 5, "Qa", "Qb", built=2000)
+    records.fail("T0a", day - timedelta(5))
+    desk = Desk(tmp_path, records, "relocation_days = 20\nrelocation_cost = 1000\n")
+    (lent,) = lines(desk.run(day), "relocate")["asset_id"]
+    records.swap("T0a", lent, day)
+    if reordered:
+        records.order("new", date(2027, 3, 2), station_id="Quiet")
+    warned = said(desk.book(day + timedelta(30)), "lenders_position_lost")
+    assert [(level, '"Quiet"' in text) for level, text in warned] == [("act", True)] * (not reordered)
