@@ -78,7 +78,16 @@ class Service:
         return self.post("/flow_runs/filter", wanted | {"sort": "EXPECTED_START_TIME_ASC"})
 
     def children(self):
-        return psutil.Process(self.process.pid).children(recursive=True)
+        """On Windows a virtual environment's Python is a launcher, which ends with the real one below it."""
+        found = psutil.Process(self.process.pid).children(recursive=True)
+        if sys.platform != "win32" or sys.prefix == sys.base_prefix:
+            return found
+        real = []
+        for child in found:
+            with suppress(psutil.NoSuchProcess):
+                words = child.cmdline()
+                real += [child] * (words[0] != sys.executable and "serve" not in words)
+        return real
 
     def run_process(self):
         """The one that is under way, or else the one that stands by."""
