@@ -111,7 +111,7 @@ def test_its_line_is_followed_through_an_order_its_delivery_and_pruning(utility,
         row[0]
         for row in rows(config, f"select reason from history.actions where run_id = '{ordered.run_id}'")
     ] == listed
-    page = gridspares.report(tmp_path / "signed.html", config, run=1).read_text()
+    page = gridspares.report(tmp_path / "signed.html", config, run=1).read_text("utf-8")
     assert f"Buy {wanted} spares now" in page and "signed by The board" in page and "Minute &lt;7&gt;" in page
 
 
