@@ -163,10 +163,11 @@ class Process(Positions):
 
     def move_costs(self, plan: Plan) -> FloatArray:
         """By spare."""
-        costs = np.zeros(len(self.spares))
-        for spare in np.flatnonzero(plan.location != self.spares.stock):
-            costs[spare] = self.stocks[self.spares.stock[spare]].move_cost or 0.0
-        return costs
+        return self._move_fees * (plan.location != self.spares.stock)
+
+    @cached_property
+    def _move_fees(self) -> FloatArray:
+        return np.array([stock.move_cost or 0.0 for stock in self.stocks])[self.spares.stock]
 
     def capital_costs(self, plan: Plan) -> FloatArray:
         """By year: carrying the ordered spares and added mobile units, and in the first year the moves."""

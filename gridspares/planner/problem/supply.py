@@ -76,7 +76,9 @@ class Plan:
     @property
     def quantities(self) -> IntArray:
         """By stock and year: the spares ordered in that year."""
-        return np.diff(self.ordered, axis=1, prepend=0)
+        quantities = self.ordered.copy()
+        quantities[:, 1:] -= self.ordered[:, :-1]
+        return quantities
 
     def with_orders(self, stock: int, ordered: IntArray | int) -> "Plan":
         changed = self.ordered.copy()

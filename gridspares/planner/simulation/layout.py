@@ -20,6 +20,7 @@ from gridspares.planner.simulation.records import (
     Supply,
     Tallies,
     records,
+    repeated,
 )
 from gridspares.units import FloatArray, IntArray
 
@@ -34,6 +35,9 @@ _UNTOUCHED = records(
     **{"generation": 0, "original": True, "ordered": False, "reorders": True},
 )
 """A position's state. `born` is when the unit there was, or would have been, of age 0."""
+_ACCOUNT, _DATE = records(since=0.0, out=0), records(time=0.0, position=0)
+_DELIVERY = records(stock=np.uint32(0), placed=0.0, arrival=0.0, age=0.0, spare=NONE)
+_SHELVED = records(arrival=0.0, age=0.0, spare=NONE)
 _COUNTS = "batch touched delivery failure last_failure loss last_loss served lost unserved read"
 _CLOCK = records(**dict.fromkeys(_COUNTS.split(), 0), horizon=0.0, weight=0.0, lost_at=0.0, sink=0.0)
 """`unserved` is how many of the positions empty at the start are left waiting to choose. `sink` is never
@@ -141,12 +145,13 @@ class Layout:
         return Mode(key, keyed, probing, process.by_need, process.by_need or overtaking)
 
     def supply(self, plan: Plan) -> Supply:
+        """New each time, since the kernels write to it."""
         spares, quantities = self.process.spares, plan.quantities[self.stocks].T.ravel()
         year, stock = np.divmod(np.repeat(np.arange(len(quantities)), quantities), len(self.stocks))
         held = np.flatnonzero(self._local[plan.location] >= 0)
         stock = np.append(self._local[plan.location[held]], stock)
-        deliveries = records(stock=stock.astype(np.uint32), placed=0.0, arrival=0.0, age=0.0, spare=NONE)
-        deliveries["placed"][len(held) :] = year
+        deliveries = repeated(_DELIVERY, len(stock))
+        deliveries["stock"], deliveries["placed"][len(held) :] = stock, year
         for name, values in (
             ("arrival", spares.due_years[held]),
             ("age", spares.age_years[held]),
@@ -158,7 +163,7 @@ class Layout:
         return Supply(
             self._stock_records.copy(),
             self._choices.copy(),
-            records(arrival=np.zeros((len(self.stocks), room)), age=0.0, spare=NONE),
+            repeated(_SHELVED, len(self.stocks) * room).reshape(-1, room),
             deliveries,
             self._mobile_records[mobiles],
             np.ascontiguousarray(self._reach[:, mobiles]),
@@ -174,14 +179,14 @@ class Layout:
         lost, touched = np.zeros((2, units + 1), dtype=np.int64)
         # The stream and the clock are often written, so they get cache lines that no other thread shares.
         return Scratch(
-            np.repeat(_UNTOUCHED, units),
-            records(since=np.zeros(len(self.process.stations)), out=0),
-            records(time=np.zeros((2, units + 2)), position=0),
+            repeated(_UNTOUCHED, units),
+            repeated(_ACCOUNT, len(self.network.stations)),
+            repeated(_DATE, 2 * (units + 2)).reshape(2, -1),
             lost,
             touched,
             np.zeros(self.laws.shape),
             np.zeros(32, dtype=np.uint64)[16:],
-            np.repeat(_CLOCK, 5)[2:3],
+            repeated(_CLOCK, 5)[2:3],
         )
 
     def tallies(self, batches: int) -> Tallies:

@@ -96,7 +96,10 @@ def draw_first_failures(
     given: Scratch,
     failures: Records,
 ) -> int:
-    """Lists each history's first failures, in order of time. Returns the number of histories that fitted."""
+    """Lists each history's first failures, in order of time. Returns the number of histories that fitted.
+
+    No history is under way, so a heap and `lost` serve as room for the sorting.
+    """
     scratch = by_reference(given)
     found, stream, filled = scratch.heaps[0], scratch.stream, 0
     for h in range(len(histories)):

@@ -30,6 +30,11 @@ def records(**columns: Any) -> Records:
     return rows
 
 
+def repeated(record: Records, times: int) -> Records:
+    """As bytes, since NumPy copies records field by field."""
+    return np.frombuffer(bytearray(record.tobytes()) * times, record.dtype)
+
+
 @cache
 def _record_type(names: tuple[str, ...], types: tuple[np.dtype, ...]) -> np.dtype:
     fields = [

@@ -27,7 +27,7 @@ from gridspares.planner.simulation.measures import (
     SHORTAGES,
     UNIT_YEARS,
 )
-from gridspares.planner.simulation.records import NONE, Mode, Records, Supply, Tallies, World
+from gridspares.planner.simulation.records import NONE, Mode, Records, Tallies, World
 from gridspares.planner.simulation.replays import Replays, digest
 from gridspares.planner.threads import on_idle_cores, side_by_side, slow_property
 from gridspares.units import FloatArray
@@ -94,12 +94,14 @@ class Simulator:
 
     def replay(self, mode: Mode, plan: Plan, draws: Draws, batches: int) -> Tallies:
         """Each batch is summed apart, whichever thread takes it."""
-        layout, supply, tallies = self.layout, self.layout.supply(plan), self.layout.tallies(batches)
+        layout, tallies = self.layout, self.layout.tallies(batches)
 
         def run(first: int, end: int) -> None:
-            own = Supply(*map(np.copy, supply))  # the kernel writes to it
-            world = World(mode, layout.network, layout.lending, own, layout.scratch(), tallies)
-            run_histories(world, layout.laws, *draws.of_batches(first, end))
+            world = World(
+                mode, layout.network, layout.lending, layout.supply(plan), layout.scratch(), tallies
+            )
+            its_draws = draws if end - first == batches else draws.of_batches(first, end)
+            run_histories(world, layout.laws, *its_draws)
 
         on_idle_cores(run, batches, (len(draws.failures) + len(draws.losses)) // FAILURES_IN_A_SHARE)
         return tallies

@@ -78,8 +78,9 @@ class Evaluator:
 
     def changed(self, plan: Plan, other: Plan) -> list[Part]:
         """The parts that two plans treat differently."""
-        stocks, moved = (plan.ordered != other.ordered).sum(axis=1) > 0, plan.location != other.location
-        stocks[plan.location[moved]] = stocks[other.location[moved]] = True
+        stocks, moved = (plan.ordered != other.ordered).any(axis=1), plan.location != other.location
+        if moved.any():
+            stocks[plan.location[moved]] = stocks[other.location[moved]] = True
         altered = self._supplies[:, np.append(stocks, plan.mobiles != other.mobiles)].sum(axis=1)
         return list(compress(self.parts, altered))
 

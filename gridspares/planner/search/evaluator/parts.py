@@ -79,6 +79,7 @@ class Part(ABC):
         self.serving, self.share = process.serving, SEARCH.share_by_need if process.by_need else 1.0
         self.offers = np.flatnonzero(process.mobile_reach(process.mobile_offers).any(axis=0))
         self.pools = np.unique(process.units.pool)
+        self._own_stocks = np.where(self.serving, np.arange(len(self.serving)), -1).astype(np.int32)
         self._outcomes: dict[tuple[bytes, Hashable], Outcome] = {}
         self._published: dict[bytes, tuple[int, Summary]] = {}
 
@@ -111,7 +112,7 @@ class Part(ABC):
         """For one that differs only in its stations, and so has the same failures."""
 
     def key(self, plan: Plan) -> bytes:
-        held = np.where(self.serving[plan.location], plan.location, -1)
+        held = self._own_stocks.take(plan.location)
         return plan.ordered[self.serving].tobytes() + held.tobytes() + plan.mobiles[self.offers].tobytes()
 
     @cached_property
@@ -125,12 +126,15 @@ class Part(ABC):
         )
 
     def histories(self, precision: int) -> int:
+        return max(self._deciding * 4**precision // 4**DECIDE, BATCHES)
+
+    @cached_property
+    def _deciding(self) -> int:
         """A power of two, so that a day's ageing seldom changes it."""
         work = self.failures + 0.02 * len(self.positions) + 0.5
         fewest, most = (bound / work for bound in SEARCH.failures_to_decide)
         wanted = min(max(SEARCH.histories_to_decide, fewest), most * self.share) * self.effort.scale
-        deciding = max(2 ** round(math.log2(wanted)), round(4 * BATCHES * min(self.effort.scale, 1)))
-        return max(deciding * 4**precision // 4**DECIDE, BATCHES)
+        return max(2 ** round(math.log2(wanted)), round(4 * BATCHES * min(self.effort.scale, 1)))
 
     @property
     def is_large(self) -> bool:
