@@ -1,7 +1,10 @@
 """Writes the pages that derive from declarations: `make docs`. A test holds that they are current."""
 
+import ast
+import inspect
 import json
 from collections.abc import Collection, Iterable
+from itertools import pairwise
 from pathlib import Path
 
 from pydantic.fields import FieldInfo
@@ -83,12 +86,28 @@ def _rules(column: Column) -> str:
 
 
 def _settings(model: type[Model], but: Collection[str] = ()) -> str:
+    meanings = _meanings(model)
     rows = [
-        (f"`{name}`", _default(field), field.description)
+        (f"`{name}`", _default(field), meanings[name])
         for name, field in model.model_fields.items()
-        if field.description and name not in but
+        if name in meanings and name not in but
     ]
     return _grid(("Setting", "Default", "Meaning"), rows)
+
+
+def _meanings(model: type[Model]) -> dict[str, str]:
+    """The docstring under each field. Pydantic would read them too, but at the start of every command."""
+    bodies = (
+        ast.parse(inspect.getsource(each)).body[0].body
+        for each in reversed(model.__mro__)
+        if issubclass(each, Model)
+    )
+    return {
+        field.target.id: inspect.cleandoc(after.value.value)
+        for body in bodies
+        for field, after in pairwise(body)
+        if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr)
+    }
 
 
 def _default(field: FieldInfo) -> str:

@@ -50,11 +50,15 @@ def keep_state_in(folder: Path) -> Path:
 
 
 async def _serve(listener: socket.socket, database: Path, template: Path) -> None:
+    import httpx
     import uvicorn
     from prefect.server.api.server import create_app
 
     await create_database(database, template)
     app = create_app(ephemeral=True, final=True)
+    # Its first answer takes a third of a second, which it has to spare while the parent is still importing.
+    async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://127.0.0.1") as itself:
+        await itself.post("/api/flows/count")
     await uvicorn.Server(uvicorn.Config(app, log_level="error")).serve([listener])
 
 
