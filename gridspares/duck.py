@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 ROW_GROUP = 122_880
-"""DuckDB shares out work by so many rows. On fewer, waking its other threads adds a quarter to the time."""
+"""DuckDB shares out work by so many rows."""
+_FOR_FEW_ROWS: dict[str, Any] = {"threads": 1, "disabled_compression_methods": "fsst"}
+"""Waking other threads would add a quarter to the time, and packing text a sixth, for a file no smaller."""
 
 
 def connect(file: Path | None = None, rows: int = ROW_GROUP) -> duckdb.DuckDBPyConnection:
@@ -20,7 +22,7 @@ def connect(file: Path | None = None, rows: int = ROW_GROUP) -> duckdb.DuckDBPyC
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
             "storage_compatibility_version": "v1.0.0",
-            **({"threads": 1} if rows < ROW_GROUP else {}),
+            **(_FOR_FEW_ROWS if rows < ROW_GROUP else {}),
         },
     )
     connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")

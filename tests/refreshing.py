@@ -18,7 +18,7 @@ from gridspares.pipeline.lifecycle import start_run
 from gridspares.pipeline.publish import publish
 from gridspares.pipeline.replacing.rerun import prepare_rerun
 from gridspares.pipeline.size import check_sizes
-from gridspares.quality.rules import with_invariants
+from gridspares.quality.rules import verdicts
 from gridspares.store.runs import INPUTS_FOLDER, Results
 
 AS_OF = date(2026, 6, 30)
@@ -65,8 +65,7 @@ def _require_directly(stage, tables, declared=()):
     declarations = catalogue() | {table.name: table for table in declared}
     for name, rows in tables.items():
         if len(rows):
-            checked = with_invariants(declarations[name], rows.reset_index(drop=True), brief=True)
-            holds = checked.iloc[:, len(rows.columns) :].all()
+            holds = verdicts(declarations[name], rows.reset_index(drop=True), brief=True).all()
             assert holds.all(), f"{stage}, {name}: {holds.index[~holds].tolist()}"
 
 

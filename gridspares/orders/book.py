@@ -60,13 +60,13 @@ def order_book(tables: Tables, previous: Results | None, as_of: date) -> Tables:
         and entry["due_date"] is None
         and not is_assumed(entry, "ordered_date")
     }
-    said = conformed({"warnings": WARNINGS.frame(_warnings(book, failures, undated, now, last, terms))})
+    doubts = WARNINGS.frame(_warnings(book, failures, undated, now, last, terms, as_of))
     earlier = tables["warnings"][tables["warnings"]["origin"] != "orders"]
     return {
         "orders": _frame(ORDERS, book),
         "recent_failures": _frame(RECENT_FAILURES, failures),
         "pool_spares": _due_from_ordering(tables["pool_spares"], undated, as_of),
-        **conformed(stack([{"warnings": earlier}, said])),
+        **conformed(stack([{"warnings": earlier}, conformed({"warnings": doubts})])),
     }
 
 
@@ -105,14 +105,13 @@ def _warnings(
     now: Snapshot,
     last: Snapshot,
     terms: Terms,
+    as_of: date,
 ) -> Iterator[Row]:
     def about(code: str, level: str, which: str, names: list[str], consequence: str) -> Iterator[Row]:
         if names := sorted(set(names)):
             message = f"{which}: {len(names):,} ({quoted(names, MAX_EXAMPLES)}). {consequence}"
             yield {"origin": "orders", "code": code, "level": level, "message": message}
 
-    as_of = now.as_of
-    assert as_of is not None
     were_coming = set(last["orders"].query("state == 'on_order'")["entry"])
     yield from about(
         "order_cancelled",

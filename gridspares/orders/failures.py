@@ -10,7 +10,7 @@ import pandas as pd
 from gridspares.cleaning.outages import PAPERWORK_DAYS
 from gridspares.orders.snapshot import Lookup, Snapshot, is_assumed, rows_of, units_by_class
 from gridspares.orders.terms import Terms
-from gridspares.tables.declaration import Row
+from gridspares.tables.declaration import Row, among
 from gridspares.tables.orders import RECENT_FAILURES
 
 PAPERWORK = timedelta(PAPERWORK_DAYS)
@@ -86,10 +86,11 @@ class _Swaps:
             yield unit | {"failed_date": min(unit["retired_date"], unit["since"] or date.max)}
         # A register that keeps no history drops the row, or gives it the new unit's date.
         dated = assets.set_index("asset_id")["in_service_date"].reindex(self._before.index)
-        renewed = (dated > self._before["in_service_date"]) & self._before.index.isin(positions.index)
+        renewed = (dated > self._before["in_service_date"]) & among(self._before.index, positions.index)
         renewed &= self._before["empty_since"].isna() & (dated >= pd.Timestamp(self._as_of - _LONGEST))
         renewed &= ~self._before["assumed"].str.contains("in_service_date", na=False)
-        gone = ~self._before.index.isin(assets["asset_id"]) | renewed
+        gone = ~among(self._before.index, assets["asset_id"]) | renewed
+        # Assigned first: an empty frame would take on every row of `dated`.
         for unit in rows_of(self._before.assign(since=dated)[gone]):
             day = min(unit["since"] or self._as_of, self._as_of)
             yield unit | {"failed_date": day, "empty_since": None, "retirement_reason": None}

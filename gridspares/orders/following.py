@@ -9,7 +9,7 @@ import pandas as pd
 from gridspares.orders.moves import moves_made
 from gridspares.orders.snapshot import Kind, Snapshot, is_assumed, kind_of, rows_of
 from gridspares.orders.terms import Terms
-from gridspares.tables.declaration import Row
+from gridspares.tables.declaration import Row, among
 
 
 def follow(now: Snapshot, last: Snapshot, terms: Terms, as_of: date) -> list[Row]:
@@ -52,7 +52,7 @@ def _shown(now: Snapshot, last: Snapshot, as_of: date) -> Iterator[Row]:
     for_stock = status.isin(["spare", "mobile"]) | ((assets["purpose"] == "stock") & served)
     if any(line["action"] == "add_mobile" for line in last.listed):
         # Its status does not say that it is on order, but it is new, and the list asked for one.
-        on_order |= (status == "mobile") & ~assets["asset_id"].isin(last["assets"]["asset_id"])
+        on_order |= (status == "mobile") & ~among(assets["asset_id"], last["assets"]["asset_id"])
     for row in rows_of(assets[on_order | (dated & for_stock) | (unused & assets["ordered_date"].isna())]):
         coming = row["status"] == "on_order" or (
             row["status"] == "mobile" and (row["due_date"] or as_of) > as_of

@@ -1,6 +1,6 @@
 """The register as one run saw it, in the terms that the order book compares."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -35,10 +35,17 @@ class Lookup:
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
         self._cells = cache(lambda: frame.to_numpy(dtype=object))
-        self._places = cache(lambda name: frame.groupby(name, sort=False).indices)
+        self._places = cache(self._places_by_value)
 
     def __call__(self, column: str, value: Any) -> list[Row]:
         return _rows(self._frame.columns, self._cells()[self._places(column).get(value, [])])
+
+    def _places_by_value(self, column: str) -> dict[Any, list[int]]:
+        """A `groupby` would make an array for each id, which takes ten times as long."""
+        values, places = self._frame[column].reset_index(drop=True).dropna(), defaultdict(list)
+        for place, value in zip(values.index.tolist(), values.tolist(), strict=True):
+            places[value].append(place)
+        return places
 
 
 def kind_of(row: Row) -> Kind:

@@ -12,7 +12,7 @@ from gridspares.cleaning.projects import arrival
 from gridspares.cleaning.roles import IS_MOBILE, IS_ON_HAND, IS_ON_ORDER, expected
 from gridspares.cleaning.stations import PLACES
 from gridspares.duck import connect, fetch
-from gridspares.tables.declaration import Tables, to_pandas
+from gridspares.tables.declaration import Tables, among, to_pandas
 from gridspares.tables.inputs import CLEAN_ASSETS, CLEAN_STATIONS
 from gridspares.tables.pools import BY_POOL
 from gridspares.units import CALENDAR_DAYS_PER_YEAR
@@ -141,7 +141,7 @@ def _undecided(outages: pd.DataFrame | None) -> pa.Table:
     forced = outages[outages["kind"] == "forced"]
     rows = forced[forced["ended_at"].isna() & (forced["severity"] == "minor")]
     rows = rows[rows["assumed"].str.contains("severity", na=False)]
-    ended = forced[forced["asset_id"].isin(rows["asset_id"]) & forced["ended_at"].notna()]
+    ended = forced[among(forced["asset_id"], rows["asset_id"]) & forced["ended_at"].notna()]
     later = ended.groupby("asset_id")["started_at"].max().reindex(rows["asset_id"]).to_numpy()
     first = rows[~(later > rows["started_at"].to_numpy())].groupby("asset_id")["started_at"].min()
     return pa.Table.from_pandas(first.rename("tripped").reset_index(), schema)

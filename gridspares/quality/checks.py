@@ -14,7 +14,7 @@ from great_expectations.data_context.types.base import (
 )
 
 from gridspares.errors import GridsparesError
-from gridspares.quality.rules import Rule, rules, with_invariants
+from gridspares.quality.rules import Rule, rules, verdicts
 from gridspares.tables.declaration import Table
 from gridspares.tables.run import QUALITY_CHECKS
 
@@ -55,23 +55,23 @@ class Checker:
     def validate(self, stage: str, table: Table, rows: pd.DataFrame) -> Validation:
         """An input's rules are each named. A result's columns are checked together, unless that fails."""
         rows, brief = rows.reset_index(drop=True), stage != "extract"
-        frame = with_invariants(table, rows, brief=brief)
-        outcomes = self._outcomes(rules(table, brief=brief), frame, "BOOLEAN_ONLY")
+        outcomes = self._outcomes(table, rows, "BOOLEAN_ONLY", brief=brief)
         # Naming the columns and rows costs several times as much, and is seldom needed.
         if not all(outcome.success for _, outcome in outcomes):
-            outcomes = self._outcomes(rules(table), with_invariants(table, rows), "COMPLETE")
+            outcomes = self._outcomes(table, rows, "COMPLETE", brief=False)
         for rule, outcome in outcomes:
             if not outcome.success and "unexpected_index_list" not in outcome.result:
                 raise RuntimeError(f'Could not check that "{rule.statement}": {outcome.exception_info}')
-        return Validation(stage, table.name, len(frame), outcomes)
+        return Validation(stage, table.name, len(rows), outcomes)
 
     def _outcomes(
-        self, checked: list[Rule], frame: pd.DataFrame, detail: Literal["BOOLEAN_ONLY", "COMPLETE"]
+        self, table: Table, rows: pd.DataFrame, detail: Literal["BOOLEAN_ONLY", "COMPLETE"], *, brief: bool
     ) -> list[tuple[Rule, ExpectationValidationResult]]:
+        checked, held = rules(table, brief=brief), verdicts(table, rows, brief=brief)
         for number, rule in enumerate(checked):
             rule.expectation.meta = {"rule": number}
         # Great Expectations hashes every column that it is given.
-        columns = frame[list(dict.fromkeys(rule.column for rule in checked))]
+        columns = held.assign(**{r.column: rows[r.column] for r in checked if r.column not in held})
         suite = gx.ExpectationSuite("rules", [rule.expectation for rule in checked])
         result = self._batches.get_batch({"dataframe": columns}).validate(suite, result_format=detail)
         by_rule = {}

@@ -14,7 +14,7 @@ import pyarrow as pa
 from gridspares.sources.dotted import literal
 from gridspares.sources.extract import Extract
 from gridspares.sources.source import Source
-from gridspares.tables.declaration import Invariant, Table, Tables
+from gridspares.tables.declaration import Invariant, Table, Tables, among
 from gridspares.wording import figure, quoted
 
 MANY = 0.2
@@ -71,7 +71,7 @@ class Inputs:
     def serving(self) -> pd.DataFrame:
         """The stations that have units, by id."""
         stations = self.cleaned["stations"].set_index("station_id")
-        return stations[stations.index.isin(self.positions["station_id"])]
+        return stations[among(stations.index, self.positions["station_id"])]
 
 
 def findings(inputs: Inputs) -> list[Finding]:
@@ -116,7 +116,7 @@ def _own_ids(inputs: Inputs) -> Iterator[Finding]:
 def _nameplates(inputs: Inputs) -> Iterator[Finding]:
     """A breaker has a voltage, but no rating in MVA and no second voltage."""
     given = inputs.extracts["assets"].rows.select(["asset_id", "rating_mva", "lv_kv"]).to_pandas()
-    given = given[given["asset_id"].isin(inputs.positions["asset_id"])]
+    given = given[among(given["asset_id"], inputs.positions["asset_id"])]
     bare = given["rating_mva"].isna() & given["lv_kv"].isna()
     if FEWEST_TO_JUDGE <= bare.sum() < len(given):
         yield Finding(
@@ -154,7 +154,7 @@ def _peaks(inputs: Inputs) -> Iterator[Finding]:
     rated = ~_assumed(units, "rating_mva").groupby(by_station).any()
     capacity = units[["rating_mva", "emergency_rating_mva"]].max(axis=1).groupby(by_station).sum()[rated]
     # A peak that is neither given nor metered is a share of the ratings, which passes.
-    stations = stations[stations.index.isin(capacity.index)]
+    stations = stations[among(stations.index, capacity.index)]
     peak, capacity = stations["peak_load_mw"], capacity[stations.index]
     loading = peak / (capacity + stations["transfer_mw"])
     units_of = (
@@ -193,7 +193,7 @@ def _ids_match(inputs: Inputs) -> Iterator[Finding]:
         )
     metered = inputs.cleaned["loads"]["station_id"].dropna().drop_duplicates()
     if len(metered):
-        strays, unmetered = ~metered.isin(assets["station_id"]), ~serving.index.isin(metered)
+        strays, unmetered = ~among(metered, assets["station_id"]), ~serving.index.isin(metered)
         yield Finding(
             "loads",
             "its ids match the register's",
@@ -216,7 +216,7 @@ def _outages_end(inputs: Inputs) -> Iterator[Finding]:
     outages = inputs.cleaned["outages"]
     if len(outages) >= FEWEST_TO_JUDGE:
         still_out = outages["ended_at"].isna() & (outages["severity"] == "major")
-        still_out &= outages["asset_id"].isin(inputs.positions["asset_id"])
+        still_out &= among(outages["asset_id"], inputs.positions["asset_id"])
         out, units = outages["asset_id"][still_out].nunique(), len(inputs.positions)
         yield Finding(
             "outages",

@@ -22,7 +22,7 @@ class Rule:
 
 
 def rules(table: Table, *, brief: bool = False) -> list[Rule]:
-    """An invariant is checked on a column of its own, which `with_invariants` adds.
+    """An invariant is checked on a column of its own, which `verdicts` gives.
 
     An expectation costs milliseconds however few the rows, so `brief` checks all the columns in one. It
     also asks only for an invariant's least value, which is twice as quick, but cannot name the rows.
@@ -38,13 +38,13 @@ def rules(table: Table, *, brief: bool = False) -> list[Rule]:
     return found
 
 
-def with_invariants(table: Table, rows: pd.DataFrame, *, brief: bool = False) -> pd.DataFrame:
-    # An invariant that gives no answer for a row has not been shown to hold there.
+def verdicts(table: Table, rows: pd.DataFrame, *, brief: bool = False) -> pd.DataFrame:
+    """By row and invariant. One that gives no answer for a row has not been shown to hold there."""
     holds = {
         each.statement: each.holds(rows).reindex(rows.index).fillna(False).astype(bool)
         for each in _invariants(table, brief=brief)
     }
-    return rows.assign(**holds)
+    return pd.DataFrame(holds, rows.index)
 
 
 def _invariants(table: Table, *, brief: bool) -> tuple[Invariant, ...]:
@@ -59,8 +59,9 @@ def _invariants(table: Table, *, brief: bool) -> tuple[Invariant, ...]:
 
 def _within_bounds(table: Table, rows: pd.DataFrame) -> pd.Series:
     holds = np.ones(len(rows), bool)
+    by_name = dict(rows.items())
     for column in table.columns:
-        values = rows[column.name]
+        values = by_name[column.name]
         if not column.nullable:
             holds &= values.notna().to_numpy()
         if column.choices:

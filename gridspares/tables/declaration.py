@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -22,6 +23,8 @@ _ARROW_TYPES = {
     "date": pa.date32(),
     "timestamp": pa.timestamp("us"),  # always UTC, stored with no zone so that every reader shows the same
 }
+_WORTH_THREADS = 10_000
+"""Fewer rows than this are converted before another thread has woken."""
 
 
 @dataclass(frozen=True)
@@ -81,16 +84,16 @@ class Table:
         """A DataFrame from columns or from rows. Nullable columns may be left out."""
         frame = pd.DataFrame(dict(data) if isinstance(data, Mapping) else list(data))
         self._refuse_other_columns(frame)
-        return frame.reindex(columns=self.names)
+        return frame if list(frame) == self.names else frame.reindex(columns=self.names)
 
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """The rows under the declared types, with NaN as null."""
         self._refuse_other_columns(frame)
         if frame.index.empty:
             return self.schema.empty_table()
-        arrays = []
+        arrays, given = [], dict(frame.items())
         for field in self.schema:
-            values = pa.array(frame[field.name], from_pandas=True) if field.name in frame else pa.nulls(0)
+            values = pa.array(given.get(field.name, ()), from_pandas=True)
             empty = values.null_count == len(values)  # such a column may have any type, and not cast
             arrays.append(pa.nulls(len(frame), field.type) if empty else values.cast(field.type))
         return pa.Table.from_arrays(arrays, schema=self.schema)
@@ -114,11 +117,16 @@ class Table:
 
 def to_pandas(rows: pa.Table) -> pd.DataFrame:
     """Dates become datetime64; an integer or boolean column with gaps takes pandas' nullable type."""
-    frame = rows.to_pandas(date_as_object=False, use_threads=len(rows) > 10_000)
+    frame = rows.to_pandas(date_as_object=False, use_threads=len(rows) > _WORTH_THREADS)
     for field, values in zip(rows.schema, rows.columns, strict=True):
         if values.null_count and field.type in (pa.int64(), pa.bool_()):
             frame[field.name] = frame[field.name].astype("Int64" if field.type == pa.int64() else "boolean")
     return frame
+
+
+def among(ids: pd.Series | pd.Index, others: pd.Series | pd.Index) -> np.ndarray:
+    """`isin`, for a whole register's ids. On text, pandas' own takes a second for 100,000 `others`."""
+    return pd.Index(others).unique().get_indexer(ids) >= 0
 
 
 def stack(parts: Iterable[Tables]) -> Tables:

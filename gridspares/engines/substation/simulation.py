@@ -20,14 +20,15 @@ MAX_FAILURES_IN_A_RUN = 100_000
 
 
 class Spans(NamedTuple):
-    """Stretches of time, in order of their start. They may overlap."""
+    """Stretches of time. They may overlap."""
 
     start: FloatArray
     end: FloatArray
 
     def cover(self, hours: FloatArray) -> NDArray[np.bool_]:
-        latest_end = np.maximum.accumulate(np.append(-np.inf, self.end))
-        return latest_end[np.searchsorted(self.start, hours, side="right")] > hours
+        """Whether each of `hours`, which are in order, lies in any."""
+        begun, ended = (np.bincount(np.searchsorted(hours, each), minlength=len(hours) + 1) for each in self)
+        return np.cumsum(begun - ended)[:-1] > 0
 
 
 @dataclass(frozen=True)

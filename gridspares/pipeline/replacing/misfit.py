@@ -9,6 +9,7 @@ from gridspares.pools.fit_groups import groups_fitted, groups_of, nameplates_of
 from gridspares.pools.matching import DEFAULT_FIT_RATING_SHARE
 from gridspares.settings.record import planner_setting
 from gridspares.store.runs import Results
+from gridspares.tables.declaration import among
 from gridspares.wording import quoted
 
 
@@ -41,7 +42,7 @@ def _from_the_register(last: Results, position_id: str, spare_id: str) -> tuple[
     assets = last["assets"].set_index("asset_id")
     assets["pool_given"] = ~assets["assumed"].str.contains(r"\bpool\b", na=False)
     named = assets.groupby(["region", "pool"])["pool_given"].transform("any")
-    positions = assets.assign(pool_given=named)[assets.index.isin(last["pool_units"]["asset_id"])]
+    positions = assets.assign(pool_given=named)[among(assets.index, last["pool_units"]["asset_id"])]
     groups = dict(zip(positions.index, groups_of(positions.fillna({"phases": 3})), strict=True))
     fitted = groups_fitted(nameplates_of(assets.loc[[spare_id]])[0], Counter(groups.values()))
     return groups[position_id].name, sorted(each.name for each in fitted)
