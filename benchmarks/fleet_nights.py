@@ -18,7 +18,8 @@ from gridspares.engines.registry import engine
 from gridspares.pipeline.fit import fit
 from gridspares.pipeline.intake import clean, extract
 from gridspares.pipeline.run import Run
-from gridspares.planner.adapter import described, kept_steady, plan_linked
+from gridspares.planner.adapter import kept_steady, plan_linked
+from gridspares.planner.describing import described
 from gridspares.pools.sizing import gather, last_actions, members_of
 from gridspares.quality.audit import Audit
 

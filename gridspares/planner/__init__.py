@@ -8,6 +8,6 @@ Each folder imports only those before it:
 4. `analyses`: what a plan is compared with, and tested against.
 5. `report`: its tables, reasons and warnings.
 
-`solve` answers a study. In a run, `adapter` plans each set of linked pools, and `combining` joins them within
-a budget. `engine` registers all that under the name "fleet".
+`solve` answers a study. In a run, `adapter` plans each set of linked pools, `describing` gives its tables,
+and `combining` joins them within a budget. `engine` registers all that under the name "fleet".
 """

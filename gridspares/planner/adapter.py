@@ -1,38 +1,19 @@
-"""The planner in a run: one plan for each set of linked pools, and its tables."""
+"""The planner in a run: one plan for each set of linked pools."""
 
 import json
-import operator
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
-from gridspares.engines.caveats import NO_UNITS
-from gridspares.engines.engine import REPLAYS, SEARCHES, Member
-from gridspares.planner.analyses.coverage import coverage
-from gridspares.planner.analyses.mobile_options import mobile_options
-from gridspares.planner.instructions import decision_rows, decisions_of, own_plans
-from gridspares.planner.last_search import last_states, searches
+from gridspares.engines.engine import REPLAYS
+from gridspares.planner.instructions import decisions_of
+from gridspares.planner.last_search import last_states
 from gridspares.planner.order_book import as_listed
 from gridspares.planner.problem.from_pools import LinkedPools, Members
 from gridspares.planner.problem.process import Process
 from gridspares.planner.problem.rules import Rules
-from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.problem.supply import Plan
-from gridspares.planner.report import actions, alternatives, by_pool, cautions, order_if, plan_tables, tables
-from gridspares.planner.report.cautions import Caution
-from gridspares.planner.report.choices import choices
-from gridspares.planner.report.cross_check import simulated
-from gridspares.planner.report.events import event_tables
-from gridspares.planner.report.recommendations import recommendations, standing
-from gridspares.planner.report.report import Report
-from gridspares.planner.report.undecided import (
-    about_undecided_outages,
-    undecided_outages,
-    with_major_failures,
-)
 from gridspares.planner.search.evaluator.parts import DECIDE, Effort
 from gridspares.planner.search.planning import as_ordered, plan_fleet, with_second_start
 from gridspares.planner.search.renewals import RenewalTerms
@@ -41,10 +22,6 @@ from gridspares.planner.search.result import Result
 from gridspares.planner.search.steadiness import steadied
 from gridspares.planner.search.unchanged import LastPlan
 from gridspares.planner.simulation.replays import Replays
-from gridspares.planner.threads import side_by_side
-from gridspares.tables.declaration import WARNINGS, Tables, stack
-from gridspares.tables.instructions import DECISIONS
-from gridspares.wording import counted, joined
 
 
 @dataclass(frozen=True)
@@ -52,16 +29,6 @@ class LinkedPlan:
     pools: LinkedPools
     result: Result
     reorders: list[Reorder]
-
-
-def size_linked(members: Members) -> Tables:
-    """Pools with a budget wait for `combine`, which knows what the other classes need."""
-    if has_budget(members):
-        return {}
-    return stack(
-        described(kept_steady(plan_linked(each))) if has_units(each) else without_units(each)
-        for each in split(members)
-    )
 
 
 def has_budget(members: Members) -> bool:
@@ -140,139 +107,3 @@ def _last_plan(pools: LinkedPools, process: Process) -> Plan | None:
 def kept_steady(linked: LinkedPlan) -> LinkedPlan:
     last = _last_plan(linked.pools, linked.result.process)
     return linked if last is None else replace(linked, result=steadied(linked.result, last))
-
-
-def without_units(members: Members) -> Tables:
-    scopes = [member.pool.scope for member in members]
-    caution = [
-        {"origin": "fleet", "code": code, "message": text, "level": "note"} for code, text in NO_UNITS.items()
-    ]
-    return {
-        tables.RECOMMENDATIONS.name: tables.RECOMMENDATIONS.scoped().frame(
-            standing(m) | m.pool.scope for m in members
-        ),
-        WARNINGS.name: WARNINGS.scoped().frame(row | scope for scope in scopes for row in caution),
-    }
-
-
-def described(linked: LinkedPlan, *, compared: bool = True) -> Tables:
-    """With `compared`, also the simulation, and every alternative to the plan."""
-    pools, result = linked.pools, linked.result
-    report = Report(result, pools.first_year, [each.pool.scope for each in pools.members], linked.reorders)
-    if not compared:
-        return _the_plan(report, pools, compared=False)
-    _ = report.totals  # once, and not by each of the threads that share the cores below
-    remembered, carried = searches(pools, result)
-    work: list[Callable[[], Tables]] = [
-        lambda: _the_plan(report, pools, compared=True),
-        lambda: event_tables(report),
-    ]
-    if not carried.issuperset(result.pools):
-        days = pools.setting("transport_days").max()
-        work.append(lambda: {tables.SHARING.name: alternatives.sharing(report, days)})
-        if pools.setting("sensitivity")[result.pools].any():
-            work.append(lambda: alternatives.sensitivity(report, carried))
-    results = {name: rows for each in side_by_side(operator.call, work) for name, rows in each.items()}
-    results[SEARCHES] = remembered
-    if not remembered["as_if_new"].all():
-        note = cautions.warnings(report, list(cautions.about_settled(report)))
-        results |= stack({WARNINGS.name: rows} for rows in (results[WARNINGS.name], note))
-    if (replays := result.evaluator.effort.replays) and replays.used:
-        used = {"key": list(replays.used), "figures": list(replays.used.values())}
-        results[REPLAYS] = pd.DataFrame(pools.members[result.pools[0]].pool.scope | used)
-    return results
-
-
-def _the_plan(report: Report, pools: LinkedPools, *, compared: bool) -> Tables:
-    result, members = report.result, pools.members
-    runs = int(pools.setting("simulation_runs")[result.pools].max()) * compared
-    simulation, said = simulated(report, runs, members[result.pools[0]].settings.seed)
-    options = mobile_options(
-        result, pools.mobile_offers if compared and not result.process.mobile_offers else ()
-    )
-    by_method = {
-        name: np.array([_stock_by(name, m) for m in members], dtype=float) for name in ("timing", "sharing")
-    }
-    results = by_pool.pool_tables(report, simulation) | actions.action_tables(report, options)
-    results |= {
-        tables.RECOMMENDATIONS.name: recommendations(report, pools, by_method),
-        tables.LEVELS.name: by_pool.levels(report),
-        plan_tables.RENEWALS.name: by_pool.renewals(report),
-    }
-    said += [*cautions.about_the_plan(report), *_about_the_pools(report, pools)]
-    if compared:
-        covered = coverage(pools.process, result.process, result.plan)
-        results[plan_tables.COVERAGE.name] = report.table(
-            plan_tables.COVERAGE, result.process.units.pool[covered.index], covered.to_dict("list")
-        )
-        theirs, left_out = own_plans(pools, result.process)
-        results[plan_tables.POLICIES.name] = alternatives.policies(
-            report, pools.setting("units_per_spare"), by_method, theirs
-        )
-        results[DECISIONS.name], unmet = decision_rows(pools, result)
-        said += [*left_out, *unmet]
-        results |= {
-            tables.OPTIONS.name: by_pool.options(report),
-            tables.CHOICES.name: choices(report, options),
-            tables.LESS_NOW.name: alternatives.less_now(report),
-        }
-        said += cautions.about_mobile_options(options, {name for m in members for name in m.given})
-        said += order_if.about_emergency_supply(report)
-        said += _if_outages_are_major(report, pools)
-        said += order_if.about_planned_removals(
-            report, np.array([m.pool.reliability.planned_removal_factor for m in members])
-        )
-        said += order_if.about_default_prior(report, [m.pool.reliability.rte_level_factor for m in members])
-    return results | {WARNINGS.name: cautions.warnings(report, said)}
-
-
-def _if_outages_are_major(report: Report, pools: LinkedPools) -> Iterator[Caution]:
-    if len(doubted := undecided_outages(pools)):
-        varied = plan_linked([with_major_failures(each, doubted) for each in pools.members])
-        yield about_undecided_outages(report, doubted, varied.result, varied.reorders)
-
-
-def _stock_by(method: str, member: Member[FleetAssumptions]) -> float:
-    """A published method's stock for the pool now; NaN if it is off."""
-    rows = member.results.get("timing_risk" if method == "timing" else "sharing_summary", pd.DataFrame())
-    if rows.empty:
-        return np.nan
-    if method == "sharing":
-        return float(rows["spares_by_cost"].astype(float).iloc[0])
-    plans = member.results["timing_plans"]
-    return float(((plans["plan"] == "economic") & (plans["year"] <= rows["year"].min())).sum())
-
-
-def _about_the_pools(report: Report, pools: LinkedPools) -> Iterator[Caution]:
-    process, holders = report.result.process, pools.spares["member"].to_numpy()
-    for index, member in enumerate(pools.members):
-        units, spares = member.pool.units, member.pool.spares
-        if len(idle := np.flatnonzero(report.surplus[: len(holders)] & (holders == index))):
-            designs = joined(sorted(set(process.of_stocks("design")[process.spares.stock[idle]].tolist())))
-            message = (
-                f"The pool holds {counted(len(idle), 'spare')} more than any year of the horizon calls for, "
-                f"of {designs}."
-            )
-            yield Caution(index, "surplus_spares", "note", message)
-        least = units["rating_mva"] * member.settings.fit_rating_share
-        if len(small := spares[spares["rating_mva"] < least.max()].sort_values("rating_mva", kind="stable")):
-            name, rating = small["asset_id"].iloc[0], small["rating_mva"].iloc[0]
-            others = (
-                f", and {counted(len(small) - 1, 'other spare')} too small for some" if len(small) > 1 else ""
-            )
-            message = (
-                f"Spare {name} ({rating:g} MVA) is too small for {(least > rating).sum():,} of the pool's "
-                f"{counted(len(units), 'unit')}{others}. The plan counts a spare only for the units that it "
-                "fits."
-            )
-            yield Caution(index, "spare_too_small", "note", message)
-        terms = (member.settings.years, member.settings.discount_rate)
-        if len(units) and terms != (process.horizon.years, process.horizon.discount_rate):
-            message = (
-                "It shares a depot or a station with pools on other terms, so all were planned over the "
-                f"longest horizon and at the highest discount rate: {process.horizon.years} years, at "
-                f"{process.horizon.discount_rate:g}."
-            )
-            yield Caution(index, "sharing_terms_differ", "check", message)
-        if (budget := member.settings.budget_per_year) is not None and index == report.result.pools[0]:
-            yield from cautions.about_unaffordable(report, budget, member.settings.budget_carries_over)

@@ -1,4 +1,4 @@
-"""The planner's last step in a run: the budget, and the tables about the whole fleet."""
+"""The planner's two steps in a run: each set of linked pools, and then the whole fleet within its budget."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -9,14 +9,13 @@ import pandas as pd
 from gridspares.model.fiscal import share_left
 from gridspares.planner.adapter import (
     LinkedPlan,
-    described,
     has_budget,
     has_units,
     kept_steady,
     plan_linked,
     split,
-    without_units,
 )
+from gridspares.planner.describing import described, without_units
 from gridspares.planner.instructions import all_decisions
 from gridspares.planner.order_book import Purse, committed, first_fiscal_year
 from gridspares.planner.problem.from_pools import Members
@@ -37,6 +36,16 @@ from gridspares.tables.declaration import WARNINGS, PoolKey, Row, Tables, stack
 from gridspares.tables.instructions import DECISIONS
 from gridspares.units import FloatArray
 from gridspares.wording import counted
+
+
+def size_linked(members: Members) -> Tables:
+    """Pools with a budget wait for `combine`, which knows what the other classes need."""
+    if has_budget(members):
+        return {}
+    return stack(
+        described(kept_steady(plan_linked(each))) if has_units(each) else without_units(each)
+        for each in split(members)
+    )
 
 
 def combine(members: Members, results: Tables) -> Tables:

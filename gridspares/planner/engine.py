@@ -1,8 +1,7 @@
 """The planner, in the shape that every engine has."""
 
 from gridspares.engines.engine import Engine
-from gridspares.planner.adapter import size_linked
-from gridspares.planner.combining import combine
+from gridspares.planner.combining import combine, size_linked
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.problem.study import FleetStudy
 from gridspares.planner.report.tables import TABLES

@@ -12,8 +12,9 @@ from gridspares.engines.engine import LAST_ACTIONS, Member
 from gridspares.engines.registry import engine
 from gridspares.model.assumptions import Assumptions
 from gridspares.model.pool import Pool
-from gridspares.planner.adapter import LinkedPlan, described, has_units, plan_linked, split, without_units
+from gridspares.planner.adapter import LinkedPlan, has_units, plan_linked, split
 from gridspares.planner.combining import held_to_budget
+from gridspares.planner.describing import described, without_units
 from gridspares.planner.problem.settings import FleetAssumptions
 from gridspares.planner.report.wording import rounded
 from gridspares.pools.assembly import assemble
