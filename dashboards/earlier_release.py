@@ -5,9 +5,7 @@ import pandas as pd
 from gridspares.dashboards.blocks import Text
 from gridspares.model.life import cut_normal_moments
 from gridspares.planner.report.plan_tables import ACTIONS, SPENDING
-from gridspares.tables.declaration import SCOPE_NAMES, Tables
-
-_POOL = ["region", "pool"]
+from gridspares.tables.declaration import POOL, SCOPE_NAMES, Tables
 
 
 def needs_a_new_run(what: str) -> Text:
@@ -17,11 +15,11 @@ def needs_a_new_run(what: str) -> Text:
 def as_of_today(tables: Tables) -> Tables:
     """Only what those results already say: nothing is planned again."""
     plan = tables["recommendations"]
-    first_years = tables["fleet_years"].groupby(_POOL)["year"].min().rename("first_year")
-    actions = _actions(tables, plan.join(first_years, on=_POOL, how="inner"))
+    first_years = tables["fleet_years"].groupby(POOL)["year"].min().rename("first_year")
+    actions = _actions(tables, plan.join(first_years, on=POOL, how="inner"))
     # Under a budget it varied the plan without it, which cannot be set beside the plan.
     varied = tables["fleet_sensitivity"].head(0 if plan["limited_by_budget"].any() else None)
-    prices = varied[_POOL].merge(plan, how="left")["spare_cost"]
+    prices = varied[POOL].merge(plan, how="left")["spare_cost"]
     return {
         "actions": actions,
         "spending": _spending(actions, tables["fleet_years"]),
@@ -34,7 +32,7 @@ def as_of_today(tables: Tables) -> Tables:
 def _actions(tables: Tables, plan: pd.DataFrame) -> pd.DataFrame:
     """`fleet_orders` ignored the budget then, and `fleet_budget_orders` kept to it."""
     free, held = (
-        tables[name][[*_POOL, "year", "quantity", "purchase_cost"]].merge(plan, on=_POOL)
+        tables[name][[*POOL, "year", "quantity", "purchase_cost"]].merge(plan, on=POOL)
         for name in ("fleet_orders", "fleet_budget_orders")
     )
     buys = pd.concat([free[~free["limited_by_budget"]], held[held["limited_by_budget"]]])

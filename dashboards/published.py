@@ -17,10 +17,8 @@ from gridspares.store.database import database_in_memory, read_published
 from gridspares.store.results import Opened, open_latest
 from gridspares.store.runs import Results, find_run, manifests, runs_in, runs_table
 from gridspares.store.workspace import Workspace, run_folders, run_number
-from gridspares.tables.declaration import PoolKey, to_pandas
+from gridspares.tables.declaration import POOL, PoolKey, to_pandas
 from gridspares.tables.pools import POOL_TABLES
-
-POOL = ["region", "pool"]
 
 _WHOLE_TABLES = (
     *("runs", "settings", "warnings", "row_counts", "quarantine", "quality_checks"),

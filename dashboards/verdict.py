@@ -39,7 +39,7 @@ def reorders_owed(actions: pd.DataFrame, currency: str) -> str:
 
 def error_that_hides(difference: float, standard_error: float | None) -> float | None:
     """Two standard errors, if they are more than the difference."""
-    error = 2 * (standard_error or 0.0)
+    error = STANDARD_ERRORS * (standard_error or 0.0)
     return error if abs(difference) < error else None
 
 

@@ -176,8 +176,11 @@ def one_of(numbers: Iterable[float]) -> str:
 
 def spaced(name: str) -> str:
     """One of our own names, as words."""
-    words = plain(name).replace("_", " ")
-    return words[:1].upper() + words[1:]
+    return capitalised(plain(name).replace("_", " "))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def plain(message: str) -> str:

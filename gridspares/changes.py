@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridspares.store.fulfilment import PURCHASES, lines_done
 from gridspares.store.runs import Results, read_table
-from gridspares.tables.declaration import SCOPE, Column, Row, Table, to_pandas
+from gridspares.tables.declaration import POOL, SCOPE, Column, Row, Table, to_pandas
 from gridspares.wording import abridged
 
 CHANGES = Table(
@@ -37,7 +37,6 @@ NOTICED_SHARE = 0.01
 """A day's ageing moves every computed figure a little; a smaller move than this is not listed."""
 MAX_IDS = 5
 
-_POOL = ["region", "pool"]
 _PLAN = ["order_now", "replacements_to_order", "next_order_year", "shortage_probability", "annual_saving"]
 _LIFE = ["law", "shape", "scale_years", "mean_years", "sd_years", "chance_rate_per_year", "failures", "basis"]
 _RATES = ["failures", "rate_per_year", "mean_duration_hours", "basis"]
@@ -63,7 +62,7 @@ def changes(old: Results, new: Results) -> pd.DataFrame:
     ]
     frame = CHANGES.conform(CHANGES.frame(rows))
     actions = frame["kind"] == "action"
-    by_pool = frame[~actions].sort_values(_POOL, kind="stable", na_position="first")
+    by_pool = frame[~actions].sort_values(POOL, kind="stable", na_position="first")
     return pd.concat([frame[actions], by_pool], ignore_index=True)
 
 
@@ -81,7 +80,7 @@ def changed_actions(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     both["done"] = both["done"].fillna(0) if "done" in both else 0
     both["cost_change"] = both["cost"].where(both["after"] > 0, -both["cost"]) * both["now"]
     both["when"] = ["now" if now else f"in {year}" for now, year in both[["now", "year"]].to_numpy()]
-    taken = dict.fromkeys([*_POOL, "now", "year"], "first")
+    taken = dict.fromkeys([*POOL, "now", "year"], "first")
     taken |= dict.fromkeys(["before", "after", "done", "cost_change"], "sum")
     rows = both.groupby(_ACTION, dropna=False, sort=False, as_index=False).agg(taken)
     rows = rows[(rows["before"] != rows["after"]) | (rows["done"] > 0)]
@@ -157,7 +156,7 @@ def _fits(old: Results, new: Results) -> Iterator[Row]:
 def _figures(
     kind: str, old: pd.DataFrame, new: pd.DataFrame, names: list[str], prefix: str = ""
 ) -> Iterator[Row]:
-    before, after = (rows.dropna(subset="pool").set_index(_POOL).to_dict("index") for rows in (old, new))
+    before, after = (rows.dropna(subset="pool").set_index(POOL).to_dict("index") for rows in (old, new))
     for key in sorted({*before, *after}):
         for name in names:
             was, now = (rows.get(key, {}).get(name) for rows in (before, after))
@@ -176,7 +175,7 @@ def _records(what: str, old: pd.DataFrame, new: pd.DataFrame, id_column: str) ->
     """The ids whose rows are not the same in both runs: as they were, and as they are."""
     prints = [pd.util.hash_pandas_object(rows, index=False) for rows in (old, new)]
     gone, come = (
-        rows[~own.isin(other)].groupby(_POOL)[id_column].unique().to_dict()
+        rows[~own.isin(other)].groupby(POOL)[id_column].unique().to_dict()
         for rows, own, other in ((old, *prints), (new, *reversed(prints)))
     )
     for key in sorted({*gone, *come}):
@@ -185,20 +184,20 @@ def _records(what: str, old: pd.DataFrame, new: pd.DataFrame, id_column: str) ->
 
 def _settings(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[Row]:
     """A change that is the same in every pool stands once."""
-    keys = [*_POOL, "engine", "name"]
+    keys = [*POOL, "engine", "name"]
     both = old[[*keys, "value", "origin"]].merge(new[[*keys, "value", "origin"]], on=keys, how="outer")
     # A fitted value moves with the records each night, and nobody has changed it.
     both = both[(both["origin_x"] != "fitted") | (both["origin_y"] != "fitted")]
     in_both = {*old["pool"].dropna()} & {*new["pool"].dropna()}
     both = both[both["pool"].isna() | both["pool"].isin(in_both)]
-    pools = len(both[_POOL].dropna().drop_duplicates())
+    pools = len(both[POOL].dropna().drop_duplicates())
     moved = both[both["value_x"] != both["value_y"]]
     for (engine, name, was, now), rows in moved.groupby(
         ["engine", "name", "value_x", "value_y"], dropna=False
     ):
         label = name if pd.isna(engine) else f"engines.{engine}.{name}"
         everywhere = len(rows) == pools > 1 or rows["pool"].isna().all()
-        for key in [None] if everywhere else rows[_POOL].itertuples(index=False, name=None):
+        for key in [None] if everywhere else rows[POOL].itertuples(index=False, name=None):
             yield _row(key, "setting", label, was, now)
 
 

@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from gridspares.dashboards.blocks import TEXT, Grid
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import METHODS, as_typed, counted, figure, listed, spaced
 from gridspares.model.life import Normal
+from gridspares.settings.record import planner_rows
 from gridspares.tables.declaration import PoolKey
 
 
@@ -60,15 +61,8 @@ _SECTIONS = {
 }
 
 
-def planner_settings(published: Published) -> pd.DataFrame:
-    """Each pool's settings as the planner took them: its own, where it has one, over the shared one."""
-    rows = published["settings"].dropna(subset="pool")
-    rows = rows[rows["engine"].isna() | (rows["engine"] == "fleet")]
-    return rows.sort_values("engine", kind="stable").drop_duplicates([*POOL, "name"])
-
-
 def main_assumptions(published: Published, key: PoolKey | None = None) -> Grid:
-    settings = planner_settings(published)
+    settings = planner_rows(published["settings"])
     if key is not None:
         settings = settings[(settings["region"] == key[0]) & (settings["pool"] == key[1])]
     groups = {name: settings[settings["name"] == name] for name in _MAIN}
@@ -102,7 +96,7 @@ def every_setting(published: Published) -> Grid:
 
 
 def defaults_in_words(published: Published) -> list[str]:
-    settings, plan = planner_settings(published), published.plan
+    settings, plan = planner_rows(published["settings"]), published.plan
     defaults = set(settings.loc[~settings["given"], "name"])
     names = [_MAIN[name][0].lower() for name in _WEIGHTY if name in defaults]
     sentences = [f"Defaults stand in for your own figures: {listed(names)}."] if names else []

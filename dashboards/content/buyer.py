@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from gridspares.dashboards import blocks as b
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import ACTIONS, designs_of
 from gridspares.model.fiscal import anniversary, first_day, fiscal_year
 from gridspares.settings.record import planner_setting
+from gridspares.store.fulfilment import PURCHASES
+from gridspares.tables.declaration import POOL
 from gridspares.units import DAYS_PER_YEAR
 
-PURCHASES = ("reorder", "buy", "add_mobile", "renew")
 _NOTE = (
     "Place only the lines marked Now: later ones may change. A line keeps its id until it is placed. Enter "
     "each order in the register as on_order (or mobile), and the next run takes it off this list. "

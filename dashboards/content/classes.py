@@ -4,8 +4,9 @@ import pandas as pd
 
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards import verdict
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import percent
+from gridspares.tables.declaration import POOL
 
 MAX_SENTENCES = 12
 

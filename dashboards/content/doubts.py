@@ -6,8 +6,9 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import pool as charts
 from gridspares.dashboards.content.assumptions import defaults_in_words
 from gridspares.dashboards.content.cautions import to_act_on
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import VARIED, counted, listed, priced_earlier
+from gridspares.tables.declaration import POOL
 
 TITLE = "What could make it wrong"
 _ORDER = ["order_now", "order_cost"]

@@ -5,6 +5,7 @@ import pandas as pd
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import resilience as charts
 from gridspares.dashboards.published import Published
+from gridspares.dashboards.verdict import STANDARD_ERRORS
 from gridspares.dashboards.wording import counted, figure
 from gridspares.pools.questions.event_stress import RUNS, event_stress, stations_reached
 
@@ -31,7 +32,7 @@ def summary(published: Published, most_rows: int) -> list[b.Block]:
         return []
     now, in_all = (int((held[n] - held[f"{n}_without_events"]).sum()) for n in ("order_now", "order_total"))
     today, planned = (risk["rate_per_year"] @ risk[name] for name in ("cost_today", "cost_with_plan"))
-    error = 2 * (held["saving_standard_error"] ** 2).sum() ** 0.5
+    error = STANDARD_ERRORS * (held["saving_standard_error"] ** 2).sum() ** 0.5
     figures = [
         b.KeyFigure("Spares for events alone", f"{now:,}", f"ordered now; {in_all:,} in the whole horizon"),
         b.KeyFigure(

@@ -9,14 +9,23 @@ from gridspares.dashboards.blocks import TEXT, Block, Grid, Heading, Text, facts
 from gridspares.dashboards.content.assumptions import setting_label, setting_value
 from gridspares.dashboards.content.order_change import (
     MAX_CHANGES,
-    capitalised,
     order_change,
     run_in_words,
     signature,
     signed_lines,
 )
 from gridspares.dashboards.published import Published
-from gridspares.dashboards.wording import BASIS, counted, day, figure, moment, money, percent, spaced
+from gridspares.dashboards.wording import (
+    BASIS,
+    capitalised,
+    counted,
+    day,
+    figure,
+    moment,
+    money,
+    percent,
+    spaced,
+)
 from gridspares.store.workspace import run_number
 
 _TRIGGERS = {"manual": "by hand", "schedule": "by the schedule", "replacement": "by a recorded replacement"}

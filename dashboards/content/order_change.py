@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from gridspares.dashboards import blocks as b
-from gridspares.dashboards.wording import ACTIONS, counted, day, money, money_in_words
+from gridspares.dashboards.wording import ACTIONS, capitalised, counted, day, money, money_in_words
 from gridspares.store.runs import Results
 from gridspares.store.workspace import run_number
 
@@ -96,7 +96,3 @@ def signed_lines(approvals: pd.DataFrame) -> list[b.Block]:
 def signature(row: pd.Series) -> str:
     by = f" by {row['approved_by']}" if pd.notna(row["approved_by"]) else ""
     return f"signed{by} on {day(row['approved_at'])}"
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -7,8 +7,9 @@ from gridspares.dashboards import verdict
 from gridspares.dashboards.charts import fleet as charts
 from gridspares.dashboards.content import actions, classes, doubts, history, policies, spending
 from gridspares.dashboards.earlier_release import needs_a_new_run
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import BASIS, counted, figure, headline, one_of, percent
+from gridspares.tables.declaration import POOL
 
 SHARE = (
     "A spare is counted in the pool that will claim it most, though others may use it. So a pool's saving is "
@@ -18,16 +19,6 @@ SHORTAGE_RISK = (
     "Shortage risk is the share of failures that find no spare, in the first full year after an order placed "
     "now arrives. A high risk can be the cheaper choice, where stations can carry their load with a unit out."
 )
-
-
-def overview(published: Published) -> list[b.Block]:
-    return [
-        *lead(published),
-        *history.order_since(published),
-        *evidence(published),
-        *history.other_changes(published),
-        *history.freshness(published),
-    ]
 
 
 def lead(published: Published) -> list[b.Block]:

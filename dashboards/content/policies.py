@@ -4,12 +4,13 @@ import pandas as pd
 
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards import verdict
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import ACTIONS, one_of
 from gridspares.model.money import discount_factors
 from gridspares.planner.report.fleet_wide import with_fleet_totals
 from gridspares.planner.report.plan_tables import POLICY_NAMES
 from gridspares.settings.record import planner_setting
+from gridspares.tables.declaration import POOL
 
 
 def _names(published: Published) -> dict[str, str]:

@@ -4,8 +4,9 @@ import pandas as pd
 
 from gridspares.dashboards import blocks as b
 from gridspares.dashboards.content.cautions import cautions_from
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, spaced
+from gridspares.tables.declaration import POOL
 
 _PRICES_ASSUMED = "Prices are assumed: a published case's of 1989, scaled up. "
 

@@ -10,11 +10,11 @@ from gridspares.dashboards import blocks as b
 from gridspares.dashboards.charts import pool as charts
 from gridspares.dashboards.content.actions import actions_grid
 from gridspares.dashboards.content.cautions import by_gravity
-from gridspares.dashboards.published import POOL, Published
+from gridspares.dashboards.published import Published
 from gridspares.dashboards.wording import counted, headline, listed, percent, plain
 from gridspares.pools.questions.what_if import IN_PROPORTION, plan_again
 from gridspares.settings.record import planner_setting
-from gridspares.tables.declaration import PoolKey, Tables
+from gridspares.tables.declaration import POOL, PoolKey, Tables
 
 SETTINGS = (
     *("lead_time_years", "spare_cost", "interruption_cost_per_mwh"),

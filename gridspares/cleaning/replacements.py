@@ -7,20 +7,19 @@ register does not show it, so nothing counts twice however the register catches 
 import json
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gridspares.cleaning.outages import PAPERWORK_DAYS
 from gridspares.cleaning.roles import IS_INSTALLED
 from gridspares.cleaning.working_database import WorkingDatabase
 from gridspares.duck import fetch
 from gridspares.store.replacements import Replacement
+from gridspares.tables.declaration import Row
 from gridspares.wording import quoted
 
 _OF_THE_POSITION = ("region", "pool", "station_id", "owner", "voltage_class", "bank")
 _OF_THE_UNIT = ("effective_age_years", "manufacturer", "health_score", "impedance_pct")
 _NAMEPLATE = ("rating_mva", "hv_kv", "lv_kv", "vector_group", "phases")
-
-Unit = dict[str, Any]
 
 
 class Outcome(NamedTuple):
@@ -101,7 +100,7 @@ def _apply(
     return Outcome("applied", bool(spare or record.used_spare))
 
 
-def _warn_if_told_twice(work: WorkingDatabase, record: Replacement, old: Unit, other: str | None) -> None:
+def _warn_if_told_twice(work: WorkingDatabase, record: Replacement, old: Row, other: str | None) -> None:
     standing = work.db.execute(
         f"""select asset_id from assets where station_id = ? and {IS_INSTALLED} and status <> 'retired'
         and coalesce(in_service_date <= as_of(), true) order by 1""",
@@ -127,13 +126,13 @@ def _take_from_line(work: WorkingDatabase, record: Replacement, due: list[Replac
     )
 
 
-def _is_renewed(old: Unit, record: Replacement, recorded: list[str]) -> bool:
+def _is_renewed(old: Row, record: Replacement, recorded: list[str]) -> bool:
     """Where ids name positions, the register catches up by changing the date. That is no failure at age 0."""
     since = old["in_service_date"]
     return since is not None and since >= record.date and record.old_asset_id not in recorded
 
 
-def _install(work: WorkingDatabase, record: Replacement, old: Unit, spare: Unit | None) -> None:
+def _install(work: WorkingDatabase, record: Replacement, old: Row, spare: Row | None) -> None:
     unit = {name: old[name] for name in _OF_THE_POSITION} | _nameplate(old, spare)
     unit["assumed"] = [name for name in old["assumed"] if name in _OF_THE_POSITION] + unit["assumed"]
     unit |= {"asset_id": record.installed_id, "status": "in_service", "in_service_date": record.date}
@@ -150,7 +149,7 @@ def _install(work: WorkingDatabase, record: Replacement, old: Unit, spare: Unit 
     )
 
 
-def _nameplate(old: Unit, spare: Unit | None) -> Unit:
+def _nameplate(old: Row, spare: Row | None) -> Row:
     """A spare keeps its own. Whatever the register does not say of the new unit is taken from the old."""
     own = {name: spare[name] for name in _NAMEPLATE if spare[name] is not None} if spare else {}
     plate = {name: old[name] for name in _NAMEPLATE} | own
@@ -166,7 +165,7 @@ def _nameplate(old: Unit, spare: Unit | None) -> Unit:
 
 
 def _successor(
-    work: WorkingDatabase, old: Unit, record: Replacement, recorded: list[str]
+    work: WorkingDatabase, old: Row, record: Replacement, recorded: list[str]
 ) -> tuple[str | None, bool]:
     """A unit that the register installs in the old one's place, when no other retirement explains it.
 
@@ -185,7 +184,7 @@ def _successor(
     return others[0] if others and len(entered) > len(left) else (None, False)
 
 
-def _unit(work: WorkingDatabase, asset_id: str) -> Unit | None:
+def _unit(work: WorkingDatabase, asset_id: str) -> Row | None:
     rows = fetch(
         work.db, f"select *, {IS_INSTALLED} as installed from assets where asset_id = ?", [asset_id]
     ).to_pylist()

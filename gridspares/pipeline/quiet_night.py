@@ -9,10 +9,9 @@ from gridspares.pipeline import carry_over
 from gridspares.pipeline.prepared import MOST_DAYS_CARRIED
 from gridspares.pipeline.run import Run
 from gridspares.store.runs import RERUN_FOLDER, Results
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import POOL, Tables
 
 _PRICED = ["priced_by_run", "priced_as_of"]
-_POOL = ["region", "pool"]
 
 
 def last_searches(previous: Results | None) -> pd.DataFrame | None:
@@ -42,8 +41,8 @@ def with_standing_analyses(tables: Tables, searches: pd.DataFrame, previous: Res
     )
     carried = {}
     for name, priced, keys in (
-        ("fleet_sensitivity", pools, _POOL),
-        ("fleet_sensitivity_orders", pools, _POOL),
+        ("fleet_sensitivity", pools, POOL),
+        ("fleet_sensitivity_orders", pools, POOL),
         ("fleet_sharing", classes, ["voltage_class"]),
     ):
         if len(priced):

@@ -9,11 +9,10 @@ from gridspares.errors import GridsparesError
 from gridspares.limits import MAX_EVENT_ROWS
 from gridspares.model.fragility import Fragility
 from gridspares.settings.record import planner_setting
-from gridspares.tables.declaration import WARNINGS, PoolKey, Tables
+from gridspares.tables.declaration import POOL, WARNINGS, PoolKey, Tables
 from gridspares.tables.pools import EVENT_LOSSES
 from gridspares.wording import figure, joined
 
-POOL = ["region", "pool"]
 OTHER_UNIT = 10
 """Intensities this many times off the median are likelier to be in another unit: %g against g, or cm."""
 

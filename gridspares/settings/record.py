@@ -97,11 +97,11 @@ def instruction_settings(settings: pd.DataFrame) -> Instructions:
     return validate(Instructions, {"plans": given["plans"], "decisions": decisions}, "The stored settings")
 
 
-def planner_rows(settings: pd.DataFrame, name: str) -> pd.DataFrame:
-    """For each pool, the fleet engine's own row of a setting, or else the shared one."""
-    rows = settings[settings["name"] == name]
+def planner_rows(settings: pd.DataFrame, name: str | None = None) -> pd.DataFrame:
+    """For each pool and setting, or the one named: the fleet engine's own row, or else the shared one."""
+    rows = settings[settings["name"] == name if name else settings["pool"].notna()]
     rows = rows[rows["engine"].isna() | (rows["engine"] == "fleet")]
-    return rows.sort_values("engine", kind="stable").drop_duplicates(["region", "pool"])
+    return rows.sort_values("engine", kind="stable").drop_duplicates(["region", "pool", "name"])
 
 
 def planner_setting(settings: pd.DataFrame, name: str) -> dict[PoolKey, Any]:

@@ -11,6 +11,8 @@ import pyarrow as pa
 
 PoolKey = tuple[str, str]
 """A pool's region and name."""
+POOL = ["region", "pool"]
+"""The columns that hold them."""
 Row = dict[str, Any]
 Tables = dict[str, pd.DataFrame]
 ColumnType = Literal["text", "integer", "number", "boolean", "date", "timestamp"]

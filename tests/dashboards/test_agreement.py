@@ -11,13 +11,13 @@ from gridspares.dashboards.content import classes, coverage, overview, station
 from gridspares.dashboards.content.options import ranking
 from gridspares.dashboards.content.pool import pool_in_full
 from gridspares.dashboards.wording import figure
-from tests.dashboards.workspaces import altered, figures, grid, key_figures, prose
+from tests.dashboards.workspaces import altered, figures, first_page, grid, key_figures, prose
 
 pytestmark = pytest.mark.xdist_group("dashboard")
 
 
 def test_the_class_the_depot_the_pools_and_the_lines_add_up_alike(shared):
-    page, actions = overview.overview(shared.published), shared.results["actions"]
+    page, actions = first_page(shared.published), shared.results["actions"]
     units = actions.query("now").groupby("action")["quantity"].sum()
     for title in ("The plan, class by class", "Each pool's share of the plan"):
         sums = grid(page, title)[["Cost now", "Saving a year", "Reorder"]].sum().tolist()

@@ -25,6 +25,7 @@ from tests.dashboards.workspaces import (
     TAGGED_STATION,
     altered,
     figures,
+    first_page,
     grid,
     key_figures,
     prose,
@@ -34,7 +35,7 @@ pytestmark = pytest.mark.xdist_group("dashboard")
 
 
 def every_page(published):
-    page = [*overview.overview(published), *fits.summary(published), *fits.details(published)]
+    page = [*first_page(published), *fits.summary(published), *fits.details(published)]
     page += [*quality.summary(published), *quality.checks(published), *quality.inputs(published)]
     page += [*coverage.summary(published), *coverage.details(published, 20), *worst_loss(published)]
     page += [block for key in published.pools for block in pool_in_full(published, key)]
@@ -77,7 +78,7 @@ def test_every_chart_has_a_title_and_says_what_its_axes_are(pages):
 
 def test_the_first_screen_gives_the_actions_for_now_and_their_cost(awkward):
     now = awkward.results["actions"].query("now")
-    page = overview.overview(awkward.published)
+    page = first_page(awkward.published)
     assert {"buy", "reorder"} <= set(now["action"])
     assert page[0].text.endswith(f"now, for £{now['cost'].sum() / 1e6:.3g} million")
     shown = grid(page, "What to do now")
@@ -223,7 +224,7 @@ def test_results_of_the_earlier_release_give_their_own_plan_and_say_what_a_new_r
     published = earlier.published
     stored = gridspares.sql("from recommendations", earlier.config)
     cost = ((stored["order_now"] + stored["replacements_to_order"]) * stored["spare_cost"]).sum()
-    assert grid(overview.overview(published), "What to do now")["Cost"].sum() == pytest.approx(cost) != 0
+    assert grid(first_page(published), "What to do now")["Cost"].sum() == pytest.approx(cost) != 0
     for page in (
         overview.answer,
         coverage.summary,

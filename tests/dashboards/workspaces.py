@@ -5,6 +5,7 @@ import copy
 import pandas as pd
 
 from gridspares.dashboards import blocks
+from gridspares.dashboards.content import history, overview
 from tests.refreshing import FLEET_ALONE, small_register
 
 TAGGED, FORMULA = "<b>North</b>", "=1+2"
@@ -110,6 +111,13 @@ def altered(published, **tables):
     }
     other.tables = published.tables | tables
     return other
+
+
+def first_page(published):
+    """The dashboard's overview, in the order in which it stands."""
+    lead, evidence = overview.lead(published), overview.evidence(published)
+    since, other = history.order_since(published), history.other_changes(published)
+    return [*lead, *since, *evidence, *other, *history.freshness(published)]
 
 
 def grid(page, title):

@@ -4,14 +4,13 @@ from datetime import timedelta
 
 import pytest
 
-from gridspares.dashboards.content.overview import overview
 from gridspares.dashboards.published import Published
 from gridspares.errors import GridsparesError
 from gridspares.pipeline.run import Run
 from gridspares.pools.instructions import instruction_tables
 from gridspares.settings.config import load_config
 from gridspares.settings.record import run_settings
-from tests.dashboards.workspaces import grid
+from tests.dashboards.workspaces import first_page, grid
 from tests.pipeline.nights import PLATE, Utility
 from tests.refreshing import AS_OF, refresh
 
@@ -52,7 +51,7 @@ def test_an_own_plan_bears_the_cost_of_its_orders_and_is_on_the_first_page(free)
     assert rows.loc["Mine", "total_cost_pv"] > rows.loc["plan", "total_cost_pv"]
     assert rows.loc["As it is", "total_cost_pv"] == pytest.approx(rows.loc["today", "total_cost_pv"])
     assert "South has 1 on hand" in results["warnings"].set_index("code").loc["own_line_left_out", "message"]
-    page = overview(Published(Run(utility.export(), AS_OF).workspace))
+    page = first_page(Published(Run(utility.export(), AS_OF).workspace))
     assert "Your plan: Mine" in grid(page, "The plan against your own and the usual rules")["Rule"].tolist()
 
 
@@ -72,7 +71,7 @@ def test_the_plan_keeps_to_decisions_says_what_they_cost_and_does_not_order_them
     assert rows["annual_cost"][0] == pytest.approx(-line["loss_if_dropped"], rel=0.05)
     dearer = results["fleet_summary"]["total_cost_pv"].sum() - free[1]["fleet_summary"]["total_cost_pv"].sum()
     assert rows["cost_pv"].sum() == pytest.approx(dearer, rel=0.15)
-    assert grid(overview(Published(Run(utility.export(), AS_OF).workspace)), "Your decisions")[
+    assert grid(first_page(Published(Run(utility.export(), AS_OF).workspace)), "Your decisions")[
         "Standing"
     ].tolist() == ["Kept", "Kept", "Lapsed"]
 

@@ -8,8 +8,8 @@ import pandas as pd
 from gridspares.errors import GridsparesError
 from gridspares.planner.analyses.event_risk import DAYS, OUTCOMES, plain_outcomes, today_and_with_plan
 from gridspares.planner.analyses.stress.tables import EVENT_SPREAD, EVENT_STATIONS, PERCENTILES
-from gridspares.pools.questions.published import POOL, TABLES_READ, fleets, plan_of_now, positions, rows_named
-from gridspares.tables.declaration import Tables
+from gridspares.pools.questions.published import TABLES_READ, fleets, plan_of_now, positions, rows_named
+from gridspares.tables.declaration import POOL, Tables
 
 RUNS = 10_000
 

@@ -15,7 +15,7 @@ from gridspares.planner.search.reorders import with_on_order
 from gridspares.pools.assembly import assemble
 from gridspares.pools.linking import UNKNOWN_CLASS, linked_classes
 from gridspares.schema import nearest
-from gridspares.tables.declaration import Tables
+from gridspares.tables.declaration import POOL, Tables
 from gridspares.tables.pools import POOL_TABLES
 
 TABLES_READ = (
@@ -23,7 +23,6 @@ TABLES_READ = (
     *("settings", "replacements", "actions", "decisions", "load_curves"),
     *("life_fits", "failure_rates", "failure_outlook", "component_failures", "unit_factors"),
 )
-POOL = ["region", "pool"]
 
 
 def positions(tables: Tables) -> pd.DataFrame:

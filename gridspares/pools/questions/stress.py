@@ -14,8 +14,8 @@ from gridspares.planner.analyses.stress.relief import Relief
 from gridspares.planner.analyses.stress.results import lose
 from gridspares.planner.analyses.stress.tables import STRESS
 from gridspares.planner.problem.from_pools import LinkedPools
-from gridspares.pools.questions.published import POOL, TABLES_READ, fleets, plan_of_now, positions, rows_named
-from gridspares.tables.declaration import Tables
+from gridspares.pools.questions.published import TABLES_READ, fleets, plan_of_now, positions, rows_named
+from gridspares.tables.declaration import POOL, Tables
 
 
 def stress_test(

@@ -107,7 +107,9 @@ def _is_year_first(column: WrittenDates, all_columns: Sequence[WrittenDates], so
     if source.year_first is None and source.day_first is not None:
         return False
     if source.year_first:
-        return len(short) == len(column.numeric) or _refuse_mixed_years(column)
+        if len(short) < len(column.numeric):
+            _refuse_mixed_years(column)
+        return True
     dates = [each for other in all_columns for each in other.numeric.values()]
     fitting = {order: sum(bool(each[order]) for each in dates) for order in _ORDERS}
     if fitting["ymd"] < max(fitting["dmy"], fitting["mdy"]) or len(short) < len(column.numeric):
@@ -133,7 +135,7 @@ def _is_year_first(column: WrittenDates, all_columns: Sequence[WrittenDates], so
     )
 
 
-def _refuse_mixed_years(column: WrittenDates) -> bool:
+def _refuse_mixed_years(column: WrittenDates) -> None:
     row = column.first_row(next(at for at in column.numeric if not column.numeric[at]["ymd"]))
     raise GridsparesError(
         f"{column.cells.place(row)}: {column.cells.shown(row)} does not begin with the year, "
