@@ -98,7 +98,10 @@ def checks(published: Published) -> list[b.Block]:
         b.TEXT("What should be true", map(spaced, failed["expectation"])),
         b.COUNT("Rows that fail", failed["failed_rows"]),
     ]
-    note = "A row that fails as the sources are read is quarantined. A later failure stops the run."
+    note = (
+        "A row that fails as the sources are read is quarantined. Sources that disagree with each other draw "
+        "a warning. Any other failure stops the run."
+    )
     return [b.Grid("Checks by stage", by_stage, note), *b.if_any(b.Grid("Checks that failed", failures))]
 
 
