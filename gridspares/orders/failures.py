@@ -54,7 +54,8 @@ class _Swaps:
     def __init__(self, now: Snapshot, last: Snapshot, as_of: date) -> None:
         self._now, self._last, self._as_of = now, last, as_of
         self._positions = now.positions.set_index("asset_id", drop=False)
-        self._positions_with, self._last_assets_with = Lookup(now.positions), Lookup(last["assets"])
+        self._positions_with = Lookup(now.positions)
+        self._last_assets_with = Lookup(last["assets"][["asset_id", "new_positions"]])
         self._stock, self._last_stock = (set(each.stock["asset_id"]) for each in (now, last))
         self._before = last.positions.set_index("asset_id", drop=False)
         records = now["replacements"]

@@ -50,7 +50,7 @@ class Demand:
         self._opened, self._closed = process.cumulative_hazards(opens), process.cumulative_hazards(ends)
         young = np.array([float(ageing.hazard(0.0, years / 4)) for ageing in process.ageings]) / (years / 4)
         self._repeats = np.minimum(young[units.ageing] * units.successor_factor, 12) * self.spans[:, None]
-        self._struck = process.events.rate_per_year @ process.loss_by_unit * self.spans[:, None]
+        self._struck = process.struck_per_year * self.spans[:, None]
         self._repaired = _spared_by_repairs(process, lead) * self.spans[:, None]
         self.failures = self._failures(1.0)
         """By moment and position."""

@@ -148,6 +148,11 @@ class Process(Positions):
         none = sparse.csr_array((0, len(self.units)))
         return self.events.loss if len(self.events) else none
 
+    @cached_property
+    def struck_per_year(self) -> FloatArray:
+        """By position, how often an event takes its unit."""
+        return self.events.rate_per_year @ self.loss_by_unit
+
     def mobile_reach(self, mobiles: tuple[MobileUnit, ...]) -> np.ndarray:
         """By kind and mobile unit, whether it may be claimed."""
         units = self.units.take(self._one_of_each_kind)

@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 
-import numpy as np
-
 from gridspares.planner.analyses.mobile_options import MobileOptions
 from gridspares.planner.problem.lines import Line
 from gridspares.planner.problem.process import Process
@@ -58,8 +56,8 @@ def _serving(report: Report, line: Line) -> str:
         reached = process.mobile_reach(process.mobile_offers)[process.kind, line.target].sum()
         return f"It can stand in at {counted(reached, 'position')} until a failed unit is replaced"
     served = process.serves[:, line.target]
-    positions = counted(int(np.bincount(process.kind) @ served), "position")
-    struck = process.events.rate_per_year @ process.loss_by_unit @ served[process.kind]
+    positions = counted(int(report.positions_by_kind @ served), "position")
+    struck = report.struck_by_kind @ served
     return (
         f"From {process.stocks[line.target].depot or 'the depot'} it can serve {positions}, with "
         f"{pace(report.failures_by_kind @ served)}"

@@ -72,9 +72,19 @@ class Report:
     @cached_property
     def failures_by_kind(self) -> FloatArray:
         """In the coming year."""
-        return np.bincount(self.result.process.kind, self.result.process.failure_probabilities(1.0)).astype(
-            float
-        )
+        return self._by_kind(self.result.process.failure_probabilities(1.0))
+
+    @cached_property
+    def struck_by_kind(self) -> FloatArray:
+        """The units that events take in a year."""
+        return self._by_kind(self.result.process.struck_per_year)
+
+    @cached_property
+    def positions_by_kind(self) -> FloatArray:
+        return self._by_kind(None)
+
+    def _by_kind(self, by_position: FloatArray | None) -> FloatArray:
+        return np.bincount(self.result.process.kind, by_position).astype(float)
 
     @cached_property
     def risk_years(self) -> IntArray:

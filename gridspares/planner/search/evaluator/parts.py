@@ -120,7 +120,7 @@ class Part(ABC):
         """Roughly, in one history."""
         process, years = self.process, self.process.horizon.years
         again = np.array([min(float(ageing.hazard(0.0, years)), 12 * years) for ageing in process.ageings])
-        struck = years * (process.events.rate_per_year @ process.loss_by_unit)
+        struck = years * process.struck_per_year
         return float(
             (process.failure_probabilities(years) * (1 + again[process.units.ageing]) + struck).sum()
         )
